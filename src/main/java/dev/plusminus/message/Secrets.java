@@ -1,0 +1,95 @@
+package dev.plusminus.message;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The passwords, keys and tokens among some options, so that no text shows them. */
+public final class Secrets {
+  private static final String MASK = "***";
+  private static final String WORDS =
+      "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsas\\b|jaas|(?:access|account|api|private)[._-]?key";
+  private static final Pattern SECRET_NAME = Pattern.compile("(?i)" + WORDS);
+  private static final Pattern IN_TEXT =
+      Pattern.compile(
+          "(?i)(?:[?&;][\\w.-]{0,40}(?:"
+              + WORDS
+              + "|sig)\\w{0,20}=(\\{[^}]*}|[^&;\\s]+)|://[^/:@\\s]*:([^\\s]+)@|:thin:[^/@\\s]+/([^@\\s]+)@)");
+
+  /** Masking every "a" in a message would give away more than it hides. */
+  private static final int SHORTEST_MASKED_ANYWHERE = 4;
+
+  private final Set<String> values =
+      new TreeSet<>(
+          Comparator.comparingInt(String::length)
+              .reversed()
+              .thenComparing(Comparator.naturalOrder()));
+
+  /**
+   * Finds the secrets in options: the values of keys that name one, and those inside URLs.
+   *
+   * @param options keys and values
+   */
+  public Secrets(Map<String, String> options) {
+    options.forEach(
+        (key, value) -> {
+          if (SECRET_NAME.matcher(key).find()) {
+            values.add(value);
+          }
+          Matcher matcher = IN_TEXT.matcher(value);
+          while (matcher.find()) {
+            values.add(matcher.group(group(matcher)));
+          }
+        });
+    values.removeIf(value -> value.length() < SHORTEST_MASKED_ANYWHERE);
+  }
+
+  private static int group(Matcher matcher) {
+    return matcher.group(1) != null ? 1 : matcher.group(2) != null ? 2 : 3;
+  }
+
+  /** The secrets in a command's arguments, where an option's value is key=value. */
+  public static Secrets among(List<String> arguments) {
+    Map<String, String> options = new HashMap<>();
+    for (String argument : arguments) {
+      String[] parts = argument.replaceFirst("^--option=", "").split("=", 2);
+      options.put(" " + options.size(), argument);
+      if (parts.length == 2 && parts[0].matches("\\w[\\w.-]*")) {
+        options.put(parts[0] + options.size(), parts[1]);
+      }
+    }
+    return new Secrets(options);
+  }
+
+  /** An option, given as key=value, without any secret. */
+  public static String show(String option) {
+    String key = option.split("=", 2)[0];
+    return SECRET_NAME.matcher(key).find() ? key + "=" + MASK : new Secrets(Map.of()).mask(option);
+  }
+
+  /**
+   * Hides these secrets, and any others that stand in URLs.
+   *
+   * @param text a message
+   * @return the same without them
+   */
+  public String mask(String text) {
+    StringBuilder masked = new StringBuilder();
+    Matcher matcher = IN_TEXT.matcher(text);
+    int from = 0;
+    while (matcher.find()) {
+      masked.append(text, from, matcher.start(group(matcher))).append(MASK);
+      from = matcher.end(group(matcher));
+    }
+    String result = masked.append(text, from, text.length()).toString();
+    for (String value : values) {
+      result = result.replace(value, MASK);
+    }
+    return result;
+  }
+}

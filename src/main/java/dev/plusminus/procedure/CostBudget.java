@@ -1,0 +1,90 @@
+package dev.plusminus.procedure;
+
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Method;
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Summary;
+import java.math.BigDecimal;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ghurye and Robbins's two stages for a difference, at a total cost of at most A.
+ *
+ * <p>n₁* = A·S₁ / (√a₁·T) with T = √a₁·S₁ + √a₂·S₂, clamped so that both pilots are paid for; n₂* =
+ * (A − a₁·n₁*)/a₂; both are rounded down. Under {@code guarded} the pilots take up to a fifth of
+ * the budget, and an interval is given only if both samples reach that rule's floor.
+ */
+public final class CostBudget implements Rule {
+  private final double budget;
+  private final double firstCost;
+  private final double secondCost;
+  private final long firstPilot;
+  private final long secondPilot;
+  private final @Nullable Guarded guard;
+
+  CostBudget(Recipe recipe) {
+    Constants constants = recipe.constants();
+    List<Double> costs = constants.get(Constant.COSTS, Difference.EQUAL_COSTS);
+    budget = constants.find(Constant.COST_BUDGET).orElseThrow();
+    firstCost = costs.get(0);
+    secondCost = costs.get(1);
+    guard = recipe.method() == Method.GUARDED ? new Guarded(0, 0) : null;
+    long affordable = guard == null ? 0 : (long) (budget / 5 / (firstCost + secondCost));
+    firstPilot = constants.get(Constant.PILOT, Math.max(30, Math.min(1000, affordable)));
+    secondPilot = constants.get(Constant.SECOND_PILOT, firstPilot);
+    double least = firstCost * firstPilot + secondCost * secondPilot;
+    if (least > budget) {
+      throw new BadInputException(
+          "--cost-budget %s cannot pay for pilots of %d and %d. The least that can is %s; or lower"
+              + " --pilot.",
+          plain(budget), firstPilot, secondPilot, plain(least));
+    }
+  }
+
+  private static String plain(double value) {
+    return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
+  }
+
+  /** The sizes n₁* and n₂* before rounding, for a recipe with a cost budget. */
+  public static double[] allocate(Recipe recipe, double firstSd, double secondSd) {
+    return new CostBudget(recipe).allocate(firstSd, secondSd);
+  }
+
+  private double[] allocate(double firstSd, double secondSd) {
+    if (firstSd + secondSd == 0) {
+      return allocate(1, 1);
+    }
+    double total = Math.sqrt(firstCost) * firstSd + Math.sqrt(secondCost) * secondSd;
+    double best = budget * firstSd / (Math.sqrt(firstCost) * total);
+    double first =
+        Math.max(
+            (double) firstPilot, Math.min(best, (budget - secondCost * secondPilot) / firstCost));
+    return new double[] {first, (budget - firstCost * first) / secondCost};
+  }
+
+  @Override
+  public void run(Stages stages) {
+    stages.batch(firstPilot, secondPilot);
+    List<OneSample> parts = stages.estimand().parts();
+    double[] sizes =
+        allocate(
+            parts.get(0).summary().standardDeviation(), parts.get(1).summary().standardDeviation());
+    Summary last = stages.batch((long) sizes[0], (long) sizes[1]);
+    if (!supportsInterval(stages, last)) {
+      throw Stop.budget("--cost-budget");
+    }
+  }
+
+  @Override
+  public Interval interval(Stages stages, Summary summary) {
+    return guard == null ? Rule.super.interval(stages, summary) : guard.interval(stages, summary);
+  }
+
+  @Override
+  public boolean supportsInterval(Stages stages, Summary summary) {
+    return guard == null
+        ? !Double.isNaN(summary.estimate())
+        : guard.supportsInterval(stages, summary);
+  }
+}

@@ -1,0 +1,24 @@
+package dev.plusminus.procedure;
+
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Summary;
+
+/** Asks for every unit. Under a cap on rows it ends as {@link Guarded} would at that cap. */
+final class Exact implements Rule {
+  private final Guarded underCap = new Guarded(0, 0);
+
+  @Override
+  public void run(Stages stages) {
+    stages.batch(Long.MAX_VALUE);
+  }
+
+  @Override
+  public Interval interval(Stages stages, Summary summary) {
+    return underCap.interval(stages, summary);
+  }
+
+  @Override
+  public boolean supportsInterval(Stages stages, Summary summary) {
+    return underCap.supportsInterval(stages, summary);
+  }
+}

@@ -1,0 +1,163 @@
+package dev.plusminus.procedure;
+
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Summary;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The default rule: batches until every interval is narrow enough and can be trusted.
+ *
+ * <p>Narrow enough is t·SE ≤ d. The degrees of freedom of t are the lesser of Satterthwaite's and
+ * those that the residuals' kurtosis leaves, so a variance that rests on a few units counts for
+ * less. Trusted is a sample that has reached its {@link Floor}, or one whose interval is narrower
+ * than d by a margin that grows with the shortfall.
+ *
+ * <p>The constants are fitted, not proven. docs/coverage.md has the study that they are held to.
+ */
+record Guarded(long firstPilot, long secondPilot) implements Rule {
+  /**
+   * How far past the need and the floor each batch aims, by stage. Later misses cost more queries.
+   */
+  private static final double[] PAST_NEED = {1.03, 1.05, 1.15, 1.3};
+
+  private static final double[] PAST_FLOOR = {1.5, 2, 3, 3};
+
+  /** A first step toward a distant need is only for a better variance, so it is kept small. */
+  private static final double LONGEST_FIRST_STEP = 16;
+
+  /** A need this far past the point of a full scan is no accident of the pilot. */
+  private static final double CLEARLY_PAST = 4;
+
+  @Override
+  public void run(Stages stages) {
+    stages.batch(firstPilot, secondPilot);
+    List<OneSample> parts = stages.estimand().parts();
+    boolean mayGoHalfway = true;
+    for (int stage = 0; !isSatisfied(stages); stage++) {
+      double[] need = new double[parts.size()];
+      double[] floor = new double[parts.size()];
+      boolean informative = project(stages, need, floor);
+      int step = Math.min(stage, PAST_NEED.length - 1);
+      long[] sizes = new long[parts.size()];
+      for (int i = 0; i < sizes.length; i++) {
+        double size = (double) parts.get(i).size();
+        double aim = PAST_NEED[step] * need[i];
+        if (mayGoHalfway
+            && need[i] >= 4 * size
+            && need[i] < CLEARLY_PAST * parts.get(i).sampler().scanPoint()
+            && stages.queriesLeft() >= 2 * sizes.length) {
+          aim =
+              Math.min(
+                  Math.min(need[i], parts.get(i).sampler().scanPoint()) / 2,
+                  LONGEST_FIRST_STEP * size);
+        }
+        double pastFloor = floor[i] > size ? PAST_FLOOR[step] * floor[i] : 0;
+        sizes[i] = Rule.above(Math.max(Math.max(aim, pastFloor), 1.02 * size));
+      }
+      mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
+      stages.batch(sizes);
+    }
+  }
+
+  boolean isSatisfied(Stages stages) {
+    return stages.estimand().answers().values().stream().allMatch(answer -> isMet(stages, answer));
+  }
+
+  /** Whether one answer, of perhaps many groups, may be reported as the estimate ± d. */
+  boolean isMet(Stages stages, Summary answer) {
+    double margin = 1;
+    for (Summary piece : pieces(stages, answer).values()) {
+      if (!Floor.isInformative(piece)) {
+        return false;
+      }
+      margin = Math.max(margin, margin(piece, piece.size(), stages.quantiles()));
+    }
+    return margin * t(stages, answer, 1) * answer.standardError() <= stages.halfWidth(answer);
+  }
+
+  /**
+   * Fills in each part's size for the width and for the floor. False if some sample says little.
+   */
+  private boolean project(Stages stages, double[] need, double[] floor) {
+    boolean informative = true;
+    for (Summary answer : stages.estimand().answers().values()) {
+      if (isMet(stages, answer)) {
+        continue;
+      }
+      Map<Integer, Summary> pieces = pieces(stages, answer);
+      double[] sizes = new double[need.length];
+      if (pieces.values().stream().allMatch(Floor::isInformative)) {
+        double halfWidth = stages.halfWidth(answer);
+        double[] rough = stages.estimand().sizesFor(answer, halfWidth / stages.quantiles().z());
+        double growth = Math.max(1, Arrays.stream(rough).max().orElseThrow() / answer.size());
+        sizes = stages.estimand().sizesFor(answer, halfWidth / t(stages, answer, growth));
+      } else {
+        informative = false;
+      }
+      for (Map.Entry<Integer, Summary> entry : pieces.entrySet()) {
+        int i = entry.getKey();
+        Summary piece = entry.getValue();
+        if (Floor.isInformative(piece)) {
+          need[i] = Math.max(need[i], sizes[i]);
+          floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.quantiles()));
+        } else {
+          floor[i] = Math.max(floor[i], Floor.forInformation(piece));
+        }
+      }
+    }
+    return informative;
+  }
+
+  /** The least size that reaches the floor, or leaves enough margin over the need; 0 if n does. */
+  private static double trustedSize(Summary piece, double need, Quantiles quantiles) {
+    double floor = Floor.forSkewness(piece, quantiles);
+    double size = (double) piece.size();
+    while (size < floor && size < need * Math.pow(margin(piece, size, quantiles), 2)) {
+      size *= 1.1;
+    }
+    return Math.min(size, floor);
+  }
+
+  /** How many times narrower than d an interval must be at this size: 1 from the floor on. */
+  private static double margin(Summary piece, double size, Quantiles quantiles) {
+    double shortfall = Math.sqrt(Floor.forSkewness(piece, quantiles) / size);
+    return shortfall <= 1 ? 1 : 1 + 2 * shortfall;
+  }
+
+  /** The samples behind an answer that are not exact, by part. */
+  private static Map<Integer, Summary> pieces(Stages stages, Summary answer) {
+    List<OneSample> parts = stages.estimand().parts();
+    if (parts.size() == 1) {
+      return Map.of(0, answer);
+    }
+    Map<Integer, Summary> pieces = new HashMap<>();
+    for (int i = 0; i < parts.size(); i++) {
+      if (!parts.get(i).isExact()) {
+        pieces.put(i, parts.get(i).summary());
+      }
+    }
+    return pieces;
+  }
+
+  /** The quantile for a sample {@code growth} times the size of this one. */
+  private static double t(Stages stages, Summary summary, double growth) {
+    // The variance of S² is σ⁴·(1/carriers − 1/n), and 2σ⁴/ν for a χ² with ν degrees of freedom.
+    double byKurtosis = 2 / Math.max(0, 1 / summary.shape().carriers() - 1.0 / summary.size());
+    return stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
+  }
+
+  @Override
+  public Interval interval(Stages stages, Summary summary) {
+    return Rule.around(summary, t(stages, summary, 1) * summary.standardError());
+  }
+
+  @Override
+  public boolean supportsInterval(Stages stages, Summary summary) {
+    return pieces(stages, summary).values().stream()
+        .allMatch(piece -> Floor.isReached(piece, stages.quantiles()));
+  }
+}

@@ -1,0 +1,75 @@
+package dev.plusminus.result;
+
+import java.util.Map;
+
+/** The HTML form of results. Every piece of text goes through {@link #escape}. */
+final class Html {
+  private static final String STYLE =
+      """
+      <style>
+      .plusminus{font:15px/1.5 system-ui,sans-serif;max-width:46rem;overflow-wrap:anywhere}
+      .plusminus h2{font-size:1.25em;line-height:1.3;margin:0 0 .8em}
+      .plusminus h3{font-size:1em;margin:1.4em 0 .3em}
+      .plusminus .name{margin:0;opacity:.7}
+      .plusminus dl{display:grid;grid-template-columns:max-content 1fr;gap:.15em 1em;margin:1.2em 0}
+      .plusminus dt{opacity:.7;float:none;width:auto}
+      .plusminus dd{margin:0;float:none;width:auto}
+      .plusminus .warning{border-left:4px solid #d9822b;background:#d9822b22;padding:.5em .8em}
+      .plusminus .note{opacity:.7;font-size:.9em;margin:.2em 0}
+      .plusminus svg{display:block;width:100%;overflow:visible;font-size:12px;fill:currentColor}
+      .plusminus .row{display:grid;grid-template-columns:1fr 1fr;gap:0 1.5em;align-items:center;
+        border-top:1px solid #8883;padding:.25em 0}
+      .plusminus .row small{display:block;opacity:.7}
+      .plusminus .bar{stroke:#2f6fbf;stroke-width:3;fill:#2f6fbf}
+      .plusminus .miss{stroke:#d9622b;stroke-width:3;fill:#d9622b}
+      .plusminus .thin{stroke-width:1.5}
+      .plusminus .rule{stroke:#8886}
+      .plusminus .band{fill:#2fa36b30}
+      </style>
+      """;
+
+  private Html() {}
+
+  static String of(Estimate estimate) {
+    String body =
+        Plots.forest(Text.lines(estimate)) + Plots.stages(estimate) + Plots.shareRead(estimate);
+    return section(estimate, Text.answer(estimate), body + facts(Text.facts(estimate)));
+  }
+
+  static String of(Audit audit) {
+    return section(audit, Text.answer(audit), Plots.trials(audit) + facts(Text.facts(audit)));
+  }
+
+  static String of(Failure failure) {
+    return section(failure, "failed", "<p class=\"warning\">" + escape(failure.error()) + "</p>");
+  }
+
+  private static String section(Result result, String answer, String body) {
+    StringBuilder html = new StringBuilder("<section class=\"plusminus\">").append(STYLE);
+    String name = result.name();
+    if (name != null) {
+      html.append("<p class=\"name\">").append(escape(name)).append("</p>");
+    }
+    html.append("<h2>").append(figures(answer)).append("</h2>");
+    for (Warning warning : result.warnings()) {
+      html.append("<p class=\"warning\">").append(escape(warning.message())).append("</p>");
+    }
+    return html.append(body).append("</section>").toString();
+  }
+
+  private static String facts(Map<String, String> facts) {
+    StringBuilder html = new StringBuilder("<dl>");
+    facts.forEach(
+        (label, fact) -> html.append("<dt>" + label + "</dt><dd>" + escape(fact) + "</dd>"));
+    return html.append("</dl>").toString();
+  }
+
+  /** Escapes text that holds an interval, and sets its sign properly. */
+  static String figures(String text) {
+    return escape(text).replace(" +/- ", "&nbsp;&plusmn;&nbsp;");
+  }
+
+  static String escape(String text) {
+    return org.apache.commons.text.StringEscapeUtils.escapeHtml4(text);
+  }
+}

@@ -1,0 +1,120 @@
+package dev.plusminus.simulation;
+
+import dev.plusminus.frame.BlockReader;
+import dev.plusminus.frame.BlockSampler;
+import dev.plusminus.frame.Strata;
+import dev.plusminus.procedure.Budget;
+import dev.plusminus.procedure.Sampler;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Moments;
+import dev.plusminus.stats.Tally;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/** Every block of a table, reduced to each group's mean and count, in memory. */
+public final class HeldBlocks implements HeldPopulation {
+  /** A cell is one group in one block, and takes 20 bytes. */
+  private static final int MOST_CELLS = 16_000_000;
+
+  private static final int BLOCKS_A_QUERY = 1 << 15;
+
+  private final Strata strata;
+  private final double scanShare;
+  private final int[] firstCell;
+  private final Tally whole = new Tally();
+  private final Map<GroupKey, GroupKey> shared = new HashMap<>();
+  private GroupKey[] keys = new GroupKey[64];
+  private double[] means = new double[64];
+  private long[] counts = new long[64];
+  private int cells;
+
+  /** Reads each block once. */
+  public HeldBlocks(Strata strata, BlockReader reader, double scanShare) {
+    long blocks = strata.zones().blocks();
+    checkSize(blocks);
+    this.strata = strata;
+    this.scanShare = scanShare;
+    this.firstCell = new int[(int) blocks + 1];
+    for (int first = 0; first < blocks; first += BLOCKS_A_QUERY) {
+      int count = (int) Math.min(BLOCKS_A_QUERY, blocks - first);
+      Tally[] units =
+          reader.read(
+              LongStream.range(first, first + count).toArray(),
+              IntStream.range(0, count).toArray(),
+              count);
+      for (int i = 0; i < count; i++) {
+        hold(units[i]);
+        firstCell[first + i + 1] = cells;
+      }
+    }
+  }
+
+  private void hold(Tally unit) {
+    whole.merge(unit);
+    for (GroupKey key : unit.groups().isEmpty() ? Set.of(GroupKey.ALL) : unit.groups()) {
+      if (cells == keys.length) {
+        checkSize(cells + 1L);
+        int capacity = Math.min(MOST_CELLS, 2 * cells);
+        keys = Arrays.copyOf(keys, capacity);
+        means = Arrays.copyOf(means, capacity);
+        counts = Arrays.copyOf(counts, capacity);
+      }
+      keys[cells] = shared.computeIfAbsent(key, same -> same);
+      means[cells] = unit.of(key).mean();
+      counts[cells++] = unit.of(key).rows();
+    }
+  }
+
+  private static void checkSize(long cells) {
+    if (cells > MOST_CELLS) {
+      throw new BadInputException(
+          "An audit holds at most %,d blocks times groups. Audit some partitions with --where, or"
+              + " use --sampling rows.",
+          MOST_CELLS);
+    }
+  }
+
+  @Override
+  public Tally whole() {
+    return whole;
+  }
+
+  @Override
+  public Sampler sampler(long seed, Budget budget, long maxRows) {
+    BlockReader reader =
+        new BlockReader() {
+          @Override
+          public Tally[] read(long[] blocks, int[] buckets, int bucketCount) {
+            budget.beginQuery();
+            Tally[] tallies = new Tally[bucketCount];
+            Arrays.setAll(tallies, bucket -> new Tally());
+            for (int i = 0; i < blocks.length; i++) {
+              add((int) blocks[i], tallies[buckets[i]]);
+            }
+            return tallies;
+          }
+
+          @Override
+          public Tally scanAll() {
+            budget.beginQuery();
+            return whole;
+          }
+        };
+    return new BlockSampler(strata, reader, seed, maxRows, scanShare);
+  }
+
+  private void add(int block, Tally tally) {
+    tally.addUnits(1);
+    for (int cell = firstCell[block]; cell < firstCell[block + 1]; cell++) {
+      Moments moments = tally.of(keys[cell]);
+      if (counts[cell] > 0) {
+        moments.add(means[cell], counts[cell]);
+      }
+    }
+  }
+}

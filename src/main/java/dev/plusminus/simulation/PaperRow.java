@@ -1,0 +1,168 @@
+package dev.plusminus.simulation;
+
+import dev.plusminus.procedure.Constant;
+import dev.plusminus.procedure.Constants;
+import dev.plusminus.procedure.CostBudget;
+import dev.plusminus.procedure.Quantity;
+import dev.plusminus.procedure.Recipe;
+import dev.plusminus.procedure.Sampler;
+import dev.plusminus.procedure.Target;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Population;
+import dev.plusminus.result.Table;
+import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.Statistic;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
+
+/** Simulates one row of a paper's table, under that paper's settings. */
+final class PaperRow {
+  private static final List<Double> LIU_FRACTIONS = List.of(0.5, 0.8, 0.975);
+  private static final List<Distribution> MODELS =
+      List.of(Distribution.NORMAL, Distribution.T5, Distribution.UNIFORM);
+  private static final Quantiles AT_95 = new Quantiles(0.05);
+
+  private final int count;
+  private final long seed;
+  private final Map<String, Object> cells = new LinkedHashMap<>();
+
+  PaperRow(int count, long seed) {
+    this.count = count;
+    this.seed = seed;
+  }
+
+  Map<String, Object> liu(double[] printed) {
+    int batches = (int) printed[1];
+    Constants constants =
+        pilot(printed[2]).with(Constant.FRACTIONS, LIU_FRACTIONS.subList(0, batches));
+    Recipe recipe =
+        recipe(Quantity.MEAN, Method.K_BATCH, AT_95.z() / Math.sqrt(printed[0]), AT_95, constants);
+    List<Simulation.Trial> trials = trials(recipe, Distribution.NORMAL, 1);
+    given("n0", printed[0], 0);
+    cells.put("rule", "P" + batches);
+    given("pilot", printed[2], 0);
+    beside("size", Trials.mean(trials, Simulation.Trial::size, 1), printed[3], 1);
+    beside("sd", Trials.standardDeviation(trials, Simulation.Trial::size, 1), printed[4], 1);
+    beside("coverage", Trials.mean(trials, Simulation.Trial::covers, 3), printed[5], 3);
+    beside("operations", Trials.mean(trials, Simulation.Trial::operations, 1), printed[6], 0);
+    return cells;
+  }
+
+  Map<String, Object> oneMean(double[] printed) {
+    Distribution errors = twoStageSettings(printed);
+    given("pilot", printed[3], 0);
+    sizeAndCoverage(
+        trials(twoStage(Quantity.MEAN, printed, pilot(printed[3])), errors, 1), printed);
+    return cells;
+  }
+
+  /**
+   * The printed sizes follow from a prior of 1 and a pilot of 5, not from the probe in the text.
+   */
+  Map<String, Object> commonMean(double[] printed) {
+    Distribution errors = twoStageSettings(printed);
+    given("sd 2", printed[3], 1);
+    Recipe withPrior =
+        twoStage(Quantity.COMMON_MEAN, printed, pilot(5).with(Constant.PRIOR_SD, 1.0));
+    sizeAndCoverage(trials(withPrior, errors, 1, printed[3]), printed);
+    List<Simulation.Trial> probed =
+        trials(twoStage(Quantity.COMMON_MEAN, printed, pilot(5)), errors, 1, printed[3]);
+    cells.put("size with probe", Trials.mean(probed, Simulation.Trial::firstSize, 1));
+    return cells;
+  }
+
+  /** Given the sizes, the variance is σ₁²/n₁ + σ₂²/n₂; the least possible is (σ₁ + σ₂)²/A. */
+  Map<String, Object> difference(double[] printed) {
+    double budget = printed[0];
+    long pilot = (long) printed[1];
+    double ratio = printed[2];
+    Recipe recipe =
+        recipe(
+            Quantity.DIFFERENCE,
+            Method.TWO_STAGE,
+            0,
+            AT_95,
+            pilot(printed[1]).with(Constant.COST_BUDGET, budget));
+    Simulation simulation = simulation(recipe, Distribution.NORMAL, 1, ratio);
+    ToDoubleFunction<double[]> overLeast =
+        n -> (1 / n[0] + ratio * ratio / n[1]) * budget / Math.pow(1 + ratio, 2);
+    List<double[]> unrounded =
+        Trials.run(
+            count,
+            i -> {
+              double[] sds =
+                  simulation.samplers(Seeds.derive(seed, i)).stream()
+                      .mapToDouble(sampler -> pilotSd(sampler, pilot))
+                      .toArray();
+              return CostBudget.allocate(recipe, sds[0], sds[1]);
+            },
+            share -> {});
+    List<double[]> whole =
+        simulation.trials(count, seed, share -> {}).stream()
+            .map(trial -> new double[] {trial.firstSize(), trial.size() - trial.firstSize()})
+            .toList();
+    given("budget", budget, 0);
+    given("pilot", printed[1], 0);
+    given("sd ratio", ratio, 2);
+    beside("V/V0", Trials.mean(unrounded, overLeast, 4), printed[3], 3);
+    cells.put("with whole sizes", Trials.mean(whole, overLeast, 4));
+    return cells;
+  }
+
+  private static double pilotSd(Sampler sampler, long pilot) {
+    sampler.growTo(pilot);
+    return sampler.sample().summarise(Statistic.MEAN, GroupKey.ALL, false).standardDeviation();
+  }
+
+  private Distribution twoStageSettings(double[] printed) {
+    Distribution errors = MODELS.get((int) printed[1] - 1);
+    given("level", printed[0], 2);
+    cells.put("errors", errors.toString());
+    given("d", printed[2], 2);
+    return errors;
+  }
+
+  private void sizeAndCoverage(List<Simulation.Trial> trials, double[] printed) {
+    beside("coverage", Trials.mean(trials, Simulation.Trial::covers, 3), printed[4], 2);
+    beside("size", Trials.mean(trials, Simulation.Trial::firstSize, 1), printed[5], 1);
+  }
+
+  private static Constants pilot(double size) {
+    return Constants.NONE.with(Constant.PILOT, (long) size);
+  }
+
+  private static Recipe twoStage(Quantity quantity, double[] printed, Constants constants) {
+    return recipe(quantity, Method.TWO_STAGE, printed[2], new Quantiles(1 - printed[0]), constants);
+  }
+
+  private static Recipe recipe(
+      Quantity quantity, Method method, double within, Quantiles quantiles, Constants constants) {
+    return new Recipe(
+        quantity, method, new Target(within, 0), quantiles, Population.PROCESS, constants, false);
+  }
+
+  private static Simulation simulation(Recipe recipe, Distribution errors, double... scales) {
+    return new Simulation(
+        recipe,
+        Arrays.stream(scales).mapToObj(scale -> new Model(errors, 10, scale)).toList(),
+        Long.MAX_VALUE);
+  }
+
+  private List<Simulation.Trial> trials(Recipe recipe, Distribution errors, double... scales) {
+    return simulation(recipe, errors, scales).trials(count, seed, share -> {});
+  }
+
+  private void given(String column, double value, int decimals) {
+    cells.put(column, new Table.Figure(Double.isNaN(value) ? null : value, null, decimals));
+  }
+
+  private void beside(String column, Table.Figure ours, double theirs, int decimals) {
+    cells.put(column, ours);
+    given("paper's " + column, theirs, decimals);
+  }
+}

@@ -1,0 +1,8 @@
+package dev.plusminus.stats;
+
+/** The figure of a table that is estimated from its units. */
+public enum Statistic {
+  MEAN,
+  SUM,
+  COUNT
+}

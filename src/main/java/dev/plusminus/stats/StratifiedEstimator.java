@@ -1,0 +1,141 @@
+package dev.plusminus.stats;
+
+import java.util.Objects;
+
+/**
+ * The one estimator behind every rule: the combined ratio estimator of a stratified sample.
+ *
+ * <p>With nₕ of Nₕ units drawn in stratum h, M = ΣNₕ·m̄ₕ and R = ΣNₕ·ȳₕ / M. Stratum h adds Vₕ =
+ * Nₕ²·(1 − nₕ/Nₕ)·S²ₕ(y − R·m) / (nₕ·M²) to the variance. For a sum or a count, y or m takes the
+ * place of the residual and M is 1. With one stratum of single rows this is the ordinary mean and
+ * variance.
+ *
+ * <p>For a process, one stratum drops the factor 1 − n/N. Several strata keep it, and add the
+ * variance of the table's own mean about that of the process.
+ */
+final class StratifiedEstimator {
+  private static final Moments NONE = new Moments();
+
+  private final Tally[] tallies;
+  private final double[] stratumSizes;
+  private final int consecutive;
+  private final Moments[] moments;
+
+  /** The first {@code consecutive} strata are stretches of the table that follow one another. */
+  StratifiedEstimator(Tally[] tallies, double[] stratumSizes, int consecutive, GroupKey key) {
+    this.tallies = tallies;
+    this.stratumSizes = stratumSizes;
+    this.consecutive = consecutive;
+    this.moments = new Moments[tallies.length];
+    for (int h = 0; h < tallies.length; h++) {
+      moments[h] = Objects.requireNonNullElse(tallies[h].find(key), NONE);
+    }
+  }
+
+  Summary summarise(Statistic statistic, boolean finite) {
+    long size = 0;
+    double rows = 0;
+    double origin = Double.NaN;
+    double excess = 0;
+    for (int h = 0; h < tallies.length; h++) {
+      size += tallies[h].units();
+      if (moments[h].units() > 0) {
+        origin = Double.isNaN(origin) ? moments[h].mean() : origin;
+        rows += weight(h) * moments[h].rows();
+        excess += weight(h) * moments[h].excessOver(origin);
+      }
+    }
+    if (rows == 0) {
+      return Summary.empty(size, statistic == Statistic.COUNT ? 0 : Double.NaN);
+    }
+    double estimate =
+        switch (statistic) {
+          case MEAN -> origin + excess / rows;
+          case SUM -> origin * rows + excess;
+          case COUNT -> rows;
+        };
+    Moments.Central[] residuals = new Moments.Central[tallies.length];
+    for (int h = 0; h < tallies.length; h++) {
+      long empty = tallies[h].units() - moments[h].units();
+      residuals[h] =
+          statistic == Statistic.COUNT
+              ? moments[h].ofCounts(empty)
+              : moments[h].ofResiduals(statistic == Statistic.MEAN ? estimate : 0, empty);
+    }
+    return withVariance(size, estimate, statistic == Statistic.MEAN ? rows : 1, residuals, finite);
+  }
+
+  private Summary withVariance(
+      long size, double estimate, double divisor, Moments.Central[] residuals, boolean finite) {
+    boolean stratified = tallies.length > 1;
+    double withReplacement = 0;
+    double offset = 0;
+    double inDoubt = 0;
+    double satterthwaite = 0;
+    double squares = 0;
+    double cubes = 0;
+    double fourths = 0;
+    long informative = 0;
+    for (int h = 0; h < tallies.length; h++) {
+      long n = tallies[h].units();
+      Moments.Central central = residuals[h];
+      double scale = weight(h) / divisor;
+      double drawn = finite || stratified ? Math.min(1, n / stratumSizes[h]) : 0;
+      if (stratified && !finite) {
+        offset += scale / divisor * (central.second() + n * central.mean() * central.mean());
+      }
+      if (n < 2 || (stratified && drawn == 1)) {
+        continue;
+      }
+      double second = central.second() + hiddenStep(residuals, h);
+      double share = scale * scale * second * n / (n - 1.0);
+      withReplacement += share;
+      offset -= drawn * share;
+      informative += moments[h].units();
+      // The shape is that of the part still in doubt. With one stratum the factor cancels.
+      double undrawn = stratified ? 1 - drawn : 1;
+      double w = scale * Math.sqrt(undrawn);
+      inDoubt += undrawn * share;
+      satterthwaite += undrawn * share * undrawn * share / (n - 1.0);
+      squares += w * w * second;
+      cubes += w * w * w * central.third();
+      fourths += w * w * w * w * central.fourth();
+    }
+    Shape shape =
+        squares == 0
+            ? Shape.flat(informative)
+            : new Shape(
+                informative,
+                Math.min(informative - 1.0, inDoubt * inDoubt / satterthwaite),
+                cubes / (squares * Math.sqrt(squares)) * Math.sqrt((double) size),
+                Math.min((double) size, squares * squares / fourths));
+    return new Summary(size, estimate, size * withReplacement, offset, shape);
+  }
+
+  /**
+   * Where two neighbouring stretches differ by more than chance, the change may be one step inside
+   * either, on a side that its few draws missed. Each then counts the difference as two more
+   * squared residuals.
+   */
+  private double hiddenStep(Moments.Central[] residuals, int h) {
+    double largest = 0;
+    for (int other = h - 1; h < consecutive && other <= h + 1; other += 2) {
+      if (other >= 0 && other < consecutive) {
+        double step = residuals[h].mean() - residuals[other].mean();
+        double chance = varianceOfMean(residuals, h) + varianceOfMean(residuals, other);
+        largest = Math.max(largest, step * step - 9 * chance);
+      }
+    }
+    return 2 * largest;
+  }
+
+  private double varianceOfMean(Moments.Central[] residuals, int h) {
+    double n = (double) tallies[h].units();
+    return residuals[h].second() / (n * Math.max(1, n - 1));
+  }
+
+  /** How many units of the population a drawn unit stands for. A mean needs it only up to scale. */
+  private double weight(int h) {
+    return Double.isInfinite(stratumSizes[h]) ? 1 : stratumSizes[h] / tallies[h].units();
+  }
+}

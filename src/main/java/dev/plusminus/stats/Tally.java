@@ -1,0 +1,86 @@
+package dev.plusminus.stats;
+
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What some sampling units add up to. Executors fill tallies, and the driver merges them. */
+public final class Tally implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  private final Moments ungrouped = new Moments();
+  private final Map<GroupKey, Moments> groups = new HashMap<>(2);
+  private long units;
+  private long skipped;
+  private long notANumber;
+
+  /** The moments of a group, which exists from now on. Count new units with {@link #addUnits}. */
+  public Moments of(GroupKey key) {
+    return key.values().isEmpty() ? ungrouped : groups.computeIfAbsent(key, k -> new Moments());
+  }
+
+  /** The moments of a group, or null if no row of it was seen. */
+  public @Nullable Moments find(GroupKey key) {
+    return key.values().isEmpty() ? ungrouped : groups.get(key);
+  }
+
+  /** Counts drawn units, whether or not they gave any group a value. */
+  public void addUnits(long count) {
+    units += count;
+  }
+
+  /**
+   * Adds a row as a unit. One whose value is NaN is skipped, and is a unit only if {@code
+   * emptyIsUnit}.
+   */
+  public void addRow(GroupKey key, double value, boolean heldNotANumber, boolean emptyIsUnit) {
+    Moments moments = of(key);
+    if (Double.isNaN(value)) {
+      skip(1, heldNotANumber ? 1 : 0);
+      units += emptyIsUnit ? 1 : 0;
+    } else {
+      moments.add(value);
+      units++;
+    }
+  }
+
+  /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
+  public void skip(long count, long ofWhichNotANumber) {
+    skipped += count;
+    notANumber += ofWhichNotANumber;
+  }
+
+  public void merge(Tally other) {
+    ungrouped.merge(other.ungrouped);
+    other.groups.forEach((key, moments) -> of(key).merge(moments));
+    units += other.units;
+    skip(other.skipped, other.notANumber);
+  }
+
+  public Set<GroupKey> groups() {
+    return groups.keySet();
+  }
+
+  public long units() {
+    return units;
+  }
+
+  /** Rows that have a value. */
+  public long rows() {
+    long rows = ungrouped.rows();
+    for (Moments moments : groups.values()) {
+      rows += moments.rows();
+    }
+    return rows;
+  }
+
+  public long skipped() {
+    return skipped;
+  }
+
+  public long notANumber() {
+    return notANumber;
+  }
+}

@@ -1,0 +1,9 @@
+/**
+ * Mergeable moments, quantiles and interval formulas. Uses no other package of the project, and no
+ * Spark.
+ *
+ * <p>{@link dev.plusminus.stats.ChenInterval}, {@link dev.plusminus.stats.Interval}, {@link
+ * dev.plusminus.stats.WeightFunction} and {@link dev.plusminus.stats.Variance} are public API. The
+ * rest is internal.
+ */
+package dev.plusminus.stats;
