@@ -1,0 +1,36 @@
+package dev.plusminus.blocks;
+
+import dev.plusminus.input.DataFile;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.List;
+import org.apache.spark.sql.catalyst.InternalRow;
+
+/** Reads blocks of one file format on an executor. */
+interface BlockFormat extends Serializable {
+  /**
+   * Takes the scanned rows of some blocks, in order. A row may be reused once it has been taken.
+   */
+  interface Sink {
+    void accept(InternalRow row);
+
+    void endBlock();
+  }
+
+  /** Some of a file's blocks, numbered within it and rising. */
+  @SuppressWarnings("ArrayRecordComponent") // Only carried.
+  record Work(DataFile.InPartition file, List<RowGroup> rowGroups, long[] blocks)
+      implements Serializable {}
+
+  /** What reading cost. */
+  record Reads(long bytes, long requests) implements Serializable {
+    static final Reads NONE = new Reads(0, 0);
+
+    Reads plus(Reads more) {
+      return new Reads(bytes + more.bytes, requests + more.requests);
+    }
+  }
+
+  /** Reads one task's blocks. */
+  Reads read(List<Work> files, Sink sink) throws IOException;
+}

@@ -1,0 +1,40 @@
+package dev.plusminus.blocks;
+
+import dev.plusminus.frame.Zones;
+
+/**
+ * When reading blocks apart stops paying. The constants come from the benchmark, and no clock is
+ * read, so a seed keeps its answer. Times are in nanoseconds of one core.
+ */
+final class Costs {
+  /** Planning and starting a full scan, and opening each of its files. */
+  private static final double SCAN = 150e6;
+
+  private static final double SCAN_A_FILE = 3e6;
+  private static final double SCAN_A_ROW = 8;
+  private static final double BLOCK = 40e3;
+  private static final double BLOCK_A_ROW = 14;
+  private static final double BLOCK_A_COMPUTED_ROW = 25;
+
+  /** Decoding, which both pay, and which is most of the cost of a wide row. */
+  private static final double A_BYTE = 1;
+
+  /** A sample must cost this many times a scan before the scan takes over. */
+  private static final double CLEARLY = 1.2;
+
+  /** Past half of the blocks an exact answer is worth the rest, whatever it costs. */
+  static final double MOST = 0.5;
+
+  private Costs() {}
+
+  /** The share of a Parquet table's blocks at which a full scan takes over. */
+  static double parquet(Zones zones, long columnBytes, int files, boolean plain) {
+    double decoding = A_BYTE * columnBytes;
+    double scan = SCAN + SCAN_A_FILE * files + SCAN_A_ROW * zones.rows() + decoding;
+    double allBlocks =
+        BLOCK * zones.blocks()
+            + (plain ? BLOCK_A_ROW : BLOCK_A_COMPUTED_ROW) * zones.rows()
+            + decoding;
+    return Math.min(MOST, CLEARLY * scan / allBlocks);
+  }
+}

@@ -1,0 +1,124 @@
+package dev.plusminus.blocks;
+
+import dev.plusminus.frame.Zones;
+import dev.plusminus.input.ParquetFile;
+import dev.plusminus.stats.Interval;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.parquet.column.statistics.Statistics;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.PrimitiveType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one Parquet file's footer and page index say about the columns that a query reads.
+ *
+ * @param columnBytes the size of those columns
+ * @param low the measure's least value; NaN if unknown, and infinite if it has no values
+ * @param high its greatest value, likewise
+ */
+record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double low, double high)
+    implements Serializable {
+
+  /**
+   * What to find out. With the file, it is the key under which the answer is remembered.
+   *
+   * @param measure the column whose statistics are wanted, if any
+   * @param pages whether to read the page index; without it each row group is a block
+   * @param ranges whether to read each page's least and greatest value too
+   * @param mostZones the most zones to describe the file in, apart from one or two a row group
+   */
+  record Survey(
+      StructType required,
+      boolean caseSensitive,
+      @Nullable String measure,
+      boolean pages,
+      boolean ranges,
+      int mostZones)
+      implements Serializable {}
+
+  static Footer read(ParquetFile file, MessageType requested, Survey survey) throws IOException {
+    Set<List<String>> paths =
+        requested.getPaths().stream().map(List::of).collect(Collectors.toSet());
+    List<BlockMetaData> groups = file.reader().getRowGroups();
+    List<RowGroup> rowGroups = new ArrayList<>();
+    Zones zones = new Zones(4);
+    long columnBytes = 0;
+    double low = Double.POSITIVE_INFINITY;
+    double high = Double.NEGATIVE_INFINITY;
+    for (int index = 0; index < groups.size(); index++) {
+      BlockMetaData group = groups.get(index);
+      if (group.getRowCount() == 0) {
+        continue;
+      }
+      List<ColumnChunkMetaData> read =
+          group.getColumns().stream()
+              .filter(column -> paths.contains(List.of(column.getPath().toArray())))
+              .toList();
+      columnBytes += read.stream().mapToLong(ColumnChunkMetaData::getTotalSize).sum();
+      ColumnChunkMetaData measure =
+          read.stream().filter(column -> isMeasure(column, survey)).findFirst().orElse(null);
+      Interval range = measure == null ? NO_VALUES : rangeOf(measure);
+      low = Math.min(low, range.lower());
+      high = Math.max(high, range.upper());
+      // The heaviest column's pages cost the most to read, so no part of one should go to waste.
+      ColumnChunkMetaData lead =
+          measure != null
+              ? measure
+              : read.stream()
+                  .max(Comparator.comparingLong(ColumnChunkMetaData::getTotalSize))
+                  .orElse(null);
+      if (survey.pages()
+          && lead != null
+          && read.stream().allMatch(column -> column.getOffsetIndexReference() != null)) {
+        Pages pages =
+            Pages.read(file, lead, group.getRowCount(), survey.ranges() && measure != null);
+        pages.describe(zones, Math.max(1, survey.mostZones() / groups.size()));
+        rowGroups.add(new RowGroup(index, group.getColumns().indexOf(lead), pages.count()));
+      } else {
+        boolean known = survey.ranges() && range.lower() <= range.upper();
+        zones.add(
+            1,
+            group.getRowCount(),
+            group.getRowCount(),
+            known ? range.lower() : Double.NaN,
+            known ? range.upper() : Double.NaN);
+        rowGroups.add(new RowGroup(index, -1, 1));
+      }
+    }
+    zones.trim();
+    return new Footer(rowGroups, zones, columnBytes, low, high);
+  }
+
+  private static final Interval NO_VALUES =
+      new Interval(Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY);
+
+  private static boolean isMeasure(ColumnChunkMetaData column, Survey survey) {
+    String[] path = column.getPath().toArray();
+    return path.length == 1
+        && (survey.caseSensitive()
+            ? path[0].equals(survey.measure())
+            : path[0].equalsIgnoreCase(survey.measure()));
+  }
+
+  private static Interval rangeOf(ColumnChunkMetaData column) {
+    Statistics<?> statistics = column.getStatistics();
+    if (statistics != null && statistics.hasNonNullValue()) {
+      PrimitiveType type = column.getPrimitiveType();
+      return new Interval(
+          StoredNumbers.decode(type, ByteBuffer.wrap(statistics.getMinBytes())),
+          StoredNumbers.decode(type, ByteBuffer.wrap(statistics.getMaxBytes())));
+    }
+    boolean allNull = statistics != null && statistics.getNumNulls() == column.getValueCount();
+    return allNull ? NO_VALUES : new Interval(Double.NaN, Double.NaN);
+  }
+}

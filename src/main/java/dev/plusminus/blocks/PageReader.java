@@ -1,0 +1,184 @@
+package dev.plusminus.blocks;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.lang.reflect.AccessibleObject;
+import java.lang.reflect.Field;
+import java.lang.reflect.Proxy;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.VersionParser;
+import org.apache.parquet.column.page.PageReadStore;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.schema.MessageType;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.util.RebaseDateTime;
+import org.apache.spark.sql.execution.datasources.DataSourceUtils;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
+import org.apache.spark.sql.execution.datasources.parquet.SpecificParquetRecordReaderBase;
+import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spark's vectorised Parquet reader, pointed at pages that we chose. Every type, and every
+ * difference between a file's schema and the table's, is thus decoded exactly as in Spark's own
+ * scan.
+ *
+ * <p>Spark has no public way to do that. This class alone reaches into the reader, and where a
+ * Spark version lacks what it needs, {@link #isAvailable} is false and estimates go by rows.
+ */
+final class PageReader extends VectorizedParquetRecordReader {
+  private static final int BATCH_ROWS = 4096;
+
+  /** Wide rows come in smaller batches, of about this many values. */
+  private static final int BATCH_VALUES = 1 << 17;
+
+  private static final @Nullable Field SOURCE =
+      member(() -> SpecificParquetRecordReaderBase.class.getDeclaredField("reader"));
+  private static final java.lang.reflect.@Nullable Method CHECK_COLUMNS =
+      member(() -> VectorizedParquetRecordReader.class.getDeclaredMethod("initializeInternal"));
+
+  /** Only Spark 4 has this one. */
+  private static final @Nullable Field SETTINGS =
+      member(() -> SpecificParquetRecordReaderBase.class.getDeclaredField("configuration"));
+
+  private PageReader(
+      RebaseDateTime.RebaseSpec datetime, RebaseDateTime.RebaseSpec int96, int batchRows) {
+    super(
+        null,
+        datetime.mode().toString(),
+        datetime.timeZone(),
+        int96.mode().toString(),
+        int96.timeZone(),
+        false,
+        batchRows);
+  }
+
+  private static <T extends AccessibleObject> @Nullable T member(Callable<T> lookUp) {
+    try {
+      T member = lookUp.call();
+      member.setAccessible(true);
+      return member;
+    } catch (Exception e) {
+      return null;
+    }
+  }
+
+  static boolean isAvailable() {
+    return SOURCE != null
+        && CHECK_COLUMNS != null
+        && SOURCE.getType().isInterface()
+        && member(() -> SOURCE.getType().getMethod("readNextRowGroup")) != null;
+  }
+
+  /**
+   * Gives Hadoop's settings the session's SQL settings, defaults included, as Spark's scan does.
+   */
+  static void configure(Configuration configuration, SQLConf session) {
+    for (String key :
+        List.of(
+            "spark.sql.caseSensitive",
+            "spark.sql.session.timeZone",
+            "spark.sql.optimizer.nestedSchemaPruning.enabled",
+            "spark.sql.parquet.binaryAsString",
+            "spark.sql.parquet.int96AsTimestamp",
+            "spark.sql.parquet.inferTimestampNTZ.enabled",
+            "spark.sql.legacy.parquet.nanosAsLong")) {
+      configuration.set(key, session.getConfString(key));
+    }
+  }
+
+  /** From a file's schema to the part of it that must be read. Most files share theirs. */
+  static Function<MessageType, MessageType> requests(
+      StructType required, Configuration configuration) {
+    MessageType[] latest = new MessageType[2];
+    return schema -> {
+      if (!schema.equals(latest[0])) {
+        latest[0] = schema;
+        latest[1] = ParquetReadSupport.getRequestedSchema(schema, required, configuration, true);
+      }
+      return latest[1];
+    };
+  }
+
+  static PageReader open(
+      ParquetFileReader file,
+      MessageType requested,
+      PageReadStore pages,
+      ParquetBlocks table,
+      InternalRow partition,
+      Configuration configuration)
+      throws IOException {
+    FileMetaData metadata = file.getFileMetaData();
+    BlockMetaData any =
+        file.getRowGroups().stream()
+            .filter(group -> group.getRowCount() > 0)
+            .findFirst()
+            .orElseThrow();
+    long values =
+        any.getColumns().stream()
+            .filter(column -> requested.containsPath(column.getPath().toArray()))
+            .mapToLong(ColumnChunkMetaData::getValueCount)
+            .sum();
+    long batchRows = Math.max(16, BATCH_VALUES * any.getRowCount() / Math.max(1, values));
+    PageReader reader =
+        new PageReader(
+            DataSourceUtils.datetimeRebaseSpec(
+                metadata.getKeyValueMetaData()::get, table.datetimeRebase()),
+            DataSourceUtils.int96RebaseSpec(
+                metadata.getKeyValueMetaData()::get, table.int96Rebase()),
+            (int) Math.min(Math.min(BATCH_ROWS, batchRows), pages.getRowCount()));
+    reader.point(metadata, requested, table.required(), pages, configuration);
+    reader.initBatch(table.partitionSchema(), partition);
+    reader.enableReturningBatches();
+    return reader;
+  }
+
+  private void point(
+      FileMetaData metadata,
+      MessageType requested,
+      StructType required,
+      PageReadStore pages,
+      Configuration settings)
+      throws IOException {
+    fileSchema = metadata.getSchema();
+    requestedSchema = requested;
+    sparkRequestedSchema = required;
+    parquetColumn =
+        new ParquetToSparkSchemaConverter(settings)
+            .convertParquetColumn(requested, scala.Option.apply(required));
+    sparkSchema = (StructType) parquetColumn.sparkType();
+    totalRowCount = pages.getRowCount();
+    try {
+      writerVersion = VersionParser.parse(String.valueOf(metadata.getCreatedBy()));
+    } catch (VersionParser.VersionParseException | RuntimeException e) {
+      // As in Spark: the version only turns on work-arounds for old writers.
+    }
+    Class<?> source = requireNonNull(SOURCE).getType();
+    try {
+      SOURCE.set(
+          this,
+          Proxy.newProxyInstance(
+              source.getClassLoader(),
+              new Class<?>[] {source},
+              (proxy, method, arguments) ->
+                  method.getName().equals("readNextRowGroup") ? pages : null));
+      if (SETTINGS != null) {
+        SETTINGS.set(this, settings);
+      }
+      requireNonNull(CHECK_COLUMNS).invoke(this);
+    } catch (ReflectiveOperationException e) {
+      throw new IOException(Objects.requireNonNullElse(e.getCause(), e).getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,208 @@
+package dev.plusminus.blocks;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.input.DataFile;
+import dev.plusminus.input.ParquetFile;
+import dev.plusminus.input.Recent;
+import dev.plusminus.scan.FileScan;
+import dev.plusminus.scan.Jobs;
+import dev.plusminus.stats.Interval;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.ParquetReadOptions;
+import org.apache.parquet.schema.MessageType;
+import org.apache.spark.TaskContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.util.SerializableConfiguration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The footers of a Parquet scan: read once, in parallel on executors, and remembered for later
+ * runs.
+ */
+public final class ParquetTable {
+  /** The driver describes a table in at most about this many zones, of 32 bytes each. */
+  private static final int MOST_ZONES = 1 << 20;
+
+  private static final int LEAST_ZONES_A_FILE = 8;
+
+  /** A file's length and time are part of the key, so a changed file is read again. */
+  private static final Recent<Key, Footer> KNOWN =
+      new Recent<>(
+          64 << 20, footer -> 600L + 32L * (footer.zones().count() + footer.rowGroups().size()));
+
+  private final FileScan scan;
+  private final Jobs jobs;
+  private final Footer.Survey survey;
+  private @Nullable Broadcast<SerializableConfiguration> configuration;
+  private @Nullable List<Footer> footers;
+
+  private record Key(DataFile file, String survey) {}
+
+  private record Surveyed(List<Footer> footers, BlockFormat.Reads reads) implements Serializable {}
+
+  /**
+   * Reads nothing yet.
+   *
+   * @param measure the column that is the measure itself, if any
+   * @param pages whether blocks may be drawn
+   * @param ranges whether they may be drawn from strata
+   */
+  public ParquetTable(
+      FileScan scan, Jobs jobs, @Nullable String measure, boolean pages, boolean ranges) {
+    this.scan = scan;
+    this.jobs = jobs;
+    int zones = Math.max(LEAST_ZONES_A_FILE, MOST_ZONES / Math.max(1, scan.files().size()));
+    this.survey =
+        new Footer.Survey(
+            scan.required(),
+            scan.settings().caseSensitiveAnalysis(),
+            measure,
+            pages,
+            ranges,
+            Integer.highestOneBit(zones));
+  }
+
+  /** Whether the footers can be read as Spark would read them. */
+  public static boolean canSurvey(FileScan scan) {
+    return scan.isParquet()
+        && !scan.skipsBadFiles()
+        && scan.configuration().get("parquet.crypto.factory.class") == null;
+  }
+
+  /** Why this scan's pages cannot be read apart; null if they can. */
+  public @Nullable String whyNotBlocks() {
+    SQLConf settings = scan.settings();
+    if (!PageReader.isAvailable()) {
+      return "this Spark version lacks the hook for reading single Parquet pages";
+    }
+    if (scan.required().isEmpty()) {
+      return "the query reads no data column";
+    }
+    if (!ParquetUtils.isBatchReadSupportedForSchema(settings, scan.required())
+        || settings.isParquetINT96TimestampConversion()
+        || scan.required().json().matches("(?s).*(\"variant\"|VARIANT_METADATA).*")) {
+      return "these columns or session settings need Spark's own Parquet scan";
+    }
+    return null;
+  }
+
+  private Broadcast<SerializableConfiguration> configuration() {
+    if (configuration == null) {
+      PageReader.configure(scan.configuration(), scan.settings());
+      configuration = jobs.broadcast(new SerializableConfiguration(scan.configuration()));
+    }
+    return configuration;
+  }
+
+  private List<Footer> footers() {
+    if (footers != null) {
+      return footers;
+    }
+    String asked = (survey + survey.required().json()).intern();
+    Map<DataFile, Footer> found = new HashMap<>();
+    List<DataFile> unknown = new ArrayList<>();
+    for (DataFile.InPartition file : scan.files()) {
+      Footer known = KNOWN.get(new Key(file.file(), asked));
+      if (known == null) {
+        unknown.add(file.file());
+      } else {
+        found.put(file.file(), known);
+      }
+    }
+    if (!unknown.isEmpty()) {
+      Broadcast<SerializableConfiguration> shared = configuration();
+      Footer.Survey wanted = survey;
+      List<Surveyed> tasks =
+          jobs.metadata(
+              String.format(Locale.ROOT, "the footers of %,d files", unknown.size()),
+              () ->
+                  jobs.each(
+                      Jobs.cut(unknown, jobs.taskCount()),
+                      files -> survey(files, wanted, shared.value().value())));
+      Iterator<DataFile> files = unknown.iterator();
+      for (Surveyed task : tasks) {
+        jobs.budget().countReads(task.reads().bytes(), task.reads().requests());
+        for (Footer footer : task.footers()) {
+          DataFile file = files.next();
+          found.put(file, footer);
+          KNOWN.put(new Key(file, asked), footer);
+        }
+      }
+    }
+    footers = scan.files().stream().map(file -> requireNonNull(found.get(file.file()))).toList();
+    return footers;
+  }
+
+  private static Surveyed survey(
+      List<DataFile> files, Footer.Survey survey, Configuration configuration) {
+    ParquetReadOptions options = ParquetFile.options(configuration);
+    Function<MessageType, MessageType> request =
+        PageReader.requests(survey.required(), configuration);
+    List<Footer> footers = new ArrayList<>();
+    BlockFormat.Reads reads = BlockFormat.Reads.NONE;
+    for (DataFile file : files) {
+      try (ParquetFile parquet = ParquetFile.open(file, configuration, options)) {
+        try {
+          footers.add(
+              Footer.read(
+                  parquet, request.apply(parquet.reader().getFileMetaData().getSchema()), survey));
+        } catch (IOException e) {
+          throw parquet.unreadable(e);
+        }
+        reads = reads.plus(new BlockFormat.Reads(parquet.bytes(), parquet.requests()));
+      }
+      TaskContext.get().killTaskIfInterrupted();
+    }
+    return new Surveyed(footers, reads);
+  }
+
+  /** The size of the columns that the query reads. */
+  public long columnBytes() {
+    return footers().stream().mapToLong(Footer::columnBytes).sum();
+  }
+
+  /** The measure's least and greatest values, if every footer gives them. */
+  public Optional<Interval> bounds() {
+    double low = footers().stream().mapToDouble(Footer::low).min().orElse(Double.NaN);
+    double high = footers().stream().mapToDouble(Footer::high).max().orElse(Double.NaN);
+    return survey.measure() != null && Double.isFinite(high - low)
+        ? Optional.of(new Interval(low, Math.max(high, low + Math.max(Math.ulp(low), 1e-100))))
+        : Optional.empty();
+  }
+
+  public BlockTable blocks() {
+    ParquetOptions options = new ParquetOptions(scan.relation().options(), scan.settings());
+    ParquetBlocks format =
+        new ParquetBlocks(
+            scan.required(),
+            scan.relation().partitionSchema(),
+            String.valueOf(options.datetimeRebaseModeInRead()),
+            String.valueOf(options.int96RebaseModeInRead()),
+            configuration());
+    List<List<RowGroup>> rowGroups = footers().stream().map(Footer::rowGroups).toList();
+    boolean paged = rowGroups.stream().flatMap(List::stream).anyMatch(group -> group.lead() >= 0);
+    long columnBytes = columnBytes();
+    return new BlockTable(
+        scan,
+        jobs,
+        format,
+        footers().stream().map(Footer::zones).toList(),
+        rowGroups,
+        paged ? "Parquet pages" : "Parquet row groups",
+        zones -> Costs.parquet(zones, columnBytes, scan.files().size(), scan.steps().isEmpty()));
+  }
+}

@@ -1,0 +1,95 @@
+package dev.plusminus.input;
+
+import dev.plusminus.result.BadInputException;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.AnalysisException;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the user's mistake, if there is one, in what Spark threw. */
+public final class Faults {
+  private static final int LONGEST_CHAIN = 50;
+
+  private Faults() {}
+
+  public static List<Throwable> chain(Throwable thrown) {
+    return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+        .limit(LONGEST_CHAIN)
+        .toList();
+  }
+
+  public static <T extends Throwable> @Nullable T find(Throwable thrown, Class<T> type) {
+    return chain(thrown).stream().filter(type::isInstance).map(type::cast).findFirst().orElse(null);
+  }
+
+  /** Whether a column was not found, by name or in SQL. */
+  public static boolean isUnknownColumn(Throwable thrown) {
+    return thrown instanceof UnknownColumnException
+        || (thrown instanceof AnalysisException
+            && String.valueOf(thrown.getMessage())
+                .matches("(?s)\\[(UNRESOLVED_COLUMN|FIELD_NOT_FOUND).*"));
+  }
+
+  /** One clear message for bad input; null if the failure is of another kind. */
+  public static @Nullable String explain(Throwable thrown) {
+    List<Throwable> chain = chain(thrown);
+    for (Throwable cause : chain) {
+      if (cause instanceof BadInputException || cause instanceof UnknownColumnException) {
+        return cause.getMessage();
+      }
+    }
+    for (Throwable cause : chain) {
+      String message = firstSentences(cause);
+      if (cause instanceof AnalysisException
+          || isAboutData(cause)
+          || message.contains("DATA_SOURCE_NOT_FOUND")) {
+        return message;
+      }
+      if (cause instanceof SQLException
+          || (cause instanceof ClassNotFoundException && isIn(cause, "jdbc"))) {
+        return "The database cannot be read: "
+            + message
+            + (message.contains("No suitable driver") || cause instanceof ClassNotFoundException
+                ? ". Put its JDBC driver on Spark's class path."
+                : "");
+      }
+      if (message.matches(
+              "(?s).*(FAILED_READ_FILE|CANNOT_READ_FILE_FOOTER|MALFORMED_RECORD|Encountered error"
+                  + " while reading file|Parquet column cannot be converted|CANNOT_MERGE).*")
+          && !message.startsWith("Job aborted")) {
+        return message + " " + firstSentences(chain.get(chain.size() - 1));
+      }
+      if (cause instanceof IllegalArgumentException
+          && (isIn(cause, "Options") || isIn(cause, "hadoop.fs.Path"))) {
+        return message;
+      }
+    }
+    return null;
+  }
+
+  private static boolean isIn(Throwable thrown, String part) {
+    return Arrays.stream(thrown.getStackTrace())
+        .limit(12)
+        .anyMatch(frame -> frame.getClassName().contains(part));
+  }
+
+  /**
+   * SQL's class 22 is a value that an expression cannot take, such as a bad cast or a zero divisor.
+   */
+  private static boolean isAboutData(Throwable thrown) {
+    return thrown instanceof SparkThrowable spark
+        && String.valueOf(spark.getSqlState()).startsWith("22");
+  }
+
+  /** A message without the query plan or the stack that Spark puts after it. */
+  private static String firstSentences(Throwable thrown) {
+    String message = String.valueOf(thrown.getMessage()).strip().lines().findFirst().orElse("");
+    return message
+        .replaceFirst("\\s*SQLSTATE: \\w+.*", "")
+        .replaceFirst("; line \\d+ pos \\d+;?$", "");
+  }
+}

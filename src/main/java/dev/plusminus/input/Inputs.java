@@ -1,0 +1,155 @@
+package dev.plusminus.input;
+
+import dev.plusminus.message.Secrets;
+import dev.plusminus.result.BadInputException;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.parquet.hadoop.Footer;
+import org.apache.spark.sql.DataFrameReader;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Opens what the user named. */
+public final class Inputs {
+  private static final Pattern PASSWORD_IN_URL = Pattern.compile("(?i)([?&])password=([^&]*)(&?)");
+  private static final Set<String> PLAIN_FILES = Set.of("parquet", "orc", "csv", "json");
+
+  private Inputs() {}
+
+  public static Input table(SparkSession spark, String name, Map<String, String> options) {
+    return new Input(
+        spark.read().options(options).table(name), "table " + name, Map.of(), List.of(), 1);
+  }
+
+  /** A source that has no path, such as JDBC. */
+  public static Input source(SparkSession spark, String format, Map<String, String> options) {
+    return new Input(
+        reader(spark, format, withPasswordApart(options)).load(),
+        "the " + format + " source",
+        Map.of(),
+        List.of(),
+        1);
+  }
+
+  /**
+   * Drivers and Spark quote a URL in their errors and logs, so its password travels as a property.
+   */
+  private static Map<String, String> withPasswordApart(Map<String, String> options) {
+    Map<String, String> apart = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    apart.putAll(options);
+    String url = apart.getOrDefault("url", "");
+    Matcher password = PASSWORD_IN_URL.matcher(url);
+    if (url.startsWith("jdbc:") && password.find()) {
+      apart.put("password", java.net.URLDecoder.decode(password.group(2), StandardCharsets.UTF_8));
+      apart.put(
+          "url",
+          url.substring(0, password.start())
+              + (password.group(3).isEmpty() ? "" : password.group(1))
+              + url.substring(password.end()));
+    }
+    return apart;
+  }
+
+  /** A file, a folder or a glob. */
+  public static Input path(
+      SparkSession spark, String location, @Nullable String stated, Map<String, String> options) {
+    String label = new Secrets(options).mask(location);
+    String format = stated == null ? null : canonical(stated);
+    if (format != null && !PLAIN_FILES.contains(format)) {
+      return new Input(
+          reader(spark, format, options).load(location), label, Map.of(), List.of(), 1);
+    }
+    Configuration configuration = spark.sessionState().newHadoopConf();
+    options.forEach(configuration::set);
+    try {
+      DataFiles files = new DataFiles(location, label, configuration);
+      TableFormats.Found table =
+          TableFormats.find(files.firstMatch(), configuration, new HashSet<>());
+      if (table != null
+          && format == null
+          && table.root().equals(files.firstMatch())
+          && hasConnector(spark, table.format())) {
+        return new Input(
+            reader(spark, table.format(), options).load(location),
+            label,
+            Map.of("format", table.format()),
+            List.of(),
+            1);
+      }
+      if (table != null) {
+        throw TableFormats.rawFiles(files.firstMatch(), table);
+      }
+      FileStatus first = files.first();
+      format = format == null ? files.formatOf(first, configuration) : format;
+      Map<String, String> all = new HashMap<>(options);
+      if (files.isLiteral()) {
+        all.put("__globPaths__", "false");
+      }
+      if (format.equals("csv") || format.equals("json")) {
+        return new TextInput(spark, location, label, format, options, all).open(configuration);
+      }
+      DataFrameReader reader = reader(spark, format, all);
+      if (format.equals("parquet")
+          && options.isEmpty()
+          && !spark.sessionState().conf().isParquetSchemaMergingEnabled()) {
+        reader = reader.schema(parquetSchema(spark, first, configuration));
+      }
+      return new Input(reader.load(location), label, Map.of(), List.of(), 1);
+    } catch (IOException e) {
+      throw new BadInputException(
+          "The input %s cannot be read: %s", label, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static String canonical(String format) {
+    String name = format.toLowerCase(Locale.ROOT);
+    return name.equals("tsv")
+        ? "csv"
+        : name.equals("jsonl") || name.equals("ndjson")
+            ? "json"
+            : PLAIN_FILES.contains(name) ? name : format;
+  }
+
+  private static boolean hasConnector(SparkSession spark, String format) {
+    try {
+      org.apache.spark.sql.execution.datasources.DataSource.lookupDataSource(
+          format, spark.sessionState().conf());
+      return true;
+    } catch (Exception e) {
+      return false;
+    }
+  }
+
+  static DataFrameReader reader(SparkSession spark, String format, Map<String, String> options) {
+    DataFrameReader reader = spark.read().format(format).options(options);
+    String schema = options.get("schema");
+    return schema != null && PLAIN_FILES.contains(format) ? reader.schema(schema) : reader;
+  }
+
+  /** What Spark would infer, without the job that it would start for one footer. */
+  private static StructType parquetSchema(
+      SparkSession spark, FileStatus file, Configuration configuration) {
+    Path path = file.getPath();
+    try (ParquetFile parquet =
+        ParquetFile.open(DataFile.of(file), configuration, ParquetFile.options(configuration))) {
+      return ParquetFileFormat.readSchemaFromFooter(
+          new Footer(path, parquet.reader().getFooter()),
+          new ParquetToSparkSchemaConverter(spark.sessionState().conf()));
+    }
+  }
+}

@@ -1,0 +1,147 @@
+package dev.plusminus.input;
+
+import dev.plusminus.message.Suggestions;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Warning;
+import dev.plusminus.text.CsvSurvey;
+import dev.plusminus.text.JsonSurvey;
+import dev.plusminus.text.RecordFormat;
+import dev.plusminus.text.StrictFileFormat;
+import dev.plusminus.text.TextFile;
+import dev.plusminus.text.TextOptions;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.csv.CSVOptions;
+import org.apache.spark.sql.catalyst.json.JSONOptions;
+import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens CSV or JSON files with the strict readers.
+ *
+ * @param given the user's options
+ * @param forSpark the same, with any that listing needs
+ */
+record TextInput(
+    SparkSession spark,
+    String location,
+    String label,
+    String format,
+    Map<String, String> given,
+    Map<String, String> forSpark) {
+
+  Input open(Configuration configuration) {
+    String sparkOnly = optionOnlySparkHas();
+    if (sparkOnly != null) {
+      return bySpark(sparkOnly);
+    }
+    // Spark lists the files and finds their partition columns; its text format reads none of them.
+    Dataset<Row> listing =
+        spark
+            .read()
+            .format("text")
+            .options(withoutReaderOptions())
+            .schema("__line string")
+            .load(location);
+    HadoopFsRelation relation =
+        (HadoopFsRelation) ((LogicalRelation) listing.queryExecution().analyzed()).relation();
+    List<DataFile> files =
+        DataFile.list(relation, List.of(), List.of()).stream()
+            .map(DataFile.InPartition::file)
+            .toList();
+    if (files.isEmpty()) {
+      throw new BadInputException(
+          "The input %s has no data files at its top or in key=value folders. Try --option"
+              + " recursiveFileLookup=true.",
+          label);
+    }
+    TextOptions options = new TextOptions(given);
+    TextFile first = new TextFile(files.get(0).path(), configuration, options.encoding());
+    DataFile last = files.get(files.size() - 1);
+    RecordFormat records =
+        format.equals("csv")
+            ? CsvSurvey.of(first, options)
+            : JsonSurvey.of(
+                first,
+                new TextFile(last.path(), configuration, options.encoding()),
+                last.length(),
+                options);
+    HadoopFsRelation strict =
+        new HadoopFsRelation(
+            relation.location(),
+            relation.partitionSchema(),
+            records.schema(),
+            relation.bucketSpec(),
+            new StrictFileFormat(records, options.encoding()),
+            relation.options(),
+            relation.sparkSession());
+    List<Warning> warnings =
+        options.encoding() == null && "windows-1252".equals(records.detected().get("encoding"))
+            ? List.of(
+                new Warning(
+                    "guessed-encoding",
+                    first
+                        + " is not UTF-8, and was read as Windows-1252. If it is in another code"
+                        + " page, use --option encoding=NAME."))
+            : List.of();
+    return new Input(spark.baseRelationToDataFrame(strict), label, records.detected(), warnings, 1);
+  }
+
+  private Map<String, String> withoutReaderOptions() {
+    Map<String, String> listing = new HashMap<>(forSpark);
+    listing.keySet().removeIf(key -> key.equalsIgnoreCase("encoding"));
+    return listing;
+  }
+
+  /** Refuses an option that nothing knows, since a mistyped one would be ignored in silence. */
+  private @Nullable String optionOnlySparkHas() {
+    List<String> ofSpark =
+        Scala.list(
+            (format.equals("csv") ? CSVOptions.getAllOptions() : JSONOptions.getAllOptions())
+                .toList());
+    String found = null;
+    for (String key : given.keySet()) {
+      // Keys with a dot are Hadoop's settings.
+      if (key.contains(".") || TextOptions.NAMES.stream().anyMatch(key::equalsIgnoreCase)) {
+        continue;
+      }
+      if (ofSpark.stream().noneMatch(key::equalsIgnoreCase)
+          && !key.matches("(?i)ignore(Corrupt|Missing)Files")) {
+        throw new BadInputException(
+            "--option %s is not an option for %s. %s",
+            key, format, Suggestions.forName(key, TextOptions.NAMES));
+      }
+      found = key;
+    }
+    return found;
+  }
+
+  private Input bySpark(String option) {
+    for (String own : List.of("skipRows", "decimal", "thousands")) {
+      if (given.keySet().stream().anyMatch(own::equalsIgnoreCase)) {
+        throw new BadInputException(
+            "--option %s needs Spark's own reader, which has no --option %s. Leave one out.",
+            option, own);
+      }
+    }
+    Map<String, String> options = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    options.putAll(Map.of("header", "true", "inferSchema", "true", "mode", "FAILFAST"));
+    options.putAll(forSpark);
+    Warning warning =
+        new Warning(
+            "spark-reader",
+            "--option "
+                + option
+                + " is one that only Spark's own reader has. That reader detects nothing, checks"
+                + " less, and scans the files for their schema.");
+    return new Input(
+        Inputs.reader(spark, format, options).load(location), label, Map.of(), List.of(warning), 2);
+  }
+}

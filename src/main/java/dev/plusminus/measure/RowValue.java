@@ -1,0 +1,74 @@
+package dev.plusminus.measure;
+
+import java.io.Serializable;
+import java.util.Locale;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DecimalType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a row's measure from its first selected columns. {@code at} maps each to its place in the
+ * row.
+ */
+public interface RowValue extends Serializable {
+  /** The bits of a NaN that no arithmetic gives, and that stands for "no value". */
+  long MISSING_BITS = 0x7ff8_dead_0000_0000L;
+
+  double MISSING = Double.longBitsToDouble(MISSING_BITS);
+
+  double read(InternalRow row, int[] at);
+
+  /** Whether a value is a NaN from the data, and not just missing. */
+  static boolean isNotANumber(double value) {
+    return Double.isNaN(value) && Double.doubleToRawLongBits(value) != MISSING_BITS;
+  }
+
+  /** A number or a boolean in one column. */
+  record Scalar(Reading reading, int precision, int scale) implements RowValue {
+    enum Reading {
+      DOUBLE,
+      FLOAT,
+      LONG,
+      INTEGER,
+      SHORT,
+      BYTE,
+      BOOLEAN,
+      DECIMAL
+    }
+
+    public static Scalar of(DataType type) {
+      return type instanceof DecimalType decimal
+          ? new Scalar(Reading.DECIMAL, decimal.precision(), decimal.scale())
+          : new Scalar(Reading.valueOf(type.typeName().toUpperCase(Locale.ROOT)), 0, 0);
+    }
+
+    @Override
+    public double read(InternalRow row, int[] at) {
+      return row.isNullAt(at[0]) ? MISSING : get(row, at[0]);
+    }
+
+    double get(SpecializedGetters values, int index) {
+      return switch (reading) {
+        case DOUBLE -> values.getDouble(index);
+        case FLOAT -> values.getFloat(index);
+        case LONG -> (double) values.getLong(index);
+        case INTEGER -> values.getInt(index);
+        case SHORT -> values.getShort(index);
+        case BYTE -> values.getByte(index);
+        case BOOLEAN -> values.getBoolean(index) ? 1 : 0;
+        case DECIMAL -> values.getDecimal(index, precision, scale).toDouble();
+      };
+    }
+  }
+
+  /** 1 for every row, or for every row in which {@code counted} has a value. */
+  record One(@Nullable RowValue counted) implements RowValue {
+    @Override
+    public double read(InternalRow row, int[] at) {
+      double value = counted == null ? 1 : counted.read(row, at);
+      return Double.isNaN(value) ? value : 1;
+    }
+  }
+}

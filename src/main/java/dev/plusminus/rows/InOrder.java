@@ -1,0 +1,51 @@
+package dev.plusminus.rows;
+
+import dev.plusminus.input.Scala;
+import dev.plusminus.scan.RowScan;
+import java.io.Serializable;
+import java.util.List;
+import org.apache.spark.Partition;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.PartitionCoalescer;
+import org.apache.spark.rdd.PartitionGroup;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.catalyst.InternalRow;
+
+/**
+ * Joins a scan's partitions, in order, into one that a single task reads only as far as it needs.
+ */
+final class InOrder implements PartitionCoalescer, Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** How many partitions the task has begun. The task's own function sees the same copy. */
+  private int begun;
+
+  private int partitions;
+
+  JavaRDD<InternalRow> join(RowScan scan) {
+    RDD<InternalRow> rows =
+        scan.rows()
+            .toJavaRDD()
+            .mapPartitions(
+                partition -> {
+                  begun++;
+                  return partition;
+                })
+            .rdd();
+    partitions = rows.getNumPartitions();
+    return rows.coalesce(1, false, scala.Option.<PartitionCoalescer>apply(this), null).toJavaRDD();
+  }
+
+  double shareBegun() {
+    return partitions == 0 ? 0 : (double) begun / partitions;
+  }
+
+  @Override
+  public PartitionGroup[] coalesce(int most, RDD<?> parent) {
+    PartitionGroup group = new PartitionGroup(scala.Option.empty());
+    for (Partition partition : parent.partitions()) {
+      group.partitions().insertAll(group.partitions().size(), Scala.seq(List.of(partition)));
+    }
+    return new PartitionGroup[] {group};
+  }
+}

@@ -1,0 +1,195 @@
+package dev.plusminus.sampling;
+
+import dev.plusminus.frame.BlockSampler;
+import dev.plusminus.frame.Strata;
+import dev.plusminus.frame.Zones;
+import dev.plusminus.measure.Features;
+import dev.plusminus.procedure.FullScan;
+import dev.plusminus.procedure.Recipe;
+import dev.plusminus.procedure.Sampler;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Warning;
+import dev.plusminus.rows.AllValues;
+import dev.plusminus.rows.Draw;
+import dev.plusminus.rows.FirstVectors;
+import dev.plusminus.rows.HeadSampler;
+import dev.plusminus.rows.RowSampler;
+import dev.plusminus.simulation.HeldBlocks;
+import dev.plusminus.simulation.HeldPopulation;
+import dev.plusminus.simulation.HeldRows;
+import dev.plusminus.stats.Statistic;
+import dev.plusminus.stats.Variance;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The sampler that will run for every population of a request.
+ *
+ * @param asked what the user asked for
+ * @param sampling what was chosen; never auto
+ * @param scansOnly whether nothing is drawn, because a scan is the answer
+ * @param maxRows the cap on rows for each population
+ */
+public record Choice(
+    Recipe recipe,
+    Sampling asked,
+    Sampling sampling,
+    String reason,
+    boolean scansOnly,
+    long maxRows) {
+  /**
+   * By rows, the scan is already paid for once; a need past this share calls for the exact answer.
+   */
+  private static final double SCAN_SHARE_OF_ROWS = 1.0 / 3;
+
+  private static final int LEAST_FITTING_BLOCKS = 32;
+
+  /** Why a request does not want blocks, whatever its input; null if it may. */
+  public static @Nullable String whyNoBlocks(Recipe recipe, Sampling asked, long maxRows) {
+    if (recipe.method() == Method.EXACT && maxRows == Long.MAX_VALUE) {
+      return "an exact answer reads every row";
+    }
+    if (asked == Sampling.ROWS || asked == Sampling.HEAD) {
+      return "asked for";
+    }
+    if (recipe.variance() == Variance.POISSON || recipe.variance() == Variance.BINOMIAL) {
+      return "the Poisson and binomial variances are those of single rows";
+    }
+    if (asked == Sampling.AUTO && recipe.isPriced()) {
+      return "the costs that were given are those of single rows";
+    }
+    return asked == Sampling.AUTO && recipe.needsBounds()
+        ? "a proof from bounds needs about as many blocks as it does rows"
+        : null;
+  }
+
+  /**
+   * Chooses.
+   *
+   * @param notBlocks why blocks are ruled out already, if they are
+   */
+  public static Choice of(
+      Recipe recipe,
+      Sampling asked,
+      List<Candidate> candidates,
+      long maxRows,
+      @Nullable String notBlocks) {
+    String why = notBlocks;
+    for (Candidate candidate : candidates) {
+      why = why == null ? candidate.whyNotBlocks() : why;
+      why =
+          why == null && asked == Sampling.AUTO
+              ? candidate.whyRowsAreBetter(recipe.pilot(true), maxRows)
+              : why;
+    }
+    if (why == null) {
+      String blocks =
+          candidates.stream()
+              .map(candidate -> candidate.blocks().toString())
+              .distinct()
+              .collect(Collectors.joining(", and "));
+      return new Choice(
+          recipe,
+          asked,
+          Sampling.BLOCKS,
+          (asked == Sampling.BLOCKS ? "asked for; " : "") + "drawn from " + blocks,
+          false,
+          maxRows);
+    }
+    // The scan that would sample rows also counts them, so a plain count has nothing left to
+    // estimate.
+    boolean counts = candidates.get(0).selection().observation().at().length == 0;
+    boolean scansOnly = maxRows == Long.MAX_VALUE && (recipe.method() == Method.EXACT || counts);
+    return new Choice(
+        recipe,
+        asked,
+        asked == Sampling.HEAD && !scansOnly ? Sampling.HEAD : Sampling.ROWS,
+        why,
+        scansOnly,
+        maxRows);
+  }
+
+  public List<Warning> warnings() {
+    return asked == Sampling.BLOCKS
+            && sampling != Sampling.BLOCKS
+            && recipe.method() != Method.EXACT
+        ? List.of(
+            new Warning("blocks-unavailable", "Rows were sampled, and not blocks: " + reason + "."))
+        : List.of();
+  }
+
+  public Sampler sampler(Candidate candidate, long seed) {
+    if (scansOnly) {
+      return new FullScan(candidate::census);
+    }
+    Draw draw = new Draw(seed, maxRows, isTotal(), scanShare(candidate));
+    return switch (sampling) {
+      case BLOCKS ->
+          new BlockSampler(
+              strata(candidate), candidate.blockReader(), seed, maxRows, draw.scanShare());
+      case HEAD ->
+          new HeadSampler(candidate.selection(), candidate.passes(), draw, recipe.isFinite());
+      case ROWS, AUTO -> new RowSampler(candidate.selection(), candidate.passes(), draw);
+    };
+  }
+
+  /** Reads a population once, for an audit. */
+  public HeldPopulation hold(Candidate candidate, long seed) {
+    if (sampling == Sampling.BLOCKS) {
+      return new HeldBlocks(strata(candidate), candidate.blockReader(), scanShare(candidate));
+    }
+    AllValues all = AllValues.read(candidate.selection(), candidate.passes(), seed);
+    return new HeldRows(
+        all.values().values(),
+        all.values().groups(),
+        all.whole(),
+        isTotal(),
+        scansOnly ? 0 : scanShare(candidate));
+  }
+
+  /** The X of the first units that {@link #sampler} draws with this seed. */
+  public FirstVectors firstVectors(Candidate candidate, Features features, long seed) {
+    if (sampling == Sampling.HEAD) {
+      return FirstVectors.inOrder(candidate.selection(), features, candidate.passes());
+    }
+    if (sampling == Sampling.ROWS) {
+      return FirstVectors.byKey(candidate.selection(), features, candidate.passes(), seed);
+    }
+    Zones zones = candidate.blocks().zones();
+    long wanted =
+        Math.max(LEAST_FITTING_BLOCKS, FirstVectors.MOST_ROWS * zones.blocks() / zones.rows());
+    int count = (int) Math.max(1, Math.min(wanted, zones.blocks() / 8));
+    long[] first = BlockSampler.firstBlocks(strata(candidate), seed, count);
+    int rowsEach = (FirstVectors.MOST_ROWS + count - 1) / count;
+    return new FirstVectors(
+        candidate
+            .blocks()
+            .vectors(
+                candidate.selection().observation(),
+                features,
+                first,
+                rowsEach,
+                FirstVectors.MOST_ENTRIES),
+        count);
+  }
+
+  private Strata strata(Candidate candidate) {
+    return candidate.strata(recipe.pilot(true));
+  }
+
+  private boolean isTotal() {
+    return recipe.quantity().statistic() != Statistic.MEAN;
+  }
+
+  /**
+   * A sampler that was asked for by name, or whose units have a price, runs until the table ends.
+   */
+  private double scanShare(Candidate candidate) {
+    if (asked != Sampling.AUTO || recipe.isPriced()) {
+      return 1;
+    }
+    return sampling == Sampling.BLOCKS ? candidate.blocks().breakEven() : SCAN_SHARE_OF_ROWS;
+  }
+}

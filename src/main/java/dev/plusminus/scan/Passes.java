@@ -1,0 +1,60 @@
+package dev.plusminus.scan;
+
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Accounts for Spark's own scans of one population. */
+public final class Passes {
+  private final Jobs jobs;
+  private final @Nullable FileScan files;
+  private final java.util.function.LongSupplier columnBytes;
+
+  /**
+   * Prepares the accounts.
+   *
+   * @param files the population's files, if it is a plain scan
+   * @param columnBytes for Parquet, the size of the columns that are read, and otherwise 0. It
+   *     stands in for Hadoop's count, which misses vectored reads
+   */
+  public Passes(Jobs jobs, @Nullable FileScan files, java.util.function.LongSupplier columnBytes) {
+    this.jobs = jobs;
+    this.files = files;
+    this.columnBytes = columnBytes;
+  }
+
+  /** Runs a query that scans the input, and refuses its answer if a file changed on the way. */
+  public <T> T scan(String what, Supplier<T> action) {
+    // Footers first: a truncated file is then named, and no timeout can fall after a finished scan.
+    columnBytes.getAsLong();
+    return jobs.query(
+        what,
+        () -> {
+          try {
+            return action.get();
+          } finally {
+            if (files != null && jobs.budget().nanosLeft() > 0) {
+              files.checkUnchanged();
+            }
+          }
+        });
+  }
+
+  /** Counts a scan of {@code share} of the input, for which Hadoop reported these bytes. */
+  public void count(long reported, double share) {
+    jobs.budget().countReads(Math.max(reported, Math.round(share * columnBytes.getAsLong())), 0);
+  }
+
+  /** Whether a second scan is sure to give the same rows in the same order. */
+  public boolean isRepeatable() {
+    return files != null;
+  }
+
+  /** Whether the input is small enough for counting its rows to cost next to nothing. */
+  public boolean isSmall() {
+    return files != null && files.bytes() <= 32 << 20;
+  }
+
+  public Jobs jobs() {
+    return jobs;
+  }
+}

@@ -1,0 +1,111 @@
+package dev.plusminus.scan;
+
+import dev.plusminus.input.Scala;
+import java.io.Serializable;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.objects.Invoke;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.execution.FilterExec;
+import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.execution.WholeStageCodegenExec;
+import org.apache.spark.sql.types.AbstractDataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.ObjectType;
+
+/** Every row of any query, as Spark's own scan gives them. */
+public final class RowScan {
+  private final QueryExecution execution;
+  private final Steps deferred;
+
+  private RowScan(QueryExecution execution, Steps deferred) {
+    this.execution = execution;
+    this.deferred = deferred;
+  }
+
+  public static RowScan of(Dataset<Row> query) {
+    return new RowScan(query.queryExecution(), new Steps(query.schema().size()));
+  }
+
+  /**
+   * Leaves the query's last projection, where a costly measure is, to be run on chosen rows alone.
+   */
+  public static RowScan deferringMeasure(Dataset<Row> query) {
+    if (!(query.queryExecution().optimizedPlan() instanceof Project project)
+        || !Scala.list(project.expressions()).stream().allMatch(Steps::canLift)) {
+      return of(query);
+    }
+    Set<ExprId> used = new HashSet<>();
+    Scala.list(project.references().toSeq()).forEach(column -> used.add(column.exprId()));
+    List<Attribute> inputs =
+        Scala.list(project.child().output()).stream()
+            .filter(column -> used.contains(column.exprId()))
+            .toList();
+    Steps steps = new Steps(query.schema().size());
+    steps.addProjection(Scala.list(project.projectList()), inputs, true);
+    if (steps.isEmpty()) {
+      return of(query);
+    }
+    Project narrow = new Project(Scala.<NamedExpression>seq(inputs), project.child());
+    try {
+      QueryExecution execution =
+          query.sparkSession().sessionState().executePlan(narrow, CommandExecutionMode.SKIP());
+      execution.sparkPlan();
+      return new RowScan(execution, steps);
+    } catch (Exception e) {
+      // A few optimised plans cannot be planned a second time. The measure then runs on every row.
+      return of(query);
+    }
+  }
+
+  /** What remains to be run on a scanned row. */
+  public Steps deferred() {
+    return deferred;
+  }
+
+  /** May run the query's shuffles, so it belongs inside {@link Jobs#query}. */
+  public RDD<InternalRow> rows() {
+    return execution.executedPlan().execute();
+  }
+
+  /** Whether the query ends in generated code, so that {@link #rowsPassing} can be used. */
+  public boolean hasGate() {
+    return execution.executedPlan() instanceof WholeStageCodegenExec;
+  }
+
+  /**
+   * The rows for which a public method of {@code gate} returns true, called from inside the
+   * generated loop. A row that is turned away there is never built, which makes a scan several
+   * times faster.
+   *
+   * <p>A task's own function sees the same copy of the gate, because both are serialised together.
+   *
+   * @param withColumns whether the method takes the row's columns, which must not be null
+   */
+  public RDD<InternalRow> rowsPassing(Serializable gate, String method, boolean withColumns) {
+    WholeStageCodegenExec stage = (WholeStageCodegenExec) execution.executedPlan();
+    Expression call =
+        new Invoke(
+            new Literal(gate, new ObjectType(gate.getClass())),
+            method,
+            DataTypes.BooleanType,
+            Scala.<Expression>seq(withColumns ? Scala.list(stage.output()) : List.of()),
+            Scala.<AbstractDataType>seq(List.of()),
+            /* propagateNull= */ false,
+            /* returnNullable= */ false,
+            /* isDeterministic= */ false);
+    return new WholeStageCodegenExec(new FilterExec(call, stage.child()), stage.codegenStageId())
+        .execute();
+  }
+}

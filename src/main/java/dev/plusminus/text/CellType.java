@@ -1,0 +1,141 @@
+package dev.plusminus.text;
+
+import dev.plusminus.result.BadInputException;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.Locale;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the text of one column's cells into Spark's values. */
+record CellType(String column, DataType type, Notation notation, Missing missing)
+    implements Serializable {
+  private static final int MOST_SHOWN = 60;
+
+  /** A cell that cannot be read. The reader adds the file and line to the message. */
+  static final class Unreadable extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Unreadable(String problem) {
+      super(problem, null, false, false);
+    }
+  }
+
+  /** The type that a column is read as when the user asks for {@code stated}. */
+  static DataType supported(String column, DataType stated) {
+    if (stated instanceof DecimalType
+        || stated.equals(DataTypes.StringType)
+        || stated.equals(DataTypes.BooleanType)) {
+      return stated;
+    }
+    if (stated instanceof NumericType) {
+      return stated.equals(DataTypes.DoubleType) || stated.equals(DataTypes.FloatType)
+          ? DataTypes.DoubleType
+          : DataTypes.LongType;
+    }
+    throw new BadInputException(
+        "--option schema cannot make \"%s\" a %s. Read it as STRING, and convert it in --expr or"
+            + " --where.",
+        column, stated.simpleString());
+  }
+
+  /** Null if the cell is missing. */
+  @Nullable Object read(String cell) {
+    if (missing.marks(cell)) {
+      return null;
+    }
+    if (type instanceof StringType) {
+      return UTF8String.fromString(cell);
+    }
+    if (type.equals(DataTypes.BooleanType)) {
+      if (!isBoolean(cell)) {
+        throw unreadable(cell, "true or false");
+      }
+      return Boolean.parseBoolean(cell);
+    }
+    String number = notation.normalise(cell);
+    if (number == null) {
+      throw Notation.isNumber(cell) ? doubtful(cell) : unreadable(cell, "a number");
+    }
+    return ofNumber(number);
+  }
+
+  /** Reads a number that is in Java's notation. */
+  Object ofNumber(String number) {
+    if (type.equals(DataTypes.DoubleType)) {
+      return Double.parseDouble(number);
+    }
+    try {
+      BigDecimal exact = new BigDecimal(number);
+      if (!(type instanceof DecimalType decimal)) {
+        return exact.longValueExact();
+      }
+      if (Math.abs((long) exact.scale()) > 1000) {
+        throw new ArithmeticException();
+      }
+      return Decimal.apply(
+          exact.setScale(decimal.scale(), RoundingMode.UNNECESSARY),
+          decimal.precision(),
+          decimal.scale());
+    } catch (ArithmeticException | NumberFormatException e) {
+      throw new Unreadable(
+          String.format(
+              Locale.ROOT,
+              "%s in column \"%s\" does not fit %s. Use %s.",
+              show(number),
+              column,
+              type.simpleString(),
+              schemaOption("DOUBLE")));
+    }
+  }
+
+  static boolean isBoolean(String cell) {
+    return cell.equalsIgnoreCase("true") || cell.equalsIgnoreCase("false");
+  }
+
+  Unreadable unreadable(String cell, String expected) {
+    return new Unreadable(
+        String.format(
+            Locale.ROOT,
+            "%s in column \"%s\" is not %s. If it marks a missing value, say so with --option"
+                + " nullValue=TEXT. If the column is text, use %s.",
+            show(cell),
+            column,
+            expected,
+            schemaOption("STRING")));
+  }
+
+  private Unreadable doubtful(String cell) {
+    String problem =
+        notation == Notation.POINT || notation == Notation.COMMA
+            ? "does not have the decimal "
+                + notation.name().toLowerCase(Locale.ROOT)
+                + " that the column is read with"
+            : "is ambiguous: its separator may mark decimals or thousands";
+    return new Unreadable(
+        String.format(
+            Locale.ROOT,
+            "%s in column \"%s\" %s. Settle it with --option decimal=. or --option decimal=,",
+            show(cell),
+            column,
+            problem));
+  }
+
+  private String schemaOption(String as) {
+    return "--option 'schema=`" + column.replace("`", "``") + "` " + as + "'";
+  }
+
+  static String show(String cell) {
+    return '"'
+        + (cell.length() > MOST_SHOWN ? cell.substring(0, MOST_SHOWN) + "..." : cell)
+            .replace("\n", "\\n")
+        + '"';
+  }
+}

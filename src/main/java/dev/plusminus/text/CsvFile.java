@@ -1,0 +1,210 @@
+package dev.plusminus.text;
+
+import dev.plusminus.result.BadInputException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the required columns of one CSV file, and refuses any row that does not fit its header. */
+final class CsvFile implements RecordFormat.FileRecords {
+  /** How much of a file's head is searched for quoted line breaks before a later range is read. */
+  private static final int HEAD_BYTES = 1 << 13;
+
+  private final CsvFormat format;
+  private final TextFile file;
+  private final CsvCells cells;
+  private final boolean inParts;
+  private final CellType[] types;
+  private final int[] positions;
+  private int width;
+
+  /** The offset of the first record; negative until the header has been read. */
+  private long dataStart = -1;
+
+  CsvFile(CsvFormat format, TextFile file, StructType required) {
+    this.format = format;
+    this.file = file;
+    this.cells = new CsvCells(format.dialect, true);
+    this.inParts = format.whyNotSplittable() == null;
+    this.types =
+        Arrays.stream(required.fieldNames())
+            .map(name -> format.column(name).cells())
+            .toArray(CellType[]::new);
+    this.positions =
+        Arrays.stream(required.fieldNames())
+            .mapToInt(name -> format.column(name).position())
+            .toArray();
+    this.width = format.width;
+    if (inParts && !file.isSeekable()) {
+      throw new NotSplittableException(file + " is compressed or UTF-16");
+    }
+  }
+
+  @Override
+  public RecordFormat.Records read(long start, long end) {
+    if (start > 0 && dataStart < 0) {
+      try (Lines head = file.lines(0, HEAD_BYTES)) {
+        readHeader(head);
+        refuseQuotedBreaks(head);
+      }
+    }
+    Lines lines = file.lines(start == 0 ? 0 : Math.max(start, dataStart), end);
+    RecordFormat.Records records =
+        new RecordFormat.Records() {
+          @Override
+          public @Nullable InternalRow next() {
+            try {
+              return nextRow(lines);
+            } catch (CellType.Unreadable e) {
+              String where = lines.where();
+              // The range may have begun inside a quoted cell, whose lines are no rows at all.
+              refuseQuotedBreaks(lines);
+              throw new BadInputException("%s: %s", where, String.valueOf(e.getMessage()));
+            }
+          }
+
+          @Override
+          public void close() {
+            lines.close();
+          }
+        };
+    try {
+      if (start == 0) {
+        readHeader(lines);
+      }
+      return records;
+    } catch (RuntimeException e) {
+      records.close();
+      throw e;
+    }
+  }
+
+  private void refuseQuotedBreaks(Lines lines) {
+    for (String line = inParts ? lines.next() : null; line != null; line = lines.next()) {
+      refuseQuotedBreak(line);
+    }
+  }
+
+  private void refuseQuotedBreak(String line) {
+    if (inParts && format.dialect.hasOddQuotes(line) && !cells.isComment(line)) {
+      throw NotSplittableException.quotedLineBreak(file.toString());
+    }
+  }
+
+  private String[] split(String line, Lines lines) {
+    refuseQuotedBreak(line);
+    return cells.split(inParts ? line : cells.record(line, lines::nextBeyond));
+  }
+
+  /**
+   * Passes the title and the header. The header is the first record with most of the known names.
+   */
+  private void readHeader(Lines lines) {
+    for (int skip = format.skipLines; skip > 0 && lines.nextBeyond() != null; ) {
+      skip--;
+    }
+    Set<String> known =
+        format.header.stream()
+            .filter(name -> !name.isEmpty())
+            .map(RecordFormat::fold)
+            .collect(Collectors.toSet());
+    String first = null;
+    for (int passed = 0; !known.isEmpty(); ) {
+      String line = lines.nextBeyond();
+      if (line == null && first == null) {
+        break;
+      }
+      String[] record =
+          line == null || CsvSurvey.SEPARATOR_LINE.matcher(line).matches()
+              ? new String[0]
+              : titleOrHeader(line, lines);
+      long matches = Arrays.stream(record).map(RecordFormat::fold).filter(known::contains).count();
+      if (2 * matches > known.size()
+          || (matches > 0 && CsvCells.usedWidth(record) == format.width && !isData(record))) {
+        match(record, lines);
+        break;
+      }
+      first = first == null && record.length > 0 ? line : first;
+      passed += record.length > 0 ? 1 : 0;
+      if (line == null || passed > CsvHead.LONGEST_TITLE || isData(record)) {
+        throw new BadInputException(
+            "%s does not have the header of the table's first file, %s. It begins with %s. Leave it"
+                + " out with a narrower --input.",
+            file,
+            CellType.show(String.join(format.dialect.delimiter(), format.header)),
+            CellType.show(String.valueOf(first)));
+      }
+    }
+    dataStart = lines.position();
+  }
+
+  private String[] titleOrHeader(String line, Lines lines) {
+    try {
+      return split(line, lines);
+    } catch (CellType.Unreadable e) {
+      throw new BadInputException("%s: %s", lines.where(), String.valueOf(e.getMessage()));
+    }
+  }
+
+  private boolean isData(String[] record) {
+    return CsvCells.usedWidth(record) == format.width
+        && Arrays.stream(record).anyMatch(Notation::isNumber)
+        && !Arrays.asList(record).equals(format.header);
+  }
+
+  private void match(String[] header, Lines lines) {
+    width = CsvCells.usedWidth(header);
+    Map<String, Integer> found = new HashMap<>();
+    for (int i = 0; i < width; i++) {
+      found.merge(RecordFormat.fold(CsvFormat.nameAt(header[i], i)), i, (earlier, later) -> -1);
+    }
+    for (int i = 0; i < types.length; i++) {
+      Integer position = found.get(RecordFormat.fold(types[i].column()));
+      if (position == null) {
+        throw new BadInputException(
+            "%s has no column \"%s\". Leave the file out with a narrower --input.",
+            lines.where(), types[i].column());
+      }
+      if (position < 0) {
+        throw new BadInputException(
+            "%s has a duplicate column name, \"%s\". Rename one, or go by position with --option"
+                + " header=false --option skipRows=1.",
+            lines.where(), types[i].column());
+      }
+      positions[i] = position;
+    }
+  }
+
+  private @Nullable InternalRow nextRow(Lines lines) {
+    for (String line = lines.next(); line != null; line = lines.next()) {
+      String[] record = split(line, lines);
+      // A lone Ctrl-Z, with which DOS programs end a file, is trimmed away like a blank line.
+      if (record.length == 0) {
+        continue;
+      }
+      if (record.length < width || CsvCells.usedWidth(record) > width) {
+        throw new CellType.Unreadable(
+            String.format(
+                Locale.ROOT,
+                "%s has %d cells, but the table has %d columns. Mend the row, or name the delimiter"
+                    + " with --option delimiter=C.",
+                CellType.show(line),
+                record.length,
+                width));
+      }
+      @Nullable Object[] values = new Object[types.length];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = types[i].read(record[positions[i]]);
+      }
+      return new GenericInternalRow(values);
+    }
+    return null;
+  }
+}

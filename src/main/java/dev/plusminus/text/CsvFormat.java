@@ -1,0 +1,92 @@
+package dev.plusminus.text;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** A table of CSV files. Each file's columns are matched to the first file's by name. */
+final class CsvFormat implements RecordFormat {
+  private static final long serialVersionUID = 1;
+
+  /** How much of the first file {@link #check} reads. */
+  private static final int CHECKED_BYTES = 1 << 16;
+
+  final CsvDialect dialect;
+
+  /** The first file's header; empty if the files have none. */
+  final List<String> header;
+
+  final int width;
+  final int skipLines;
+  private final Map<String, CsvColumn> columns;
+  private final @Nullable String whyNotSplittable;
+  private final Map<String, String> detected;
+
+  /** Known on the driver only. */
+  private final transient @Nullable TextFile firstFile;
+
+  record CsvColumn(StructField field, CellType cells, int position) implements Serializable {}
+
+  CsvFormat(
+      CsvDialect dialect,
+      List<String> header,
+      int width,
+      int skipLines,
+      Map<String, CsvColumn> columns,
+      @Nullable String whyNotSplittable,
+      Map<String, String> detected,
+      TextFile firstFile) {
+    this.dialect = dialect;
+    this.header = header;
+    this.width = width;
+    this.skipLines = skipLines;
+    this.columns = columns;
+    this.whyNotSplittable = whyNotSplittable;
+    this.detected = detected;
+    this.firstFile = firstFile;
+  }
+
+  /** A column without a name is called as Spark calls it. */
+  static String nameAt(String cell, int position) {
+    return cell.isEmpty() ? "_c" + position : cell;
+  }
+
+  CsvColumn column(String name) {
+    return requireNonNull(columns.get(RecordFormat.fold(name)));
+  }
+
+  @Override
+  public StructType schema() {
+    return new StructType(
+        columns.values().stream().map(CsvColumn::field).toArray(StructField[]::new));
+  }
+
+  @Override
+  public Map<String, String> detected() {
+    return detected;
+  }
+
+  @Override
+  public @Nullable String whyNotSplittable() {
+    return whyNotSplittable;
+  }
+
+  @Override
+  public void check(StructType required) {
+    try (Records records = open(requireNonNull(firstFile), required).read(0, CHECKED_BYTES)) {
+      while (records.next() != null) {
+        // Reading a row is its check.
+      }
+    }
+  }
+
+  @Override
+  public FileRecords open(TextFile file, StructType required) {
+    return new CsvFile(this, file, required);
+  }
+}

@@ -1,0 +1,159 @@
+package dev.plusminus.text;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** The first records of a file as one dialect splits them, and which of them is the header. */
+final class CsvHead {
+  /** A header further down than this many records needs --option skipRows. */
+  static final int LONGEST_TITLE = 100;
+
+  private final CsvDialect dialect;
+  private final List<String[]> records = new ArrayList<>();
+  private final int width;
+  private final int header;
+  private boolean spansLines;
+
+  /** With {@code firstIsHeader}, no title is looked for. */
+  CsvHead(List<String> lines, CsvDialect dialect, boolean firstIsHeader) {
+    this.dialect = dialect;
+    CsvCells cells = new CsvCells(dialect, false);
+    Iterator<String> rest = lines.iterator();
+    while (rest.hasNext()) {
+      String line = rest.next();
+      spansLines |= !cells.isComment(line) && dialect.hasOddQuotes(line);
+      String record;
+      try {
+        record = cells.record(line, () -> rest.hasNext() ? rest.next() : null);
+      } catch (CellType.Unreadable e) {
+        break; // The survey ends inside a quoted cell. If the file does too, the reader will say
+        // so.
+      }
+      String[] split = cells.split(record);
+      if (split.length > 0) {
+        records.add(split);
+      }
+    }
+    width = commonestWidth();
+    header =
+        firstIsHeader || records.isEmpty()
+            ? 0
+            : width == 1 ? aboveFirstNumber() : firstFullRecord();
+  }
+
+  private int commonestWidth() {
+    Map<Integer, Integer> counts = new TreeMap<>(Comparator.reverseOrder());
+    records.forEach(record -> counts.merge(record.length, 1, Integer::sum));
+    return counts.entrySet().stream()
+        .max(Map.Entry.comparingByValue())
+        .map(Map.Entry::getKey)
+        .orElse(0);
+  }
+
+  private int aboveFirstNumber() {
+    int candidate = 0;
+    for (int i = 0; i < Math.min(records.size(), LONGEST_TITLE); i++) {
+      String first = records.get(i)[0];
+      if (records.get(i).length > 1 && !Notation.isNumber(first)) {
+        return 0;
+      }
+      if (Notation.isNumber(first) || CellType.isBoolean(first)) {
+        return candidate;
+      }
+      candidate = Missing.USUAL.marks(first) ? candidate : i;
+    }
+    return 0;
+  }
+
+  /** A title fills few cells, even where a spreadsheet has padded it to the table's width. */
+  private int firstFullRecord() {
+    BitSet filled = new BitSet();
+    for (String[] record : records) {
+      for (int i = 0; i < Math.min(width, record.length); i++) {
+        filled.set(i, filled.get(i) || !record[i].isEmpty());
+      }
+    }
+    int ofOtherWidth = -1;
+    for (int i = 0; i < Math.min(records.size(), LONGEST_TITLE); i++) {
+      String[] record = records.get(i);
+      long named = Arrays.stream(record).filter(cell -> !cell.isEmpty()).count();
+      boolean unnamedIndex = record[0].isEmpty() && named == filled.cardinality() - 1;
+      if (2 * named > filled.cardinality() || unnamedIndex) {
+        if (CsvCells.usedWidth(record) >= filled.length()) {
+          return ofOtherWidth >= 0 && looksLikeData(i) ? ofOtherWidth : i;
+        }
+        ofOtherWidth = i;
+      }
+    }
+    return Math.max(0, ofOtherWidth);
+  }
+
+  /** Whether a record has numbers, and no word, where the records after it have numbers. */
+  private boolean looksLikeData(int index) {
+    String[] record = records.get(index);
+    List<String[]> after = records.subList(index + 1, Math.min(records.size(), index + 21));
+    boolean hasNumber = false;
+    for (int i = 0; i < record.length; i++) {
+      int column = i;
+      long numbers =
+          after.stream()
+              .filter(other -> column < other.length && Notation.isNumber(other[column]))
+              .count();
+      if (2 * numbers >= after.size() && !Missing.USUAL.marks(record[i])) {
+        if (!Notation.isNumber(record[i])) {
+          return false;
+        }
+        hasNumber = true;
+      }
+    }
+    return hasNumber;
+  }
+
+  boolean headerLooksLikeData() {
+    return looksLikeData(header);
+  }
+
+  /** How well the dialect fits: 0 if it does not divide a header, and otherwise from 1 to 2. */
+  double fit() {
+    if (records.isEmpty() || header().length < 2 || headerLooksLikeData()) {
+      return 0;
+    }
+    long agreeing = body(true).stream().filter(record -> record.length == header().length).count();
+    return 1 + (agreeing + 1.0) / (body(true).size() + 1);
+  }
+
+  /** Whether every record, from the first, has the same several cells. */
+  boolean isRectangular() {
+    return width > 1 && records.stream().allMatch(record -> record.length == width);
+  }
+
+  boolean isEmpty() {
+    return records.isEmpty();
+  }
+
+  CsvDialect dialect() {
+    return dialect;
+  }
+
+  String[] header() {
+    return records.get(header);
+  }
+
+  int titleRecords() {
+    return header;
+  }
+
+  List<String[]> body(boolean hasHeader) {
+    return records.subList(hasHeader ? header + 1 : 0, records.size());
+  }
+
+  boolean spansLines() {
+    return spansLines;
+  }
+}

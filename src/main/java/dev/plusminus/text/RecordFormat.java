@@ -1,0 +1,49 @@
+package dev.plusminus.text;
+
+import java.io.Serializable;
+import java.util.Locale;
+import java.util.Map;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** How the records of a table's text files are read, as worked out from the first of them. */
+public interface RecordFormat extends Serializable {
+  /** The key of a text column's field metadata that shows one of its words, and the file. */
+  String EXAMPLE = ColumnSurvey.EXAMPLE;
+
+  StructType schema();
+
+  /** What was worked out, for the result. */
+  Map<String, String> detected();
+
+  /** Why the files must be read from their start; null if any byte range can be read. */
+  @Nullable String whyNotSplittable();
+
+  /** Refuses columns that the surveyed lines already show to be unreadable. */
+  void check(StructType required);
+
+  /** Prepares to read the required columns of one file. */
+  FileRecords open(TextFile file, StructType required);
+
+  /** One file, of which any number of ranges may be read. */
+  interface FileRecords {
+    /** The records that start at or after {@code start} and before {@code end}. */
+    Records read(long start, long end);
+  }
+
+  /** A stream of rows. */
+  interface Records extends AutoCloseable {
+    /** The next row, or null. */
+    @Nullable InternalRow next();
+
+    @Override
+    void close();
+  }
+
+  /** The key by which column names are matched. */
+  static String fold(String name) {
+    return java.text.Normalizer.normalize(name.strip(), java.text.Normalizer.Form.NFC)
+        .toLowerCase(Locale.ROOT);
+  }
+}
