@@ -1,0 +1,167 @@
+package dev.plusminus;
+
+import dev.plusminus.input.Faults;
+import dev.plusminus.input.Input;
+import dev.plusminus.message.Secrets;
+import dev.plusminus.procedure.Budget;
+import dev.plusminus.procedure.Recipe;
+import dev.plusminus.result.Audit;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.scan.FileScan;
+import dev.plusminus.scan.Jobs;
+import dev.plusminus.text.NotSplittableException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a request, and begins again when the input turns out to need another way of reading. Every
+ * failure leaves here as one clear message where it can, and with no secret in it.
+ */
+final class Attempts {
+  private final Settings settings;
+  private final Recipe recipe;
+  private final SparkSession spark;
+  private final List<? extends Dataset<?>> datasets;
+  private final Secrets secrets;
+
+  private final long seed;
+  private List<Source> sources;
+  private @Nullable String notBlocks;
+
+  private Attempts(
+      Settings settings,
+      SparkSession spark,
+      List<? extends Dataset<?>> datasets,
+      List<Source> sources) {
+    this.settings = settings;
+    this.recipe = settings.recipe();
+    this.spark = spark;
+    this.datasets = datasets;
+    this.sources = sources;
+    this.seed = settings.seedOrRandom();
+
+    Map<String, String> texts = new HashMap<>();
+    sources.forEach(
+        source -> source.texts().forEach((key, value) -> texts.put(key + texts.size(), value)));
+    this.secrets = new Secrets(texts);
+    int inputs = datasets.size() + sources.size();
+    boolean two = settings.quantity.hasTwoPopulations();
+    if (inputs != 1 && !(two && inputs == 2)) {
+      throw new BadInputException(
+          "%s takes %s, not %d.",
+          settings.quantity, two ? "one input or two" : "one input", inputs);
+    }
+    if (two && inputs == 1 && (settings.first == null || settings.second == null)) {
+      throw new BadInputException(
+          "%s needs two populations: give --first and --second, or --second-input.",
+          settings.quantity);
+    }
+  }
+
+  static Attempts on(Settings settings, List<? extends Dataset<?>> datasets) {
+    return new Attempts(settings, datasets.get(0).sparkSession(), datasets, List.of());
+  }
+
+  static Attempts on(Settings settings, SparkSession spark, List<Source> sources) {
+    return new Attempts(settings, spark, List.of(), sources);
+  }
+
+  Estimate estimate() {
+    return run(new Budget(settings.maxQueries, settings.timeout), Setup::estimate);
+  }
+
+  /** The cap on queries is for each trial, and not for the audit's own scan. */
+  Audit audit(int trials) {
+    Auditing.check(settings, trials);
+    return run(
+        new Budget(Integer.MAX_VALUE, settings.timeout), setup -> Auditing.run(setup, trials));
+  }
+
+  private <T> T run(Budget budget, Function<Setup, T> work) {
+    while (true) {
+      List<Input> inputs = new ArrayList<>();
+      try (Jobs jobs =
+          new Jobs(
+              spark,
+              budget,
+              settings.name != null
+                  ? settings.name
+                  : settings.describe(
+                      String.valueOf(Objects.requireNonNullElse(settings.measure, "rows"))))) {
+        open(inputs, budget);
+        return work.apply(new Setup(settings, recipe, inputs, jobs, seed, notBlocks));
+      } catch (Exception e) {
+        // Spark throws checked exceptions without declaring them.
+        if (!prepareRetry(e, inputs)) {
+          RuntimeException plain = plain(e);
+          if (plain == null) {
+            throw e;
+          }
+          throw plain;
+        }
+      }
+    }
+  }
+
+  /** The same source or Dataset twice is one input, whose populations may overlap. */
+  private void open(List<Input> inputs, Budget budget) {
+    datasets.stream().distinct().forEach(data -> inputs.add(Input.of(data)));
+    sources.stream().distinct().forEach(source -> inputs.add(source.open(spark)));
+    for (Input input : inputs) {
+      budget.countMetadataQueries(input.metadataQueries());
+      FileScan.refuseRawTableFiles(input.data());
+    }
+  }
+
+  private boolean prepareRetry(Exception failure, List<Input> inputs) {
+    NotSplittableException notSplittable = Faults.find(failure, NotSplittableException.class);
+    if (notSplittable != null && notBlocks == null) {
+      notBlocks = String.valueOf(notSplittable.getMessage());
+      sources = sources.stream().map(source -> source.option("multiLine", "true")).toList();
+      return true;
+    }
+    // Spark takes a table's columns from one file, so a column that later files gained needs a
+    // merge.
+    if (Faults.isUnknownColumn(failure) && inputs.stream().anyMatch(Input::mayGainColumns)) {
+      List<Source> merged = sources.stream().distinct().toList();
+      List<Source> before = sources;
+      sources =
+          sources.stream()
+              .map(
+                  source ->
+                      inputs.get(merged.indexOf(source)).mayGainColumns()
+                          ? source.option("mergeSchema", "true")
+                          : source)
+              .toList();
+      return !sources.equals(before);
+    }
+    return false;
+  }
+
+  /** The exception to throw instead; null if this one will do. */
+  private @Nullable RuntimeException plain(Exception failure) {
+    String message = Faults.explain(failure);
+    if (message != null) {
+      return new BadInputException("%s", secrets.mask(message));
+    }
+    String chain =
+        Faults.chain(failure).stream()
+            .map(Throwable::toString)
+            .collect(Collectors.joining("\nCaused by: "));
+    if (secrets.mask(chain).equals(chain)) {
+      return null;
+    }
+    RuntimeException masked = new IllegalStateException(secrets.mask(chain));
+    masked.setStackTrace(failure.getStackTrace());
+    return masked;
+  }
+}

@@ -1,0 +1,120 @@
+package dev.plusminus;
+
+import dev.plusminus.procedure.Budget;
+import dev.plusminus.procedure.Stop;
+import dev.plusminus.result.Audit;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Result;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Warning;
+import dev.plusminus.sampling.Candidate;
+import dev.plusminus.sampling.Choice;
+import dev.plusminus.simulation.HeldPopulation;
+import dev.plusminus.simulation.Replay;
+import dev.plusminus.simulation.Trials;
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Seeds;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/**
+ * Reads each population once, replays the request over many seeds, and writes down an {@link
+ * Audit}.
+ */
+final class Auditing {
+  private static final int TRIALS_SHOWN = 200;
+  private static final double Z_AT_95 = new Quantiles(0.05).z();
+
+  /** Trials that take more than this share of the rows held are not independent enough. */
+  private static final double FAIR_SHARE = 0.05;
+
+  private Auditing() {}
+
+  static void check(Settings settings, int trials) {
+    Trials.check(trials);
+    if (settings.sampling == Sampling.HEAD || settings.method == Method.EXACT) {
+      throw new BadInputException(
+          "--sampling head and --method exact give the same answer for every seed, so there is"
+              + " nothing to audit.");
+    }
+  }
+
+  static Audit run(Setup setup, int count) {
+    Settings settings = setup.settings;
+    Budget budget = setup.jobs.budget();
+    Choice choice;
+    List<HeldPopulation> held = new ArrayList<>();
+    try {
+      choice = setup.prepare();
+      for (Candidate candidate : setup.candidates) {
+        held.add(choice.hold(candidate, Seeds.derive(setup.seed, -1 - held.size())));
+      }
+    } catch (Stop stop) {
+      throw new BadInputException(
+          "%s was reached before the audit's one scan had ended. Raise it.",
+          String.valueOf(stop.getMessage()));
+    }
+    Replay replay = new Replay(setup.recipe(), held, settings.maxRows, settings.maxQueries);
+    setup.refuseEmpty(replay.exact());
+    List<Replay.Trial> trials = replay.run(count, setup.seed, share -> {});
+    int intervals = (int) trials.stream().filter(trial -> trial.figures().covers() != null).count();
+    double coverage =
+        trials.stream().filter(trial -> Boolean.TRUE.equals(trial.figures().covers())).count()
+            / (double) intervals;
+    Interval plausible = wilson(coverage, intervals);
+    Audit.Range sizes = Replay.range(trials, trial -> (double) trial.figures().sampleSize());
+    List<Warning> warnings = new ArrayList<>(setup.warnings);
+    if (plausible.upper() < settings.confidence()) {
+      warnings.add(
+          new Warning(
+              "low-coverage",
+              "The intervals miss more often than stated. Use a tighter target, or --method"
+                  + " guarded, bernstein or exact."));
+    }
+    if (held.stream()
+        .anyMatch(population -> sizes.median() > FAIR_SHARE * population.standInRows())) {
+      warnings.add(
+          new Warning(
+              "audit-approximate",
+              "The trials drew much of the sample that stands in for this large table, so the"
+                  + " figures are rough. Audit a part of it with --where."));
+    }
+    return new Audit(
+        Result.SCHEMA_VERSION,
+        settings.name,
+        setup.quantity,
+        settings.method,
+        choice.sampling(),
+        setup.seed,
+        settings.confidence(),
+        replay.exact().estimate(),
+        count,
+        intervals,
+        intervals == 0 ? null : coverage,
+        intervals == 0
+            ? null
+            : Math.max(plausible.upper() - coverage, coverage - plausible.lower()),
+        trials.stream()
+            .collect(
+                Collectors.toMap(
+                    trial -> trial.status().toString(), trial -> 1, Integer::sum, TreeMap::new)),
+        sizes,
+        Replay.range(trials, Replay.Trial::queries),
+        budget.queries(),
+        budget.bytesRead(),
+        budget.seconds(),
+        trials.stream().limit(TRIALS_SHOWN).map(Replay.Trial::figures).toList(),
+        warnings);
+  }
+
+  private static Interval wilson(double share, int count) {
+    double pull = Z_AT_95 * Z_AT_95 / count;
+    double centre = (share + pull / 2) / (1 + pull);
+    double reach = Math.sqrt(pull * (share * (1 - share) + pull / 4)) / (1 + pull);
+    return new Interval(centre - reach, centre + reach);
+  }
+}

@@ -1,0 +1,111 @@
+package dev.plusminus.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.message.Secrets;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Failure;
+import dev.plusminus.result.Result;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** The {@code run} command. An entry that fails is reported, and the others go on. */
+@Command(description = "Runs the estimates of a job file in one Spark application.")
+final class RunCommand implements Callable<Integer> {
+  @Parameters(
+      paramLabel = "FILE",
+      description =
+          "JSON: {\"defaults\": {...}, \"estimates\": [{\"command\": \"mean\", ...}, ...]}, with"
+              + " long option names as keys.")
+  String file = "";
+
+  @Mixin final OutputOptions output = new OutputOptions();
+
+  private final Terminal terminal;
+  private final Session session;
+
+  RunCommand(Terminal terminal, Session session) {
+    this.terminal = terminal;
+    this.session = session;
+  }
+
+  @Override
+  public Integer call() {
+    Map<String, Supplier<Object>> commands = EstimateCommand.all(terminal, session);
+    Map<String, Set<String>> keys = new LinkedHashMap<>();
+    commands.forEach((name, command) -> keys.put(name, keysOf((CommandLine) command.get())));
+    List<JobFile.Entry> entries =
+        new JobFile(file, keys).entries(session.read(file, JobFile.MOST_BYTES));
+    terminal.hide(
+        Secrets.among(entries.stream().flatMap(entry -> entry.arguments().stream()).toList()));
+    if (entries.stream()
+        .flatMap(entry -> entry.arguments().stream())
+        .anyMatch(argument -> argument.startsWith("--table="))) {
+      session.needCatalog();
+    }
+    Destinations destinations = new Destinations(session);
+    destinations.check(output, List.of(file));
+    int code = ExitCode.OK;
+    for (JobFile.Entry entry : entries) {
+      code =
+          ExitCode.worse(
+              code,
+              run(
+                  entry,
+                  Parsing.configure(
+                      (CommandLine) requireNonNull(commands.get(entry.command())).get()),
+                  destinations));
+    }
+    destinations.write();
+    return code;
+  }
+
+  private static Set<String> keysOf(CommandLine command) {
+    return command.getCommandSpec().options().stream()
+        .map(option -> option.longestName().substring(2))
+        .filter(key -> !key.equals("json"))
+        .collect(Collectors.toCollection(LinkedHashSet::new));
+  }
+
+  private int run(JobFile.Entry entry, CommandLine parser, Destinations destinations) {
+    EstimateCommand command = parser.getCommand();
+    Result result;
+    int code;
+    String repeat = "";
+    try {
+      try {
+        parser.parseArgs(entry.arguments().toArray(String[]::new));
+      } catch (CommandLine.ParameterException e) {
+        throw new BadInputException("%s", Parsing.explain(e));
+      }
+      result = command.execute(destinations);
+      code = ExitCode.of(result);
+      repeat = command.repeatCommand(result);
+    } catch (Exception e) {
+      // Spark throws checked exceptions without declaring them.
+      if (Terminal.isShuttingDown()) {
+        throw e;
+      }
+      result = new Failure(entry.name(), terminal.describe(e));
+      code = terminal.fail(e, entry.name());
+    }
+    terminal.print(result, output.json);
+    destinations.add(
+        result,
+        repeat,
+        result instanceof Failure
+            ? new OutputOptions[] {output}
+            : new OutputOptions[] {command.output, output});
+    return code;
+  }
+}

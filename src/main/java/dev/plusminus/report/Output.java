@@ -1,0 +1,97 @@
+package dev.plusminus.report;
+
+import dev.plusminus.message.Secrets;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Result;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+
+/**
+ * A path that results are written to. A write that fails or is killed leaves the earlier file
+ * whole.
+ */
+public final class Output {
+  private final String location;
+  private final Configuration configuration;
+
+  private Output(String location, Configuration configuration) {
+    this.location = location;
+    this.configuration = configuration;
+  }
+
+  /** A path on any Hadoop file system. Missing folders are made when it is written. */
+  public static Output at(String path, Configuration configuration) {
+    if (path.isBlank()) {
+      throw new BadInputException("The path to write to is empty.");
+    }
+    return new Output(path, configuration);
+  }
+
+  /** Refuses a path that cannot be written as a file, before any work is spent on its content. */
+  public void checkFile() {
+    attempt(() -> new AtomicFile(new Path(location), configuration).check());
+  }
+
+  /** The same for a history table, which is a folder. */
+  public void checkHistory() {
+    attempt(() -> new AtomicFile(new Path(location, "row.parquet"), configuration).check());
+  }
+
+  /** Writes one line of JSON for each result. */
+  public void writeJson(List<? extends Result> results) {
+    writeText(results.stream().map(result -> result.toJson() + "\n").collect(Collectors.joining()));
+  }
+
+  /**
+   * Writes an HTML page. {@code commands} has the command that repeats each result, or is empty.
+   */
+  public void writeReport(List<? extends Result> results, List<String> commands) {
+    writeText(Page.of(results, commands));
+  }
+
+  /**
+   * Adds a row to a Parquet table, in place of any with the same name and run key. An estimate
+   * without a name goes by its quantity. Any number of writers may do this at once.
+   */
+  public void addToHistory(Estimate estimate, String runKey) {
+    HistoryRow row = new HistoryRow(estimate, runKey);
+    attempt(
+        () ->
+            new AtomicFile(new Path(location, row.fileName()), configuration)
+                .write(row.toParquet()));
+  }
+
+  private void writeText(String text) {
+    attempt(
+        () ->
+            new AtomicFile(new Path(location), configuration)
+                .write(text.getBytes(StandardCharsets.UTF_8)));
+  }
+
+  private interface Writing {
+    void run() throws IOException;
+  }
+
+  private void attempt(Writing writing) {
+    try {
+      writing.run();
+    } catch (IOException | IllegalArgumentException e) {
+      String cause =
+          e instanceof java.nio.file.FileAlreadyExistsException
+              ? e.getMessage() + " is a file, not a folder"
+              : String.valueOf(e.getMessage())
+                  .lines()
+                  .findFirst()
+                  .orElse("")
+                  .replaceFirst("\\S*\\.plusminus-\\S+ ", "");
+      throw new BadInputException(
+          "%s", new Secrets(Map.of("", location)).mask(location + " cannot be written: " + cause));
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package dev.plusminus.study;
+
+import dev.plusminus.procedure.Constants;
+import dev.plusminus.procedure.Quantity;
+import dev.plusminus.procedure.Recipe;
+import dev.plusminus.procedure.Target;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Population;
+import dev.plusminus.result.Status;
+import dev.plusminus.simulation.HeldPopulation;
+import dev.plusminus.simulation.Replay;
+import dev.plusminus.stats.Quantiles;
+import java.util.List;
+
+/**
+ * One rule's record on one table at one level and target.
+ *
+ * @param ideal the size that a simple random sample needs when the variance is known
+ * @param exact the share of trials that ended in a full scan
+ * @param queries the median, over the trials whose pilot showed variation
+ */
+public record Cell(
+    double confidence,
+    int trials,
+    double coverage,
+    double ideal,
+    double meanSize,
+    double exact,
+    double queries) {
+  public static Recipe recipe(Method method, Target target, double confidence) {
+    return new Recipe(
+        Quantity.MEAN,
+        method,
+        target,
+        new Quantiles(1 - confidence),
+        Population.TABLE,
+        Constants.NONE,
+        false);
+  }
+
+  public static Cell run(
+      HeldPopulation held, double truth, Recipe recipe, double ideal, int count, long firstSeed) {
+    List<Replay.Trial> trials =
+        new Replay(recipe, List.of(held), Long.MAX_VALUE, Integer.MAX_VALUE)
+            .run(count, firstSeed, share -> {});
+    double slack = 1e-11 * Math.abs(truth);
+    long covered =
+        trials.stream()
+            .map(Replay.Trial::figures)
+            .filter(trial -> trial.lower() - slack <= truth && truth <= trial.upper() + slack)
+            .count();
+    List<Replay.Trial> varied = trials.stream().filter(Replay.Trial::pilotVaried).toList();
+    return new Cell(
+        1 - recipe.quantiles().alpha(),
+        count,
+        (double) covered / count,
+        ideal,
+        Replay.range(trials, trial -> (double) trial.figures().sampleSize()).mean(),
+        trials.stream().filter(trial -> trial.status() == Status.EXACT).count() / (double) count,
+        varied.isEmpty() ? 0 : Replay.range(varied, Replay.Trial::queries).median());
+  }
+
+  /** How many standard errors the coverage lies above its nominal level. */
+  public double margin() {
+    return (coverage - confidence) / Math.sqrt(confidence * (1 - confidence) / trials);
+  }
+}

@@ -1,0 +1,138 @@
+package dev.plusminus.study;
+
+import dev.plusminus.frame.BlockReader;
+import dev.plusminus.frame.Strata;
+import dev.plusminus.frame.Zones;
+import dev.plusminus.simulation.HeldBlocks;
+import dev.plusminus.simulation.HeldPopulation;
+import dev.plusminus.simulation.HeldRows;
+import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Tally;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.function.IntPredicate;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/**
+ * A table in stored order, for the coverage study.
+ *
+ * @param values NaN where a row has none
+ * @param blockEnds where each block ends
+ * @param passes which rows pass the filter
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record Rows(String name, double[] values, int[] blockEnds, IntPredicate passes) {
+  static final int PAGE = 100;
+
+  public static Rows of(String name, double[] values) {
+    int[] ends =
+        IntStream.rangeClosed(1, (values.length + PAGE - 1) / PAGE)
+            .map(i -> Math.min(values.length, i * PAGE))
+            .toArray();
+    return new Rows(name, values, ends, row -> true);
+  }
+
+  public Rows where(IntPredicate filter) {
+    return new Rows(name, values, blockEnds, filter);
+  }
+
+  Rows inBlocks(int[] ends) {
+    return new Rows(name, values, ends, passes);
+  }
+
+  private DoubleStream kept(int from, int to) {
+    return IntStream.range(from, to)
+        .filter(passes)
+        .mapToDouble(row -> values[row])
+        .filter(value -> !Double.isNaN(value));
+  }
+
+  private int start(int block) {
+    return block == 0 ? 0 : blockEnds[block - 1];
+  }
+
+  /** The true mean, by plain summation and none of the product's code. */
+  public double mean() {
+    return kept(0, values.length).average().orElseThrow();
+  }
+
+  /** The standard deviation of one unit's residual. */
+  public double standardDeviation(boolean blocks) {
+    double mean = mean();
+    if (!blocks) {
+      return Math.sqrt(
+          kept(0, values.length)
+              .map(value -> (value - mean) * (value - mean))
+              .average()
+              .orElseThrow());
+    }
+    double rowsPerBlock = kept(0, values.length).count() / (double) blockEnds.length;
+    return Math.sqrt(
+            IntStream.range(0, blockEnds.length)
+                .mapToDouble(
+                    block ->
+                        Math.pow(
+                            kept(start(block), blockEnds[block]).map(value -> value - mean).sum(),
+                            2))
+                .average()
+                .orElseThrow())
+        / rowsPerBlock;
+  }
+
+  public long units(boolean blocks) {
+    return blocks ? blockEnds.length : kept(0, values.length).count();
+  }
+
+  /** For the rows sampler, with the point of a full scan that auto gives it. */
+  public HeldPopulation byRows() {
+    double[] kept = kept(0, values.length).toArray();
+    Tally whole = new Tally();
+    Arrays.stream(kept).forEach(value -> whole.addRow(GroupKey.ALL, value, false, false));
+    return new HeldRows(kept, null, whole, false, 1.0 / 3);
+  }
+
+  /** As Parquet describes the blocks. Statistics cover all of a block's rows, filtered or not. */
+  public Zones zones(boolean statistics) {
+    Zones zones = new Zones(blockEnds.length);
+    for (int block = 0; block < blockEnds.length; block++) {
+      int rows = blockEnds[block] - start(block);
+      DoubleSummaryStatistics range =
+          Arrays.stream(values, start(block), blockEnds[block])
+              .filter(value -> !Double.isNaN(value))
+              .summaryStatistics();
+      boolean known = statistics && range.getCount() > 0;
+      zones.add(
+          1, rows, rows, known ? range.getMin() : Double.NaN, known ? range.getMax() : Double.NaN);
+    }
+    return zones;
+  }
+
+  public HeldPopulation byBlocks(Strata strata) {
+    return new HeldBlocks(strata, reader(), 0.5);
+  }
+
+  private BlockReader reader() {
+    return new BlockReader() {
+      @Override
+      public Tally[] read(long[] blocks, int[] buckets, int bucketCount) {
+        Tally[] tallies = new Tally[bucketCount];
+        Arrays.setAll(tallies, bucket -> new Tally());
+        for (int i = 0; i < blocks.length; i++) {
+          DoubleSummaryStatistics rows =
+              kept(start((int) blocks[i]), blockEnds[(int) blocks[i]]).summaryStatistics();
+          tallies[buckets[i]].addUnits(1);
+          if (rows.getCount() > 0) {
+            tallies[buckets[i]].of(GroupKey.ALL).add(rows.getAverage(), rows.getCount());
+          }
+        }
+        return tallies;
+      }
+
+      @Override
+      public Tally scanAll() {
+        throw new UnsupportedOperationException();
+      }
+    };
+  }
+}

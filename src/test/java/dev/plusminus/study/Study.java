@@ -1,0 +1,193 @@
+package dev.plusminus.study;
+
+import dev.plusminus.TestSpark;
+import dev.plusminus.frame.Strata;
+import dev.plusminus.frame.Zones;
+import dev.plusminus.procedure.Target;
+import dev.plusminus.result.Method;
+import dev.plusminus.simulation.HeldPopulation;
+import dev.plusminus.stats.Quantiles;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The coverage study of docs/coverage.md. Run it with {@code jobs/study}. */
+@Command(
+    name = "study",
+    mixinStandardHelpOptions = true,
+    description = "Measures the coverage of guarded and two-stage.")
+public final class Study implements Callable<Integer> {
+  static final double[] LEVELS = {0.90, 0.95, 0.99};
+
+  /** The ideal sample, in pilots, for the loose, middling and tight targets. */
+  static final double[] PILOTS = {0.5, 3, 16};
+
+  @Option(names = "--trials", description = "The trials for each cell (2,000).")
+  int trials = 2000;
+
+  @Option(names = "--rows", description = "The rows of each generated table (2,000,000).")
+  int rows = 2_000_000;
+
+  @Option(names = "--seed", description = "The first trial's seed (1).")
+  long seed = 1;
+
+  @Option(
+      names = "--csv",
+      paramLabel = "NAME=PATH:COLUMN",
+      description = "Another real table to study.")
+  Map<String, String> more = new LinkedHashMap<>();
+
+  @Option(
+      names = "--only",
+      paramLabel = "REGEX",
+      description = "Only the tables whose names have this.")
+  String only = "";
+
+  @Option(names = "--cells", description = "Also prints every cell, on standard error.")
+  boolean cells;
+
+  enum Way {
+    ROWS("rows"),
+    BLOCKS("blocks"),
+    NO_STATISTICS("blocks, no statistics");
+
+    final String label;
+
+    Way(String label) {
+      this.label = label;
+    }
+  }
+
+  public static void main(String[] arguments) {
+    System.exit(new CommandLine(new Study()).execute(arguments));
+  }
+
+  /** One method's cells for a table and a sampler, by level and then by target. */
+  static List<Cell> cells(Rows table, Way way, Method method, int trials, long seed) {
+    boolean blocks = way != Way.ROWS;
+    Zones zones = table.zones(way == Way.BLOCKS);
+    HeldPopulation held =
+        !blocks
+            ? table.byRows()
+            : table.byBlocks(method == Method.GUARDED ? Strata.of(zones, 64) : Strata.none(zones));
+    double truth = table.mean();
+    double sd = table.standardDeviation(blocks);
+    double units = (double) table.units(blocks);
+    List<Cell> cells = new ArrayList<>();
+    for (double level : LEVELS) {
+      for (double pilots : PILOTS) {
+        // A small table's tight target is eased, so that the ideal sample is at most a fifth of it.
+        double ideal = Math.min(pilots * (blocks ? 64 : 1000), units / 5);
+        double halfWidth = new Quantiles(1 - level).z() * sd * Math.sqrt(1 / ideal - 1 / units);
+        long firstSeed = seed + (long) trials * cells.size();
+        cells.add(
+            Cell.run(
+                held,
+                truth,
+                Cell.recipe(method, new Target(halfWidth, 0), level),
+                ideal,
+                trials,
+                firstSeed));
+      }
+    }
+    return cells;
+  }
+
+  @Override
+  public Integer call() {
+    List<Rows> tables = new ArrayList<>(Populations.real(TestSpark.session()));
+    more.forEach(
+        (name, place) -> {
+          int colon = place.lastIndexOf(':');
+          tables.add(
+              Populations.csv(
+                  TestSpark.session(),
+                  name,
+                  place.substring(0, colon),
+                  place.substring(colon + 1)));
+        });
+    TestSpark.session().stop();
+    tables.addAll(Populations.generated(rows));
+    tables.removeIf(table -> !Pattern.compile(only).matcher(table.name()).find());
+    System.out.println(
+        "| Table | Sampler | `guarded` 90 / 95 / 99 | `two-stage` 90 / 95 / 99 | Size ÷ ideal |"
+            + " Full scans | Queries |");
+    System.out.println("| --- | --- | --- | --- | --- | --- | --- |");
+    List<Cell> all = new ArrayList<>();
+    for (Rows table : tables) {
+      for (Way way : Way.values()) {
+        List<Cell> guarded = cells(table, way, Method.GUARDED, trials, seed);
+        all.addAll(guarded);
+        print(
+            table,
+            way,
+            guarded,
+            way == Way.NO_STATISTICS
+                ? List.of()
+                : cells(table, way, Method.TWO_STAGE, trials, seed));
+      }
+    }
+    long under = all.stream().filter(cell -> cell.margin() < -3).count();
+    long slow = all.stream().filter(cell -> cell.queries() > 4).count();
+    System.out.printf(
+        Locale.ROOT,
+        "%n%d cells of %,d trials. More than 3 standard errors under nominal: %d (the lowest is at"
+            + " %+.1f). With a median above 4 queries: %d.%n",
+        all.size(),
+        trials,
+        under,
+        all.stream().mapToDouble(Cell::margin).min().orElse(0),
+        slow);
+    return under == 0 ? 0 : 1;
+  }
+
+  private void print(Rows table, Way way, List<Cell> guarded, List<Cell> twoStage) {
+    List<Cell> at95 = guarded.subList(PILOTS.length, 2 * PILOTS.length);
+    System.out.printf(
+        Locale.ROOT,
+        "| %s | %s | %s | %s | %s | %.0f%% | %.0f |%n",
+        table.name(),
+        way.label,
+        lowest(guarded),
+        lowest(twoStage),
+        at95.stream()
+            .skip(1)
+            .map(cell -> String.format(Locale.ROOT, "%.2f", cell.meanSize() / cell.ideal()))
+            .collect(Collectors.joining(" / ")),
+        100 * guarded.stream().mapToDouble(Cell::exact).average().orElseThrow(),
+        guarded.stream().mapToDouble(Cell::queries).max().orElseThrow());
+    if (cells) {
+      guarded.forEach(
+          cell ->
+              System.err.printf(
+                  Locale.ROOT,
+                  "%s, %s: %s, margin %+.1f%n",
+                  table.name(),
+                  way.label,
+                  cell,
+                  cell.margin()));
+    }
+  }
+
+  /** For each level, the lowest coverage among its targets. */
+  private static String lowest(List<Cell> cells) {
+    return IntStream.range(0, cells.size() / PILOTS.length)
+        .mapToDouble(
+            level ->
+                cells.subList(level * PILOTS.length, (level + 1) * PILOTS.length).stream()
+                    .mapToDouble(Cell::coverage)
+                    .min()
+                    .orElseThrow())
+        .mapToObj(coverage -> String.format(Locale.ROOT, "%.1f", 100 * coverage))
+        .collect(Collectors.joining(" / "));
+  }
+}
