@@ -234,6 +234,22 @@
       </properties>
     </profile>
 
+    <!-- For jobs/measure, which runs the benchmark and the coverage study from the test classes. -->
+    <profile>
+      <id>measure</id>
+      <properties>
+        <build.folder>${project.basedir}/target/measure</build.folder>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.duckdb</groupId>
+          <artifactId>duckdb_jdbc</artifactId>
+          <version>2.0.0.1</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
     <!-- Error Prone on everything, NullAway on src/main: mvn -Plint test-compile spotless:check -->
     <profile>
       <id>lint</id>

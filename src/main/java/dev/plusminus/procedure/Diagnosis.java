@@ -168,12 +168,10 @@ final class Diagnosis {
     }
   }
 
-  /**
-   * Below the floor, by more than the skewness of normal draws (standard error √(6/n)) explains.
-   */
+  /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
   private boolean isTooSkewed(Summary summary) {
     return summary.size() < Floor.forSkewness(summary, recipe.quantiles())
-        && Math.abs(summary.shape().skewness()) > 2 * Math.sqrt(6.0 / summary.size());
+        && Floor.fromSkewness(summary, recipe.quantiles()) > 0;
   }
 
   private void agreement(Summary first, Summary second) {

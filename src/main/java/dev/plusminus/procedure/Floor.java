@@ -13,12 +13,20 @@ final class Floor {
   private static final int LEAST_INFORMATIVE = 30;
   private static final double Z_AT_95 = 1.959963984540054;
 
+  /** Normal draws seldom show a g² above this over n, so that much is not held against a sample. */
+  private static final double BY_CHANCE = 30;
+
   private Floor() {}
 
   static double forSkewness(Summary summary, Quantiles quantiles) {
+    return 28 + fromSkewness(summary, quantiles);
+  }
+
+  /** The part of the floor that is due to skewness. */
+  static double fromSkewness(Summary summary, Quantiles quantiles) {
     double skewness = summary.shape().skewness();
     double stricter = Math.max(1, quantiles.z() / Z_AT_95);
-    return 28 + 25 * skewness * skewness * stricter * stricter;
+    return 25 * Math.max(0, skewness * skewness - BY_CHANCE / summary.size()) * stricter * stricter;
   }
 
   /** Whether the sample says enough for its variance and skewness to mean anything. */

@@ -22,7 +22,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   /**
    * How far past the need and the floor each batch aims, by stage. Later misses cost more queries.
    */
-  private static final double[] PAST_NEED = {1.03, 1.05, 1.15, 1.3};
+  private static final double[] PAST_NEED = {1.03, 1.03, 1.1, 1.4};
 
   private static final double[] PAST_FLOOR = {1.5, 2, 3, 3};
 
@@ -31,6 +31,11 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
 
   /** A need this far past the point of a full scan is no accident of the pilot. */
   private static final double CLEARLY_PAST = 4;
+
+  /** How much wider than Student's an interval is when its sample has only just reached the floor. */
+  private static final double WIDER_AT_FLOOR = 0.2;
+
+  
 
   @Override
   public void run(Stages stages) {
@@ -55,8 +60,12 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
                   Math.min(need[i], parts.get(i).sampler().scanPoint()) / 2,
                   LONGEST_FIRST_STEP * size);
         }
+        if (stage == 0 && need[i] < 4 * size && stages.queriesLeft() > 2 * sizes.length) {
+          // A small pilot's need is uncertain by about 1/√n, and only a shortfall can be mended.
+          aim *= 1 - 1 / Math.sqrt(size);
+        }
         double pastFloor = floor[i] > size ? PAST_FLOOR[step] * floor[i] : 0;
-        sizes[i] = Rule.above(Math.max(Math.max(aim, pastFloor), 1.02 * size));
+        sizes[i] = Rule.above(Math.max(Math.max(aim, pastFloor), 1.03 * size));
       }
       mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
       stages.batch(sizes);
@@ -147,7 +156,10 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   private static double t(Stages stages, Summary summary, double growth) {
     // The variance of S² is σ⁴·(1/carriers − 1/n), and 2σ⁴/ν for a χ² with ν degrees of freedom.
     double byKurtosis = 2 / Math.max(0, 1 / summary.shape().carriers() - 1.0 / summary.size());
-    return stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
+    double student = stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
+    // In a skewed population, the samples that understate the mean understate the variance too.
+    double towardsFloor = Floor.fromSkewness(summary, stages.quantiles()) / (growth * summary.size());
+    return student * (1 + WIDER_AT_FLOOR * Math.min(1, towardsFloor));
   }
 
   @Override

@@ -181,7 +181,7 @@ public record Recipe(
   /** The size of the first batch. */
   public long pilot(boolean blocks) {
     boolean large = method == Method.GUARDED || method == Method.EXACT || needsBounds();
-    return constants.get(PILOT, large ? (blocks ? 64L : 1000L) : 30L);
+    return constants.get(PILOT, large ? (blocks ? 96L : 1000L) : 30L);
   }
 
   /** An exact answer is that of the table, whatever population was asked for. */

@@ -31,7 +31,7 @@ public final class Quantiles {
 
   /** The degrees of freedom are rounded down, to no fewer than 1. */
   public double t(double degreesOfFreedom) {
-    if (degreesOfFreedom >= TABULATED) {
+    if (degreesOfFreedom >= TABULATED - 1) {
       return expansion(degreesOfFreedom);
     }
     int whole = Math.max(1, (int) (degreesOfFreedom + 1e-9));

@@ -97,9 +97,12 @@ final class StratifiedEstimator {
       double w = scale * Math.sqrt(undrawn);
       inDoubt += undrawn * share;
       satterthwaite += undrawn * share * undrawn * share / (n - 1.0);
-      squares += w * w * second;
-      cubes += w * w * w * central.third();
-      fourths += w * w * w * w * central.fourth();
+      // Residuals about the mean of a few draws look less skewed than they are, so strata unbias them.
+      double spread = stratified ? n / (n - 1.0) : 1;
+      double lean = stratified && n > 2 ? spread * n / (n - 2.0) : 1;
+      squares += w * w * second * spread;
+      cubes += w * w * w * central.third() * lean;
+      fourths += w * w * w * w * central.fourth() * spread * spread;
     }
     Shape shape =
         squares == 0
@@ -115,7 +118,7 @@ final class StratifiedEstimator {
   /**
    * Where two neighbouring stretches differ by more than chance, the change may be one step inside
    * either, on a side that its few draws missed. Each then counts the difference as two more
-   * squared residuals.
+   * squared residuals. The first and last count it as eight, since a sorted table's values run away at its ends.
    */
   private double hiddenStep(Moments.Central[] residuals, int h) {
     double largest = 0;
@@ -123,10 +126,10 @@ final class StratifiedEstimator {
       if (other >= 0 && other < consecutive) {
         double step = residuals[h].mean() - residuals[other].mean();
         double chance = varianceOfMean(residuals, h) + varianceOfMean(residuals, other);
-        largest = Math.max(largest, step * step - 9 * chance);
+        largest = Math.max(largest, step * step - 16 * chance);
       }
     }
-    return 2 * largest;
+    return (h == 0 || h == consecutive - 1 ? 8 : 2) * largest;
   }
 
   private double varianceOfMean(Moments.Central[] residuals, int h) {

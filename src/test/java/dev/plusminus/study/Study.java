@@ -20,13 +20,14 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** The coverage study of docs/coverage.md. Run it with {@code jobs/study}. */
+/** The coverage study of docs/coverage.md. Run it with {@code jobs/measure study}. */
 @Command(
     name = "study",
     mixinStandardHelpOptions = true,
     description = "Measures the coverage of guarded and two-stage.")
 public final class Study implements Callable<Integer> {
-  static final double[] LEVELS = {0.90, 0.95, 0.99};
+  static final int BLOCK_PILOT = 96;
+ static final double[] LEVELS = {0.90, 0.95, 0.99};
 
   /** The ideal sample, in pilots, for the loose, middling and tight targets. */
   static final double[] PILOTS = {0.5, 3, 16};
@@ -78,7 +79,7 @@ public final class Study implements Callable<Integer> {
     HeldPopulation held =
         !blocks
             ? table.byRows()
-            : table.byBlocks(method == Method.GUARDED ? Strata.of(zones, 64) : Strata.none(zones));
+            : table.byBlocks(method == Method.GUARDED ? Strata.of(zones, BLOCK_PILOT) : Strata.none(zones));
     double truth = table.mean();
     double sd = table.standardDeviation(blocks);
     double units = (double) table.units(blocks);
@@ -86,7 +87,7 @@ public final class Study implements Callable<Integer> {
     for (double level : LEVELS) {
       for (double pilots : PILOTS) {
         // A small table's tight target is eased, so that the ideal sample is at most a fifth of it.
-        double ideal = Math.min(pilots * (blocks ? 64 : 1000), units / 5);
+        double ideal = Math.min(pilots * (blocks ? BLOCK_PILOT : 1000), units / 5);
         double halfWidth = new Quantiles(1 - level).z() * sd * Math.sqrt(1 / ideal - 1 / units);
         long firstSeed = seed + (long) trials * cells.size();
         cells.add(

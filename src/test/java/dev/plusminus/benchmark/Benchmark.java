@@ -1,0 +1,191 @@
+package dev.plusminus.benchmark;
+
+import java.util.ArrayList;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine;
+import org.apache.spark.sql.Dataset;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.Flights;
+import java.util.List;
+import java.util.Locale;
+import picocli.CommandLine.Option;
+import java.nio.file.Path;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import java.nio.charset.StandardCharsets;
+import java.util.function.ToDoubleFunction;
+import org.apache.spark.sql.functions;
+
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+
+/** The benchmark of docs/speed.md. Run it with {@code jobs/measure benchmark}. */
+@Command(name = "benchmark", mixinStandardHelpOptions = true, description = "Times plusminus beside Spark and DuckDB.")
+public final class Benchmark implements Callable<Integer> {
+  private static final int WARM_UPS = 8;
+
+  @Option(names = "--folder", description = "Where the tables are kept; they take 6 GB (target/benchmark).")
+  Path folder = Path.of("target/benchmark");
+
+  @Option(names = "--only", split = ",", description = "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process.")
+  List<String> only = new ArrayList<>();
+
+  @Option(names = "--runs", description = "Timed runs of plusminus and of Spark's exact answer (5).")
+  int runs = 5;
+
+  @Option(names = "--alone", description = "Times plusminus alone, for profiling.")
+  boolean alone;
+
+  private Tables tables;
+
+  private record Timed<T>(double seconds, T answer) {}
+
+  private interface OnPath<T> {
+    T run(String path, long seed) throws Exception;
+  }
+
+  public static void main(String[] arguments) {
+    System.exit(new CommandLine(new Benchmark()).execute(arguments));
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    SparkSession spark = SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
+    tables = new Tables(spark, folder);
+    System.out.printf("Spark %s, Java %s, %d cores.%n%n", spark.version(), Runtime.version(), Runtime.getRuntime().availableProcessors());
+    System.out.println("| Table | plusminus | Spark `avg` | Ratio | Spark `sample` | DuckDB | Read | Queries | Requests | Error ÷ d |");
+    System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
+    List<Case> cases = Case.all(spark, tables);
+    for (Case row : cases) {
+      if (only.isEmpty() || only.contains(row.id())) {
+        measure(row);
+      }
+    }
+    if (only.isEmpty() || only.contains("process")) {
+      Path billion = tables.parquet(1_000_000_000, 40);
+      spark.stop();
+      processes(billion);
+    }
+    return 0;
+  }
+
+  private void measure(Case row) throws Exception {
+    Path table = row.table().get();
+    OnPath<Estimate> ours = row.estimate()::apply;
+    OnPath<Double> exact = (path, seed) -> average(row.values().apply(path));
+    // Warming up ends early where a run takes seconds, since one such run is enough for the compiler.
+    for (int run = 0; run < WARM_UPS && time(table, row.copies(), ours, 100 + run).seconds() < 3; ) {
+      run++;
+    }
+    List<Timed<Estimate>> estimates = new ArrayList<>();
+    List<Timed<Double>> averages = new ArrayList<>();
+    if (!alone) {
+      time(table, 1, (path, seed) -> average(row.values().apply(row.id().equals("udf") ? path + "/part-00000*" : path + "/part-0000[01]*")), 0);
+    }
+    for (int run = 1; run <= runs; run++) {
+      estimates.add(time(table, row.copies(), ours, run));
+      averages.add(alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
+    }
+    double sample = alone ? Double.NaN : time(table, row.copies(), (path, seed) -> average(row.values().apply(path).sample(1e-3, 1)), 0).seconds();
+    double duckdb = alone || row.duckdb() == null ? Double.NaN : time(table, row.copies(), (path, seed) -> duckdb(row.duckdb(), path), 0).seconds();
+    double truth = averages.get(0).answer();
+    double bytes = (double) Tables.bytes(table) * row.copies();
+    double seconds = median(estimates, Timed::seconds);
+    System.out.printf(
+        Locale.ROOT,
+        "| %s | %.2f s | %s | %.2f× | %s | %s | %.2f%% | %.0f | %,.0f | %.2f |%n",
+        row.title(),
+        seconds,
+        seconds(median(averages, Timed::seconds)),
+        median(averages, Timed::seconds) / seconds,
+        seconds(sample),
+        seconds(duckdb),
+        100 * median(estimates, run -> run.answer().bytesRead() / bytes),
+        median(estimates, run -> run.answer().queries()),
+        median(estimates, run -> (double) run.answer().storageRequests()),
+        estimates.stream().map(Timed::answer).mapToDouble(answer -> error(answer, truth)).max().orElseThrow());
+    if (alone) {
+      estimates.forEach(run -> System.err.printf(Locale.ROOT, "%.3f s: %s%n", run.seconds(), run.answer().stages()));
+    }
+  }
+
+  private static double error(Estimate answer, double truth) {
+    double target = answer.within() != null ? answer.within() : answer.relative() * Math.abs(truth);
+    return Math.abs(answer.estimate() - truth) / target;
+  }
+
+  private static String seconds(double seconds) {
+    return Double.isNaN(seconds) ? "" : String.format(Locale.ROOT, "%.1f s", seconds);
+  }
+
+  private static double average(Dataset<Row> values) {
+    return values.agg(functions.avg("value")).first().getDouble(0);
+  }
+
+  private static double duckdb(String sql, String path) throws Exception {
+    try (Connection connection = DriverManager.getConnection("jdbc:duckdb:");
+        PreparedStatement statement = connection.prepareStatement(sql)) {
+      statement.setString(1, path + "/part-*");
+      try (ResultSet result = statement.executeQuery()) {
+        result.next();
+        return result.getDouble(1);
+      }
+    }
+  }
+
+  private <T> Timed<T> time(Path table, int copies, OnPath<T> work, long seed) throws Exception {
+    Path view = tables.freshView(table, copies);
+    try {
+      long start = System.nanoTime();
+      T answer = work.run(view.toString(), seed);
+      return new Timed<>((System.nanoTime() - start) / 1e9, answer);
+    } finally {
+      Tables.delete(view);
+    }
+  }
+
+  private static <T> double median(List<T> runs, ToDoubleFunction<T> figure) {
+    return runs.stream().mapToDouble(figure).sorted().toArray()[runs.size() / 2];
+  }
+
+  /** Whole processes, from start to exit, each with a heap of 1 GB. */
+  private void processes(Path billion) throws Exception {
+    System.out.println("\n| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |\n| --- | ---: | ---: |");
+    process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2", runs);
+    for (int copies : new int[] {1, 10}) {
+      Path view = tables.freshView(billion, copies);
+      process(copies == 1 ? "10⁹ rows, to ±1%" : "10¹⁰ rows, to ±1%", view.toString(), "amount", "--relative=1%", copies == 1 ? runs : 1);
+      Tables.delete(view);
+    }
+  }
+
+  private void process(String title, String path, String column, String target, int count) throws Exception {
+    List<String> ours = List.of("jobs/plusminus", "mean", "--input", path, "--column", column, target);
+    List<String> plain =
+        List.of(
+            ProcessHandle.current().info().command().orElse("java"), "@jobs/jvm.options", "-Xmx1g", "-XX:+UseParallelGC",
+            "-cp", System.getProperty("java.class.path"), PlainAverage.class.getName(), path, column);
+    // The first run builds the jar and its class archive.
+    secondsOf(ours);
+    List<double[]> pairs = new ArrayList<>();
+    for (int run = 0; run < count; run++) {
+      pairs.add(new double[] {secondsOf(ours), secondsOf(plain)});
+    }
+    System.out.printf("| %s | %s | %s |%n", title, seconds(median(pairs, pair -> pair[0])), seconds(median(pairs, pair -> pair[1])));
+  }
+
+  private static double secondsOf(List<String> command) throws Exception {
+    ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
+    builder.environment().put("PLUSMINUS_JAVA_OPTS", "-Xmx1g");
+    long start = System.nanoTime();
+    Process process = builder.start();
+    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+    if (process.waitFor() != 0) {
+      throw new IllegalStateException(output);
+    }
+    return (System.nanoTime() - start) / 1e9;
+  }
+}
