@@ -1,5 +1,7 @@
 package dev.plusminus.blocks;
 
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+
 import dev.plusminus.input.DataFile;
 import java.io.IOException;
 import java.io.Serializable;
@@ -13,6 +15,12 @@ interface BlockFormat extends Serializable {
    */
   interface Sink {
     void accept(InternalRow row);
+
+    default void accept(ColumnarBatch batch, int from, int to) {
+      for (int row = from; row < to; row++) {
+        accept(batch.getRow(row));
+      }
+    }
 
     void endBlock();
   }

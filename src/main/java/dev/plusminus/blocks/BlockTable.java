@@ -1,5 +1,7 @@
 package dev.plusminus.blocks;
 
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.frame.BlockReader;
@@ -175,6 +177,15 @@ public final class BlockTable {
                 InternalRow row = select.apply(scanned);
                 if (row != null) {
                   totals.add(row);
+                }
+              }
+
+              @Override
+              public void accept(ColumnarBatch batch, int from, int to) {
+                if (steps.isEmpty() && observation.isScalar()) {
+                  totals.addColumn(batch.column(observation.at()[0]), from, to);
+                } else {
+                  BlockFormat.Sink.super.accept(batch, from, to);
                 }
               }
 

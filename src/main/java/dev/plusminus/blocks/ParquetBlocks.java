@@ -123,9 +123,7 @@ record ParquetBlocks(
         }
         int stop = (int) Math.min(end, at + left);
         left -= stop - at;
-        for (; at < stop; at++) {
-          sink.accept(batch.getRow(at));
-        }
+        sink.accept(batch, at, stop); at = stop;
       }
       sink.endBlock();
     }

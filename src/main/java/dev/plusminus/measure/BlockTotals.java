@@ -1,5 +1,7 @@
 package dev.plusminus.measure;
 
+import org.apache.spark.sql.vectorized.ColumnVector;
+
 import dev.plusminus.procedure.Recipe;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
@@ -11,7 +13,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 /** Reduces the rows of one block to one unit: each group's mean and count. */
 public final class BlockTotals {
   private final Observation observation;
-  private final boolean grouped;
+  private final boolean grouped; private final ValueBuffer buffer;
   private final Map<GroupKey, Total> groups = new HashMap<>();
   private Total ungrouped = new Total();
   private long skipped;
@@ -31,8 +33,27 @@ public final class BlockTotals {
   }
 
   public BlockTotals(Observation observation) {
-    this.observation = observation;
+    this.observation = observation; this.buffer = new ValueBuffer(observation, this::addAll);
     this.grouped = !observation.groupTypes().isEmpty();
+  }
+
+  /** Adds a stretch of a plain numeric measure's column. */
+  public void addColumn(ColumnVector column, int from, int to) {
+    buffer.addColumn(column, from, to);
+  }
+
+  private void addAll(double[] values, int count, long withoutValue, long ofWhichNotANumber) {
+    skipped += withoutValue;
+    notANumber += ofWhichNotANumber;
+    double origin = ungrouped.count == 0 ? values[0] : ungrouped.origin;
+    // One running sum, so that the rounding does not depend on where batches end.
+    double excess = ungrouped.excess;
+    for (int i = 0; i < count; i++) {
+      excess += values[i] - origin;
+    }
+    ungrouped.origin = origin;
+    ungrouped.excess = excess;
+    ungrouped.count += count;
   }
 
   public void add(InternalRow row) {

@@ -1,5 +1,7 @@
 package dev.plusminus.measure;
 
+import org.apache.spark.sql.vectorized.ColumnVector;
+
 import java.io.Serializable;
 import java.util.Locale;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -49,6 +51,20 @@ public interface RowValue extends Serializable {
       return row.isNullAt(at[0]) ? MISSING : get(row, at[0]);
     }
 
+    double get(ColumnVector values, int index) {
+      return switch (reading) {
+        case DOUBLE -> values.getDouble(index);
+        case FLOAT -> values.getFloat(index);
+        case LONG -> (double) values.getLong(index);
+        case INTEGER -> values.getInt(index);
+        case SHORT -> values.getShort(index);
+        case BYTE -> values.getByte(index);
+        case BOOLEAN -> values.getBoolean(index) ? 1 : 0;
+        case DECIMAL -> values.getDecimal(index, precision, scale).toDouble();
+      };
+    }
+
+    /** The same for a row or an array, which share no interface with a column. */
     double get(SpecializedGetters values, int index) {
       return switch (reading) {
         case DOUBLE -> values.getDouble(index);

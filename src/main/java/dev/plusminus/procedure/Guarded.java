@@ -53,7 +53,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
         double aim = PAST_NEED[step] * need[i];
         if (mayGoHalfway
             && need[i] >= 4 * size
-            && need[i] < CLEARLY_PAST * parts.get(i).sampler().scanPoint()
+            && !isClearlyPastScan(parts.get(i), need[i])
             && stages.queriesLeft() >= 2 * sizes.length) {
           aim =
               Math.min(
@@ -70,6 +70,11 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
       stages.batch(sizes);
     }
+  }
+
+  /** A need never passes the table's size, so one that comes close to it is as clear as can be. */
+  private static boolean isClearlyPastScan(OneSample part, double need) {
+    return need >= Math.min(CLEARLY_PAST * part.sampler().scanPoint(), 0.9 * part.sample().populationSize());
   }
 
   boolean isSatisfied(Stages stages) {

@@ -1,36 +1,27 @@
 package dev.plusminus.scan;
 
-import dev.plusminus.measure.Observation;
-import dev.plusminus.measure.Selection;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Moments;
-import dev.plusminus.stats.Tally;
-import java.io.Serializable;
-import java.util.Iterator;
-import java.util.List;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.functions;
+import java.util.function.Consumer;
 import org.apache.spark.sql.types.DataTypes;
+import dev.plusminus.stats.GroupKey;
+import org.apache.spark.sql.catalyst.InternalRow;
+import java.util.Iterator;
+import org.apache.spark.api.java.JavaRDD;
+import java.util.List;
+import dev.plusminus.measure.Observation;
+import org.apache.spark.rdd.RDD;
+import dev.plusminus.procedure.Recipe;
+import dev.plusminus.measure.Selection;
+import java.io.Serializable;
+import dev.plusminus.stats.Tally;
+import dev.plusminus.measure.ValueBuffer;
+import org.apache.spark.sql.functions;
 
 /** The exact answer: one job without a shuffle, in which each task reduces its rows to a tally. */
-public final class Census implements Serializable {
-  private static final long serialVersionUID = 1;
-
-  private final Observation observation;
-  private final Tally tally = new Tally();
-  private final Moments ungrouped = tally.of(GroupKey.ALL);
+public final class Census {
+  private Census() {}
 
   private record Reduced(Tally tally, long bytes) implements Serializable {}
-
-  private Census(Observation observation) {
-    this.observation = observation;
-  }
 
   public static Tally take(Selection selection, Passes passes) {
     List<Reduced> parts = passes.scan("a full scan", () -> Wire.collect(tasks(selection)));
@@ -43,49 +34,39 @@ public final class Census implements Serializable {
     return whole;
   }
 
+  /** Takes the fastest way that the query allows: by columns, inside generated code, or row by row. */
   private static JavaRDD<byte[]> tasks(Selection selection) {
-    Census census = new Census(selection.observation());
-    Dataset<Row> rows = selection.rows();
-    RDD<InternalRow> unreduced = null;
-    if (selection.observation().isScalar()) {
+    Observation observation = selection.observation();
+    Tally tally = new Tally();
+    ValueBuffer buffer =
+        new ValueBuffer(
+            observation,
+            (values, count, skipped, notANumber) -> {
+              tally.of(GroupKey.ALL).addAll(values, count);
+              tally.addUnits(count);
+              tally.skip(skipped, notANumber);
+            });
+    RowScan scan = RowScan.of(selection.rows());
+    RowScan.Batches batches = observation.isScalar() ? scan.batches() : null;
+    if (batches != null) {
+      int column = batches.column();
+      return batches.rdd().toJavaRDD().mapPartitions(all -> reduce(all, batch -> buffer.addColumn(batch.column(column), 0, batch.numRows()), buffer, tally));
+    }
+    RDD<InternalRow> rows = null;
+    if (observation.isScalar()) {
       Column value = functions.col("value");
-      RowScan scan =
-          RowScan.of(
-              rows.toDF("value")
-                  .select(
-                      value.isNull(),
-                      functions.coalesce(value.cast(DataTypes.DoubleType), functions.lit(0.0))));
-      unreduced = scan.hasGate() ? scan.rowsPassing(census, "add", true) : null;
-    } else if (selection.observation().at().length == 0) {
-      RowScan scan = RowScan.of(rows);
-      unreduced = scan.hasGate() ? scan.rowsPassing(census, "count", false) : null;
+      RowScan split = RowScan.of(selection.rows().toDF("value").select(value.isNull(), functions.coalesce(value.cast(DataTypes.DoubleType), functions.lit(0.0))));
+      rows = split.hasGate() ? split.rowsPassing(buffer, "add", true) : null;
+    } else if (observation.at().length == 0 && scan.hasGate()) {
+      rows = scan.rowsPassing(buffer, "addOne", false);
     }
-    return (unreduced == null ? RowScan.of(rows).rows() : unreduced)
-        .toJavaRDD()
-        .mapPartitions(census::reduce);
+    return (rows == null ? scan.rows() : rows).toJavaRDD().mapPartitions(all -> reduce(all, row -> observation.addRow(row, tally, false), buffer, tally));
   }
 
-  /** Called by generated code for each row, which then goes no further. */
-  public boolean add(boolean missing, double value) {
-    if (missing || Double.isNaN(value)) {
-      tally.skip(1, missing ? 0 : 1);
-    } else {
-      ungrouped.add(observation.check(value));
-    }
-    return false;
-  }
-
-  /** As {@link #add}, for a count of rows. */
-  public boolean count() {
-    return add(false, 1);
-  }
-
-  private Iterator<byte[]> reduce(Iterator<InternalRow> rows) {
+  private static <T> Iterator<byte[]> reduce(Iterator<T> partition, Consumer<T> add, ValueBuffer buffer, Tally tally) {
     ThreadBytes read = new ThreadBytes();
-    while (rows.hasNext()) {
-      observation.addRow(rows.next(), tally, false);
-    }
-    tally.addUnits(tally.rows() - tally.units());
+    partition.forEachRemaining(add);
+    buffer.flush();
     return List.of(Wire.pack(new Reduced(tally, read.read()))).iterator();
   }
 }

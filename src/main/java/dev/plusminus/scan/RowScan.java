@@ -1,5 +1,10 @@
 package dev.plusminus.scan;
 
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.execution.ProjectExec;
+import org.apache.spark.sql.execution.SparkPlan;
+
 import dev.plusminus.input.Scala;
 import java.io.Serializable;
 import java.util.HashSet;
@@ -77,6 +82,22 @@ public final class RowScan {
   /** May run the query's shuffles, so it belongs inside {@link Jobs#query}. */
   public RDD<InternalRow> rows() {
     return execution.executedPlan().execute();
+  }
+
+  /** A scan's batches, and the place in them of a query's one column. */
+  public record Batches(RDD<ColumnarBatch> rdd, int column) {}
+
+  /** Null unless the query is nothing but one column of a columnar scan. */
+  public @Nullable Batches batches() {
+    SparkPlan top = execution.executedPlan() instanceof WholeStageCodegenExec stage ? stage.child() : null;
+    if (!((top instanceof ProjectExec project ? project.child() : top) instanceof org.apache.spark.sql.execution.ColumnarToRowExec rows)) {
+      return null;
+    }
+    Steps steps = new Steps(1);
+    if (top instanceof ProjectExec project) {
+      steps.addProjection(Scala.list(project.projectList()), Scala.list(rows.output()), true);
+    }
+    return steps.isEmpty() ? new Batches(rows.child().executeColumnar(), steps.sourceOfFirst()) : null;
   }
 
   /** Whether the query ends in generated code, so that {@link #rowsPassing} can be used. */

@@ -42,6 +42,32 @@ public final class Moments implements Serializable {
     rows++;
   }
 
+  /** Adds the first {@code count} values as units of one row, several times faster than one by one. */
+  public void addAll(double[] values, int count) {
+    if (count == 0) {
+      return;
+    }
+    double origin = values[0];
+    double first = 0;
+    double second = 0;
+    double third = 0;
+    double fourth = 0;
+    for (int i = 0; i < count; i++) {
+      double u = values[i] - origin;
+      double square = u * u;
+      first += u;
+      second += square;
+      third += square * u;
+      fourth += square * square;
+    }
+    Moments batch = new Moments();
+    batch.centre = origin;
+    batch.units = count;
+    batch.rows = count;
+    System.arraycopy(new double[] {count, first, second, third, fourth}, 0, batch.sums, 0, ORDER + 1);
+    merge(batch);
+  }
+
   /** Adds a unit whose {@code count} rows, at least one, have the given mean. */
   public void add(double mean, long count) {
     if (units == 0) {
