@@ -16,8 +16,10 @@
     <spark.version>4.3.0</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
     <scala.version>2.13.18</scala.version>
+    <hadoop.version>3.5.0</hadoop.version>
     <build.folder>${project.basedir}/target</build.folder>
-    <test.jvm>"@${project.basedir}/jobs/jvm.options" -Xmx3g -XX:+UseParallelGC</test.jvm>
+    <!-- Parquet has an assertion that valid files with empty row groups trip. -->
+    <test.jvm>"@${project.basedir}/jobs/jvm.options" -Xmx3g -XX:+UseParallelGC -da:org.apache.parquet...</test.jvm>
   </properties>
 
   <dependencies>
@@ -77,12 +79,51 @@
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
       <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>net.jqwik</groupId>
       <artifactId>jqwik</artifactId>
       <version>1.9.3</version>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.networknt</groupId>
+      <artifactId>json-schema-validator</artifactId>
+      <version>1.5.6</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- Spark's own Jackson and logging must win. -->
+        <exclusion>
+          <groupId>com.fasterxml.jackson.core</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>com.fasterxml.jackson.dataformat</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.hadoop</groupId>
+      <artifactId>hadoop-client-minicluster</artifactId>
+      <version>${hadoop.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 
@@ -230,8 +271,62 @@
         <spark.version>3.5.10</spark.version>
         <scala.binary.version>2.12</scala.binary.version>
         <scala.version>2.12.18</scala.version>
+        <hadoop.version>3.3.4</hadoop.version>
         <build.folder>${project.basedir}/target/spark-3.5</build.folder>
       </properties>
+    </profile>
+
+    <!-- Sources and Javadoc jars. The launcher turns this off, to build sooner. -->
+    <profile>
+      <id>documents</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <quiet>true</quiet>
+              <detectJavaApiLink>false</detectJavaApiLink>
+              <sourceFileIncludes>
+                <include>dev/plusminus/*.java</include>
+                <include>dev/plusminus/result/*.java</include>
+                <include>dev/plusminus/report/Output.java</include>
+                <include>dev/plusminus/stats/ChenInterval.java</include>
+                <include>dev/plusminus/stats/Interval.java</include>
+                <include>dev/plusminus/stats/Variance.java</include>
+                <include>dev/plusminus/stats/WeightFunction.java</include>
+                <include>dev/plusminus/simulation/Distribution.java</include>
+                <include>dev/plusminus/simulation/Model.java</include>
+                <include>dev/plusminus/simulation/PaperTable.java</include>
+              </sourceFileIncludes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <!-- For jobs/measure, which runs the benchmark and the coverage study from the test classes. -->

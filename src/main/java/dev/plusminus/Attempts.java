@@ -86,7 +86,24 @@ final class Attempts {
         new Budget(Integer.MAX_VALUE, settings.timeout), setup -> Auditing.run(setup, trials));
   }
 
+  /**
+   * Spark's planner and MLlib look for the session on the thread, which may have none or another.
+   */
   private <T> T run(Budget budget, Function<Setup, T> work) {
+    scala.Option<SparkSession> before = SparkSession.getActiveSession();
+    SparkSession.setActiveSession(spark);
+    try {
+      return retry(budget, work);
+    } finally {
+      if (before.isDefined()) {
+        SparkSession.setActiveSession(before.get());
+      } else {
+        SparkSession.clearActiveSession();
+      }
+    }
+  }
+
+  private <T> T retry(Budget budget, Function<Setup, T> work) {
     while (true) {
       List<Input> inputs = new ArrayList<>();
       try (Jobs jobs =

@@ -1,12 +1,11 @@
 package dev.plusminus.blocks;
 
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-
 import dev.plusminus.input.DataFile;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** Reads blocks of one file format on an executor. */
 interface BlockFormat extends Serializable {

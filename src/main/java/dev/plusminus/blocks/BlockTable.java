@@ -1,7 +1,5 @@
 package dev.plusminus.blocks;
 
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.frame.BlockReader;
@@ -30,6 +28,7 @@ import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.jspecify.annotations.Nullable;
 
 /** A table's blocks, numbered through its files in order, and the jobs that read them. */

@@ -123,7 +123,8 @@ record ParquetBlocks(
         }
         int stop = (int) Math.min(end, at + left);
         left -= stop - at;
-        sink.accept(batch, at, stop); at = stop;
+        sink.accept(batch, at, stop);
+        at = stop;
       }
       sink.endBlock();
     }

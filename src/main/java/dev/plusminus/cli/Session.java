@@ -36,9 +36,13 @@ final class Session implements AutoCloseable {
   SparkSession spark() {
     if (spark == null) {
       SparkConf settings = new SparkConf().setIfMissing("spark.app.name", "plusminus");
-      if (!settings.contains("spark.master")) {
+      // spark-submit sets a deploy mode. Without one, Spark is embedded in the launcher.
+      if (!settings.contains("spark.submit.deployMode")
+          && settings
+              .setIfMissing("spark.master", "local[*]")
+              .get("spark.master")
+              .startsWith("local")) {
         settings
-            .setMaster("local[*]")
             .setIfMissing("spark.driver.bindAddress", "127.0.0.1")
             .setIfMissing("spark.driver.host", "127.0.0.1")
             .setIfMissing("spark.ui.enabled", "false");

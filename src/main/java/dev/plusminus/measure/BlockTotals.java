@@ -1,7 +1,5 @@
 package dev.plusminus.measure;
 
-import org.apache.spark.sql.vectorized.ColumnVector;
-
 import dev.plusminus.procedure.Recipe;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
@@ -9,11 +7,13 @@ import dev.plusminus.stats.Tally;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnVector;
 
 /** Reduces the rows of one block to one unit: each group's mean and count. */
 public final class BlockTotals {
   private final Observation observation;
-  private final boolean grouped; private final ValueBuffer buffer;
+  private final boolean grouped;
+  private final ValueBuffer buffer;
   private final Map<GroupKey, Total> groups = new HashMap<>();
   private Total ungrouped = new Total();
   private long skipped;
@@ -33,7 +33,8 @@ public final class BlockTotals {
   }
 
   public BlockTotals(Observation observation) {
-    this.observation = observation; this.buffer = new ValueBuffer(observation, this::addAll);
+    this.observation = observation;
+    this.buffer = new ValueBuffer(observation, this::addAll);
     this.grouped = !observation.groupTypes().isEmpty();
   }
 

@@ -1,11 +1,11 @@
 package dev.plusminus.measure;
 
-import org.apache.spark.sql.vectorized.ColumnVector;
 import java.io.Serializable;
+import org.apache.spark.sql.vectorized.ColumnVector;
 
 /**
- * Gathers the checked values of a plain numeric measure, and hands them on many at a time. A loop over a
- * whole column is several times faster than a call for each row.
+ * Gathers the checked values of a plain numeric measure, and hands them on many at a time. A loop
+ * over a whole column is several times faster than a call for each row.
  */
 public final class ValueBuffer implements Serializable {
   private static final long serialVersionUID = 1;
@@ -59,7 +59,8 @@ public final class ValueBuffer implements Serializable {
       int held = count;
       for (int end = Math.min(to, row + SIZE - held); row < end; row++) {
         boolean missing = hasNull && column.isNullAt(row);
-        double value = missing ? Double.NaN : doubles ? column.getDouble(row) : scalar.get(column, row);
+        double value =
+            missing ? Double.NaN : doubles ? column.getDouble(row) : scalar.get(column, row);
         if (value >= lowest && value <= highest) {
           values[held++] = value;
         } else {

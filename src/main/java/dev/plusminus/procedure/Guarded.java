@@ -32,10 +32,10 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   /** A need this far past the point of a full scan is no accident of the pilot. */
   private static final double CLEARLY_PAST = 4;
 
-  /** How much wider than Student's an interval is when its sample has only just reached the floor. */
+  /**
+   * How much wider than Student's an interval is when its sample has only just reached the floor.
+   */
   private static final double WIDER_AT_FLOOR = 0.2;
-
-  
 
   @Override
   public void run(Stages stages) {
@@ -74,7 +74,9 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
 
   /** A need never passes the table's size, so one that comes close to it is as clear as can be. */
   private static boolean isClearlyPastScan(OneSample part, double need) {
-    return need >= Math.min(CLEARLY_PAST * part.sampler().scanPoint(), 0.9 * part.sample().populationSize());
+    return need
+        >= Math.min(
+            CLEARLY_PAST * part.sampler().scanPoint(), 0.9 * part.sample().populationSize());
   }
 
   boolean isSatisfied(Stages stages) {
@@ -161,9 +163,11 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   private static double t(Stages stages, Summary summary, double growth) {
     // The variance of S² is σ⁴·(1/carriers − 1/n), and 2σ⁴/ν for a χ² with ν degrees of freedom.
     double byKurtosis = 2 / Math.max(0, 1 / summary.shape().carriers() - 1.0 / summary.size());
-    double student = stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
+    double student =
+        stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
     // In a skewed population, the samples that understate the mean understate the variance too.
-    double towardsFloor = Floor.fromSkewness(summary, stages.quantiles()) / (growth * summary.size());
+    double towardsFloor =
+        Floor.fromSkewness(summary, stages.quantiles()) / (growth * summary.size());
     return student * (1 + WIDER_AT_FLOOR * Math.min(1, towardsFloor));
   }
 

@@ -41,7 +41,7 @@ final class OneSample implements Estimand {
     if (recipe.isFinite() && sampler.isExhausted()) {
       census = Sample.census(sampler.sample().whole());
     }
-    if (census == null && recipe.stratifies() && sampler.drawsBlocks() && sampler.isExhausted()) {
+    if (census == null && sampler.sample().isStratified() && sampler.isExhausted()) {
       // Strata that are all read in full are just so many draws from the process.
       pooled = Sample.census(sampler.sample().whole());
     }

@@ -181,7 +181,9 @@ public record Recipe(
   /** The size of the first batch. */
   public long pilot(boolean blocks) {
     boolean large = method == Method.GUARDED || method == Method.EXACT || needsBounds();
-    return constants.get(PILOT, large ? (blocks ? 96L : 1000L) : 30L);
+    // More rows cost next to nothing, and find groups that are ten times rarer.
+    long rows = grouped ? 10_000 : 1000;
+    return constants.get(PILOT, large ? (blocks ? 96 : rows) : 30);
   }
 
   /** An exact answer is that of the table, whatever population was asked for. */

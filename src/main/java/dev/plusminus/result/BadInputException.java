@@ -14,6 +14,6 @@ public final class BadInputException extends IllegalArgumentException {
    */
   @SuppressWarnings("AnnotateFormatMethod")
   public BadInputException(String format, Object... arguments) {
-    super(String.format(Locale.ROOT, format, arguments));
+    super(String.format(Locale.ROOT, format, arguments).replaceAll("\\s*\\R\\s*", " "));
   }
 }

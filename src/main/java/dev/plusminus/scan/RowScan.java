@@ -1,10 +1,5 @@
 package dev.plusminus.scan;
 
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.execution.ProjectExec;
-import org.apache.spark.sql.execution.SparkPlan;
-
 import dev.plusminus.input.Scala;
 import java.io.Serializable;
 import java.util.HashSet;
@@ -23,11 +18,15 @@ import org.apache.spark.sql.catalyst.expressions.objects.Invoke;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.FilterExec;
+import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.WholeStageCodegenExec;
 import org.apache.spark.sql.types.AbstractDataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.ObjectType;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
 
 /** Every row of any query, as Spark's own scan gives them. */
 public final class RowScan {
@@ -89,15 +88,19 @@ public final class RowScan {
 
   /** Null unless the query is nothing but one column of a columnar scan. */
   public @Nullable Batches batches() {
-    SparkPlan top = execution.executedPlan() instanceof WholeStageCodegenExec stage ? stage.child() : null;
-    if (!((top instanceof ProjectExec project ? project.child() : top) instanceof org.apache.spark.sql.execution.ColumnarToRowExec rows)) {
+    SparkPlan top =
+        execution.executedPlan() instanceof WholeStageCodegenExec stage ? stage.child() : null;
+    if (!((top instanceof ProjectExec project ? project.child() : top)
+        instanceof org.apache.spark.sql.execution.ColumnarToRowExec rows)) {
       return null;
     }
     Steps steps = new Steps(1);
     if (top instanceof ProjectExec project) {
       steps.addProjection(Scala.list(project.projectList()), Scala.list(rows.output()), true);
     }
-    return steps.isEmpty() ? new Batches(rows.child().executeColumnar(), steps.sourceOfFirst()) : null;
+    return steps.isEmpty()
+        ? new Batches(rows.child().executeColumnar(), steps.sourceOfFirst())
+        : null;
   }
 
   /** Whether the query ends in generated code, so that {@link #rowsPassing} can be used. */

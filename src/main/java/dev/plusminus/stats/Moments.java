@@ -42,7 +42,9 @@ public final class Moments implements Serializable {
     rows++;
   }
 
-  /** Adds the first {@code count} values as units of one row, several times faster than one by one. */
+  /**
+   * Adds the first {@code count} values as units of one row, several times faster than one by one.
+   */
   public void addAll(double[] values, int count) {
     if (count == 0) {
       return;
@@ -64,7 +66,8 @@ public final class Moments implements Serializable {
     batch.centre = origin;
     batch.units = count;
     batch.rows = count;
-    System.arraycopy(new double[] {count, first, second, third, fourth}, 0, batch.sums, 0, ORDER + 1);
+    System.arraycopy(
+        new double[] {count, first, second, third, fourth}, 0, batch.sums, 0, ORDER + 1);
     merge(batch);
   }
 

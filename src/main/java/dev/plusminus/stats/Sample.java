@@ -90,6 +90,10 @@ public final class Sample {
     stratumSizes[0] = units;
   }
 
+  public boolean isStratified() {
+    return tallies.length > 1;
+  }
+
   public double populationSize() {
     double units = 0;
     for (double size : stratumSizes) {

@@ -97,7 +97,8 @@ final class StratifiedEstimator {
       double w = scale * Math.sqrt(undrawn);
       inDoubt += undrawn * share;
       satterthwaite += undrawn * share * undrawn * share / (n - 1.0);
-      // Residuals about the mean of a few draws look less skewed than they are, so strata unbias them.
+      // Residuals about the mean of a few draws look less skewed than they are, so strata unbias
+      // them.
       double spread = stratified ? n / (n - 1.0) : 1;
       double lean = stratified && n > 2 ? spread * n / (n - 2.0) : 1;
       squares += w * w * second * spread;
@@ -118,7 +119,8 @@ final class StratifiedEstimator {
   /**
    * Where two neighbouring stretches differ by more than chance, the change may be one step inside
    * either, on a side that its few draws missed. Each then counts the difference as two more
-   * squared residuals. The first and last count it as eight, since a sorted table's values run away at its ends.
+   * squared residuals. The first and last count it as eight, since a sorted table's values run away
+   * at its ends.
    */
   private double hiddenStep(Moments.Central[] residuals, int h) {
     double largest = 0;

@@ -85,7 +85,7 @@ final class CsvHead {
       long named = Arrays.stream(record).filter(cell -> !cell.isEmpty()).count();
       boolean unnamedIndex = record[0].isEmpty() && named == filled.cardinality() - 1;
       if (2 * named > filled.cardinality() || unnamedIndex) {
-        if (CsvCells.usedWidth(record) >= filled.length()) {
+        if (CsvCells.usedWidth(record) == filled.length()) {
           return ofOtherWidth >= 0 && looksLikeData(i) ? ofOtherWidth : i;
         }
         ofOtherWidth = i;

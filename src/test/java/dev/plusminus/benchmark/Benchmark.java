@@ -1,40 +1,55 @@
 package dev.plusminus.benchmark;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import org.apache.spark.sql.Dataset;
-import dev.plusminus.result.Estimate;
 import dev.plusminus.Flights;
-import java.util.List;
-import java.util.Locale;
-import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
+import dev.plusminus.result.Estimate;
 import java.nio.charset.StandardCharsets;
-import java.util.function.ToDoubleFunction;
-import org.apache.spark.sql.functions;
-
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import java.util.function.ToDoubleFunction;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** The benchmark of docs/speed.md. Run it with {@code jobs/measure benchmark}. */
-@Command(name = "benchmark", mixinStandardHelpOptions = true, description = "Times plusminus beside Spark and DuckDB.")
+@Command(
+    name = "benchmark",
+    mixinStandardHelpOptions = true,
+    description = "Times plusminus beside Spark and DuckDB.")
 public final class Benchmark implements Callable<Integer> {
   private static final int WARM_UPS = 8;
 
-  @Option(names = "--folder", description = "Where the tables are kept; they take 6 GB (target/benchmark).")
+  @Option(
+      names = "--folder",
+      description = "Where the tables are kept; they take 6 GB (target/benchmark).")
   Path folder = Path.of("target/benchmark");
 
-  @Option(names = "--only", split = ",", description = "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process.")
+  @Option(
+      names = "--only",
+      split = ",",
+      description =
+          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process.")
   List<String> only = new ArrayList<>();
 
-  @Option(names = "--runs", description = "Timed runs of plusminus and of Spark's exact answer (5).")
+  @Option(
+      names = "--runs",
+      description = "Timed runs of plusminus and of Spark's exact answer (5).")
   int runs = 5;
+
+  @Option(
+      names = "--patience",
+      description = "An exact answer that takes more seconds than this is timed once (20).")
+  double patience = 20;
 
   @Option(names = "--alone", description = "Times plusminus alone, for profiling.")
   boolean alone;
@@ -53,10 +68,15 @@ public final class Benchmark implements Callable<Integer> {
 
   @Override
   public Integer call() throws Exception {
-    SparkSession spark = SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
+    SparkSession spark =
+        SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
     tables = new Tables(spark, folder);
-    System.out.printf("Spark %s, Java %s, %d cores.%n%n", spark.version(), Runtime.version(), Runtime.getRuntime().availableProcessors());
-    System.out.println("| Table | plusminus | Spark `avg` | Ratio | Spark `sample` | DuckDB | Read | Queries | Requests | Error ÷ d |");
+    System.out.printf(
+        "Spark %s, Java %s, %d cores.%n%n",
+        spark.version(), Runtime.version(), Runtime.getRuntime().availableProcessors());
+    System.out.println(
+        "| Table | plusminus | Spark `avg` | Ratio | Spark `sample` | DuckDB | Read | Queries |"
+            + " Requests | Error ÷ d |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
     List<Case> cases = Case.all(spark, tables);
     for (Case row : cases) {
@@ -76,21 +96,38 @@ public final class Benchmark implements Callable<Integer> {
     Path table = row.table().get();
     OnPath<Estimate> ours = row.estimate()::apply;
     OnPath<Double> exact = (path, seed) -> average(row.values().apply(path));
-    // Warming up ends early where a run takes seconds, since one such run is enough for the compiler.
-    for (int run = 0; run < WARM_UPS && time(table, row.copies(), ours, 100 + run).seconds() < 3; ) {
+    // Warming up ends early where a run takes seconds, since one such run is enough for the
+    // compiler.
+    for (int run = 0;
+        run < WARM_UPS && time(table, row.copies(), ours, 100 + run).seconds() < 3; ) {
       run++;
     }
     List<Timed<Estimate>> estimates = new ArrayList<>();
     List<Timed<Double>> averages = new ArrayList<>();
-    if (!alone) {
-      time(table, 1, (path, seed) -> average(row.values().apply(row.id().equals("udf") ? path + "/part-00000*" : path + "/part-0000[01]*")), 0);
+    // Spark's own scan is warmed up too. The UDF spins on the clock, which no compiler shortens.
+    for (int run = 0; run < 2 && !alone && !row.id().equals("udf"); run++) {
+      time(table, 1, (path, seed) -> average(row.values().apply(path + "/part-0000[01]*")), 0);
     }
     for (int run = 1; run <= runs; run++) {
       estimates.add(time(table, row.copies(), ours, run));
-      averages.add(alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
+      if (run == 1 || averages.get(0).seconds() < patience) {
+        averages.add(
+            alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
+      }
     }
-    double sample = alone ? Double.NaN : time(table, row.copies(), (path, seed) -> average(row.values().apply(path).sample(1e-3, 1)), 0).seconds();
-    double duckdb = alone || row.duckdb() == null ? Double.NaN : time(table, row.copies(), (path, seed) -> duckdb(row.duckdb(), path), 0).seconds();
+    double sample =
+        alone
+            ? Double.NaN
+            : time(
+                    table,
+                    row.copies(),
+                    (path, seed) -> average(row.values().apply(path).sample(1e-3, 1)),
+                    0)
+                .seconds();
+    double duckdb =
+        alone || row.duckdb() == null
+            ? Double.NaN
+            : time(table, row.copies(), (path, seed) -> duckdb(row.duckdb(), path), 0).seconds();
     double truth = averages.get(0).answer();
     double bytes = (double) Tables.bytes(table) * row.copies();
     double seconds = median(estimates, Timed::seconds);
@@ -106,9 +143,15 @@ public final class Benchmark implements Callable<Integer> {
         100 * median(estimates, run -> run.answer().bytesRead() / bytes),
         median(estimates, run -> run.answer().queries()),
         median(estimates, run -> (double) run.answer().storageRequests()),
-        estimates.stream().map(Timed::answer).mapToDouble(answer -> error(answer, truth)).max().orElseThrow());
+        estimates.stream()
+            .map(Timed::answer)
+            .mapToDouble(answer -> error(answer, truth))
+            .max()
+            .orElseThrow());
     if (alone) {
-      estimates.forEach(run -> System.err.printf(Locale.ROOT, "%.3f s: %s%n", run.seconds(), run.answer().stages()));
+      estimates.forEach(
+          run ->
+              System.err.printf(Locale.ROOT, "%.3f s: %s%n", run.seconds(), run.answer().stages()));
     }
   }
 
@@ -153,28 +196,47 @@ public final class Benchmark implements Callable<Integer> {
 
   /** Whole processes, from start to exit, each with a heap of 1 GB. */
   private void processes(Path billion) throws Exception {
-    System.out.println("\n| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |\n| --- | ---: | ---: |");
+    System.out.println(
+        "\n"
+            + "| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |\n"
+            + "| --- | ---: | ---: |");
     process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2", runs);
     for (int copies : new int[] {1, 10}) {
       Path view = tables.freshView(billion, copies);
-      process(copies == 1 ? "10⁹ rows, to ±1%" : "10¹⁰ rows, to ±1%", view.toString(), "amount", "--relative=1%", copies == 1 ? runs : 1);
+      process(
+          copies == 1 ? "10⁹ rows, to ±1%" : "10¹⁰ rows, to ±1%",
+          view.toString(),
+          "amount",
+          "--relative=1%",
+          copies == 1 ? runs : 1);
       Tables.delete(view);
     }
   }
 
-  private void process(String title, String path, String column, String target, int count) throws Exception {
-    List<String> ours = List.of("jobs/plusminus", "mean", "--input", path, "--column", column, target);
+  private void process(String title, String path, String column, String target, int count)
+      throws Exception {
+    List<String> ours =
+        List.of("jobs/plusminus", "mean", "--input", path, "--column", column, target);
     List<String> plain =
         List.of(
-            ProcessHandle.current().info().command().orElse("java"), "@jobs/jvm.options", "-Xmx1g", "-XX:+UseParallelGC",
-            "-cp", System.getProperty("java.class.path"), PlainAverage.class.getName(), path, column);
+            ProcessHandle.current().info().command().orElse("java"),
+            "@jobs/jvm.options",
+            "-Xmx1g",
+            "-XX:+UseParallelGC",
+            "-cp",
+            System.getProperty("java.class.path"),
+            PlainAverage.class.getName(),
+            path,
+            column);
     // The first run builds the jar and its class archive.
     secondsOf(ours);
     List<double[]> pairs = new ArrayList<>();
     for (int run = 0; run < count; run++) {
       pairs.add(new double[] {secondsOf(ours), secondsOf(plain)});
     }
-    System.out.printf("| %s | %s | %s |%n", title, seconds(median(pairs, pair -> pair[0])), seconds(median(pairs, pair -> pair[1])));
+    System.out.printf(
+        "| %s | %s | %s |%n",
+        title, seconds(median(pairs, pair -> pair[0])), seconds(median(pairs, pair -> pair[1])));
   }
 
   private static double secondsOf(List<String> command) throws Exception {

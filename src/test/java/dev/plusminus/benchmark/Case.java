@@ -1,28 +1,27 @@
 package dev.plusminus.benchmark;
 
-import java.util.Arrays;
-import java.util.function.BiFunction;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.Dataset;
-import dev.plusminus.result.Estimate;
-import java.util.function.Function;
-import java.util.List;
 import dev.plusminus.Measure;
-import java.nio.file.Path;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Request;
-import org.apache.spark.sql.Row;
-import dev.plusminus.result.Sampling;
 import dev.plusminus.Source;
-import org.apache.spark.sql.SparkSession;
+import dev.plusminus.Weights;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Sampling;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
-import dev.plusminus.Weights;
-import org.apache.spark.sql.functions;
-
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 
 /**
  * One row of the benchmark.
@@ -45,22 +44,85 @@ record Case(
 
   static List<Case> all(SparkSession spark, Tables tables) {
     Request percent = PlusMinus.mean("amount").relative(0.01);
-    Function<String, Dataset<Row>> amounts = path -> spark.read().schema("amount double").parquet(path).toDF("value");
-    Function<Request, BiFunction<String, Long, Estimate>> onPath = request -> (path, seed) -> request.seed(seed).run(spark, Source.path(path));
+    Function<String, Dataset<Row>> amounts =
+        path -> spark.read().schema("amount double").parquet(path).toDF("value");
+    Function<Request, BiFunction<String, Long, Estimate>> onPath =
+        request -> (path, seed) -> request.seed(seed).run(spark, Source.path(path));
     Supplier<Path> billion = () -> tables.parquet(1_000_000_000, 40);
     Function<String, Dataset<Row>> slow = path -> amounts.apply(path).select(slowly().as("value"));
     Request byRows = PlusMinus.mean("value").relative(0.01).sampling(Sampling.ROWS);
     return List.of(
-        new Case("250m", "Parquet, 2.5×10⁸ rows, 10 files, to ±2%", () -> tables.parquet(250_000_000, 10), 1, amounts, onPath.apply(percent.relative(0.02)), AVERAGE),
-        new Case("1e9", "Parquet, 10⁹ rows, 40 files", billion, 1, amounts, onPath.apply(percent), AVERAGE),
-        new Case("1e10", "Parquet, 10¹⁰ rows, 400 files", billion, 10, amounts, onPath.apply(percent), AVERAGE),
-        new Case("small", "Parquet, 5,000 files of 50,000 rows", () -> tables.parquet(25_000_000, 500), 10, amounts, onPath.apply(percent), AVERAGE),
+        new Case(
+            "250m",
+            "Parquet, 2.5×10⁸ rows, 10 files, to ±2%",
+            () -> tables.parquet(250_000_000, 10),
+            1,
+            amounts,
+            onPath.apply(percent.relative(0.02)),
+            AVERAGE),
+        new Case(
+            "1e9",
+            "Parquet, 10⁹ rows, 40 files",
+            billion,
+            1,
+            amounts,
+            onPath.apply(percent),
+            AVERAGE),
+        new Case(
+            "1e10",
+            "Parquet, 10¹⁰ rows, 400 files",
+            billion,
+            10,
+            amounts,
+            onPath.apply(percent),
+            AVERAGE),
+        new Case(
+            "small",
+            "Parquet, 5,000 files of 50,000 rows",
+            () -> tables.parquet(25_000_000, 500),
+            10,
+            amounts,
+            onPath.apply(percent),
+            AVERAGE),
         vectors(spark, tables),
-        text("csv", "CSV", spark, tables, onPath.apply(percent), "select avg(amount) from read_csv(?)"),
-        text("json", "JSON Lines", spark, tables, onPath.apply(percent), "select avg(amount) from read_ndjson(?)"),
-        new Case("udf", "By rows, a 20 µs UDF, 10⁷ rows", () -> tables.parquet(10_000_000, 4), 1, slow, (path, seed) -> byRows.seed(seed).run(slow.apply(path)), null),
-        new Case("rows", "By rows, a plain column, 10⁹ rows", billion, 1, amounts, (path, seed) -> byRows.seed(seed).run(amounts.apply(path)), AVERAGE),
-        new Case("tight", "To ±0.0001%, ending in a full scan, 10⁹ rows", billion, 1, amounts, onPath.apply(percent.relative(1e-6)), AVERAGE));
+        text(
+            "csv",
+            "CSV",
+            spark,
+            tables,
+            onPath.apply(percent),
+            "select avg(amount) from read_csv(?)"),
+        text(
+            "json",
+            "JSON Lines",
+            spark,
+            tables,
+            onPath.apply(percent),
+            "select avg(amount) from read_ndjson(?)"),
+        new Case(
+            "udf",
+            "By rows, a 20 µs UDF, 10⁷ rows",
+            () -> tables.parquet(10_000_000, 4),
+            1,
+            slow,
+            (path, seed) -> byRows.seed(seed).run(slow.apply(path)),
+            null),
+        new Case(
+            "rows",
+            "By rows, a plain column, 10⁹ rows",
+            billion,
+            1,
+            amounts,
+            (path, seed) -> byRows.seed(seed).run(amounts.apply(path)),
+            AVERAGE),
+        new Case(
+            "tight",
+            "To ±0.0001%, ending in a full scan, 10⁹ rows",
+            billion,
+            1,
+            amounts,
+            onPath.apply(percent.relative(1e-6)),
+            AVERAGE));
   }
 
   private static Column slowly() {
@@ -74,10 +136,25 @@ record Case(
     return functions.udf(spin, DataTypes.DoubleType).apply(functions.col("value"));
   }
 
-  private static Case text(String format, String title, SparkSession spark, Tables tables, BiFunction<String, Long, Estimate> estimate, String duckdb) {
+  private static Case text(
+      String format,
+      String title,
+      SparkSession spark,
+      Tables tables,
+      BiFunction<String, Long, Estimate> estimate,
+      String duckdb) {
     Function<String, Dataset<Row>> values =
-        path -> spark.read().schema("id long, amount double, shop string").option("header", true).format(format).load(path).select("amount").toDF("value");
-    return new Case(format, title + ", 4 GB", () -> tables.text(format), 4, values, estimate, duckdb);
+        path ->
+            spark
+                .read()
+                .schema("id long, amount double, shop string")
+                .option("header", true)
+                .format(format)
+                .load(path)
+                .select("amount")
+                .toDF("value");
+    return new Case(
+        format, title + ", 4 GB", () -> tables.text(format), 4, values, estimate, duckdb);
   }
 
   /** The weights have length 1, so w'X has a standard deviation of 1. */
@@ -86,14 +163,25 @@ record Case(
     Arrays.setAll(weights, i -> (i % 2 == 0 ? 1 : -1) / Math.sqrt(Tables.DIMENSIONS));
     Vector along = Vectors.dense(weights);
     UDF1<Vector, Double> dot = along::dot;
-    Request request = PlusMinus.mean(Measure.column("features").weightedBy(Weights.of(weights))).within(0.01);
+    Request request =
+        PlusMinus.mean(Measure.column("features").weightedBy(Weights.of(weights))).within(0.01);
     return new Case(
         "vectors",
         "Parquet, 512-dimensional vectors, 16 GB, w'X to ±0.01 sd",
         tables::vectors,
         16,
-        path -> spark.read().parquet(path).select(functions.udf(dot, DataTypes.DoubleType).apply(functions.col("features")).as("value")),
+        path ->
+            spark
+                .read()
+                .parquet(path)
+                .select(
+                    functions
+                        .udf(dot, DataTypes.DoubleType)
+                        .apply(functions.col("features"))
+                        .as("value")),
         (path, seed) -> request.seed(seed).run(spark, Source.path(path)),
-        "select avg(list_dot_product(features['values'], " + Arrays.toString(weights) + "::double[])) from read_parquet(?)");
+        "select avg(list_dot_product(features['values'], "
+            + Arrays.toString(weights)
+            + "::double[])) from read_parquet(?)");
   }
 }

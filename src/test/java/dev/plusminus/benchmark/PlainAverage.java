@@ -8,8 +8,10 @@ public final class PlainAverage {
   private PlainAverage() {}
 
   public static void main(String[] arguments) {
-    SparkSession spark = SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
-    System.out.println(spark.read().parquet(arguments[0]).agg(functions.avg(arguments[1])).first().getDouble(0));
+    SparkSession spark =
+        SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
+    System.out.println(
+        spark.read().parquet(arguments[0]).agg(functions.avg(arguments[1])).first().getDouble(0));
     spark.stop();
   }
 }

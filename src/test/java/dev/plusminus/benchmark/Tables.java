@@ -1,25 +1,25 @@
 package dev.plusminus.benchmark;
 
-import org.apache.spark.sql.Column;
-import java.util.function.Consumer;
-import org.apache.spark.sql.Dataset;
-import java.util.stream.DoubleStream;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.Path;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import java.util.SplittableRandom;
-import java.util.stream.Stream;
-import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
-import org.apache.spark.sql.functions;
-
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.exp;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.randn;
 import static org.apache.spark.sql.functions.sin;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 
 /** The benchmark's tables, written once by Spark with its default settings and then reused. */
 final class Tables {
@@ -34,16 +34,24 @@ final class Tables {
     this.folder = Files.createDirectories(folder).toAbsolutePath();
   }
 
-  /** Amounts in cents, in time order: lognormal, about a level that drifts by 30% and cycles by 10%. */
+  /**
+   * Amounts in cents, in time order: lognormal, about a level that drifts by 30% and cycles by 10%.
+   */
   private Dataset<Row> amounts(long rows, int files) {
     Column time = col("id").divide((double) rows);
-    Column level = lit(20).multiply(time.multiply(0.3).plus(1)).multiply(sin(time.multiply(2 * Math.PI * 365)).multiply(0.1).plus(1));
-    Column amount = functions.rint(level.multiply(exp(randn(1).multiply(0.8))).multiply(100)).divide(100);
+    Column level =
+        lit(20)
+            .multiply(time.multiply(0.3).plus(1))
+            .multiply(sin(time.multiply(2 * Math.PI * 365)).multiply(0.1).plus(1));
+    Column amount =
+        functions.rint(level.multiply(exp(randn(1).multiply(0.8))).multiply(100)).divide(100);
     return spark.range(0, rows, 1, files).select(col("id"), amount.as("amount"));
   }
 
   Path parquet(long rows, int files) {
-    return written("parquet-" + rows + "-" + files, path -> amounts(rows, files).select("amount").write().parquet(path));
+    return written(
+        "parquet-" + rows + "-" + files,
+        path -> amounts(rows, files).select("amount").write().parquet(path));
   }
 
   /** About 1 GB. */
@@ -51,7 +59,13 @@ final class Tables {
     long rows = format.equals("csv") ? 45_000_000 : 23_000_000;
     return written(
         format,
-        path -> amounts(rows, 8).withColumn("shop", functions.expr("concat('shop-', id % 97)")).write().option("header", true).format(format).save(path));
+        path ->
+            amounts(rows, 8)
+                .withColumn("shop", functions.expr("concat('shop-', id % 97)"))
+                .write()
+                .option("header", true)
+                .format(format)
+                .save(path));
   }
 
   /** About 1 GB of standard normal vectors. */
@@ -59,10 +73,17 @@ final class Tables {
     org.apache.spark.sql.api.java.UDF1<Long, Vector> vector =
         id -> {
           SplittableRandom random = new SplittableRandom(id);
-          return Vectors.dense(DoubleStream.generate(random::nextGaussian).limit(DIMENSIONS).toArray());
+          return Vectors.dense(
+              DoubleStream.generate(random::nextGaussian).limit(DIMENSIONS).toArray());
         };
-    Column features = functions.udf(vector, org.apache.spark.ml.linalg.SQLDataTypes.VectorType()).apply(col("id"));
-    return written("vectors", path -> spark.range(0, 244_000, 1, 8).select(features.as("features")).write().parquet(path));
+    Column features =
+        functions
+            .udf(vector, org.apache.spark.ml.linalg.SQLDataTypes.VectorType())
+            .apply(col("id"));
+    return written(
+        "vectors",
+        path ->
+            spark.range(0, 244_000, 1, 8).select(features.as("features")).write().parquet(path));
   }
 
   private Path written(String name, Consumer<String> write) {
@@ -75,17 +96,21 @@ final class Tables {
     return path;
   }
 
-  /** A folder that nothing has seen, with each file of a table linked {@code copies} times in a row. */
+  /**
+   * A folder that nothing has seen, with each file of a table linked {@code copies} times in a row.
+   */
   Path freshView(Path table, int copies) throws IOException {
     Path view = folder.resolve("view-" + ProcessHandle.current().pid() + "-" + views++);
     Files.createDirectory(view);
     try (Stream<Path> files = Files.list(table)) {
-      for (Path file : files.filter(path -> path.getFileName().toString().startsWith("part-")).toList()) {
+      for (Path file :
+          files.filter(path -> path.getFileName().toString().startsWith("part-")).toList()) {
         for (int copy = 0; copy < copies; copy++) {
           String name = file.getFileName().toString();
           String linked = name.replaceFirst("\\.", "-" + copy + ".");
           Files.createLink(view.resolve(linked), file);
-          Files.createLink(view.resolve("." + linked + ".crc"), file.resolveSibling("." + name + ".crc"));
+          Files.createLink(
+              view.resolve("." + linked + ".crc"), file.resolveSibling("." + name + ".crc"));
         }
       }
     }
@@ -94,7 +119,10 @@ final class Tables {
 
   static long bytes(Path view) throws IOException {
     try (Stream<Path> files = Files.list(view)) {
-      return files.filter(path -> !path.getFileName().toString().startsWith(".")).mapToLong(path -> path.toFile().length()).sum();
+      return files
+          .filter(path -> !path.getFileName().toString().startsWith("."))
+          .mapToLong(path -> path.toFile().length())
+          .sum();
     }
   }
 

@@ -27,7 +27,7 @@ import picocli.CommandLine.Option;
     description = "Measures the coverage of guarded and two-stage.")
 public final class Study implements Callable<Integer> {
   static final int BLOCK_PILOT = 96;
- static final double[] LEVELS = {0.90, 0.95, 0.99};
+  static final double[] LEVELS = {0.90, 0.95, 0.99};
 
   /** The ideal sample, in pilots, for the loose, middling and tight targets. */
   static final double[] PILOTS = {0.5, 3, 16};
@@ -79,7 +79,8 @@ public final class Study implements Callable<Integer> {
     HeldPopulation held =
         !blocks
             ? table.byRows()
-            : table.byBlocks(method == Method.GUARDED ? Strata.of(zones, BLOCK_PILOT) : Strata.none(zones));
+            : table.byBlocks(
+                method == Method.GUARDED ? Strata.of(zones, BLOCK_PILOT) : Strata.none(zones));
     double truth = table.mean();
     double sd = table.standardDeviation(blocks);
     double units = (double) table.units(blocks);

@@ -1,0 +1,123 @@
+package dev.plusminus;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses MAIN =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("dev.plusminus");
+
+  /** Each package may use those before it. The root package is "". */
+  private static final List<String> ORDER =
+      List.of(
+          "message",
+          "stats",
+          "result",
+          "procedure",
+          "frame",
+          "simulation",
+          "text",
+          "input",
+          "measure",
+          "scan",
+          "rows",
+          "blocks",
+          "sampling",
+          "",
+          "report",
+          "cli");
+
+  private static final Set<String> API_ELSEWHERE =
+      Set.of(
+          "ChenInterval",
+          "Interval",
+          "WeightFunction",
+          "Variance",
+          "PaperTable",
+          "Distribution",
+          "Model",
+          "Output");
+
+  private static String layer(JavaClass type) {
+    return type.getPackageName().replaceFirst("dev\\.plusminus\\.?", "");
+  }
+
+  private static boolean isOurs(JavaClass type) {
+    return type.getPackageName().startsWith("dev.plusminus");
+  }
+
+  private static boolean isApi(JavaClass type) {
+    return type.getModifiers().contains(JavaModifier.PUBLIC)
+        && (Set.of("", "result").contains(layer(type))
+            || API_ELSEWHERE.contains(type.getSimpleName()));
+  }
+
+  private static Stream<JavaClass> usedBy(JavaClass type) {
+    return type.getDirectDependenciesFromSelf().stream()
+        .map(dependency -> dependency.getTargetClass().getBaseComponentType())
+        .filter(ArchitectureTest::isOurs);
+  }
+
+  @Test
+  void dependenciesPointOneWay() {
+    for (JavaClass type : MAIN) {
+      assertThat(ORDER).contains(layer(type));
+      assertThat(usedBy(type))
+          .as(type.getName())
+          .allMatch(used -> ORDER.indexOf(layer(used)) <= ORDER.indexOf(layer(type)));
+    }
+  }
+
+  @Test
+  void theRulesAndResultsKnowNothingOfSpark() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            "..message",
+            "..stats",
+            "..result",
+            "..procedure",
+            "..frame",
+            "..simulation",
+            "..report")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.spark..", "scala..")
+        .check(MAIN);
+  }
+
+  @Test
+  void theCommandLineUsesThePublicApiAlone() {
+    assertThat(
+            MAIN.stream()
+                .filter(type -> layer(type).equals("cli"))
+                .flatMap(ArchitectureTest::usedBy))
+        .isNotEmpty()
+        .allMatch(used -> isApi(used) || Set.of("cli", "message").contains(layer(used)));
+  }
+
+  @Test
+  void thePublicApiShowsNoInternalType() {
+    assertThat(
+            MAIN.stream()
+                .filter(ArchitectureTest::isApi)
+                .flatMap(type -> type.getCodeUnits().stream())
+                .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                .filter(ArchitectureTest::isOurs))
+        .isNotEmpty()
+        .allMatch(ArchitectureTest::isApi);
+  }
+}

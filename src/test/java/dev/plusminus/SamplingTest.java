@@ -1,0 +1,385 @@
+package dev.plusminus;
+
+import static dev.plusminus.Coverage.codes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.plusminus.result.Audit;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Population;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Stage;
+import dev.plusminus.result.Status;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.apache.spark.SparkContext;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerJobStart;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The samplers, on real Spark and real files. */
+class SamplingTest {
+  private static final SparkSession SPARK = TestSpark.session();
+  private static final int SORTED_ROWS = 200_000;
+  private static final Request DELAY = PlusMinus.mean("arr_delay").within(2).seed(1);
+
+  @TempDir static Path folder;
+  private static Dataset<Row> flights;
+  private static Dataset<Row> sorted;
+  private static double sortedMean;
+
+  /** The quantiles of an exponential distribution, in rising order. */
+  @BeforeAll
+  static void write() {
+    flights = TestSpark.flights();
+    SPARK
+        .range(0, SORTED_ROWS, 1, 4)
+        .selectExpr("-ln(1 - (id + 0.5d) / " + SORTED_ROWS + ") as x")
+        .write()
+        .option("parquet.page.row.count.limit", 50)
+        .parquet(folder + "/sorted");
+    sorted = SPARK.read().parquet(folder + "/sorted");
+    sortedMean = sorted.agg(functions.avg("x")).first().getDouble(0);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"flights, ROWS", "flights, BLOCKS", "sorted, ROWS", "sorted, BLOCKS"})
+  void intervalsCoverOverConsecutiveSeeds(String table, Sampling sampling) {
+    int trials = 100;
+    boolean delays = table.equals("flights");
+    Request request = (delays ? DELAY : PlusMinus.mean("x").within(0.04)).sampling(sampling);
+    double truth = delays ? Flights.MEAN_DELAY : sortedMean;
+    List<Estimate> runs =
+        LongStream.rangeClosed(1, trials)
+            .parallel()
+            .mapToObj(seed -> request.seed(seed).run(delays ? flights : sorted))
+            .toList();
+    assertThat(runs).allMatch(run -> run.status() == Status.MET && run.sampling() == sampling);
+    Coverage.assertAtLeast(
+        runs.stream().filter(run -> Coverage.covers(run, truth)).count() / (double) trials,
+        0.95,
+        trials);
+    // Seeds that shared their random streams would give errors that go together.
+    double[] errors = runs.stream().mapToDouble(run -> run.estimate() - truth).toArray();
+    double together =
+        IntStream.range(1, trials).mapToDouble(i -> errors[i] * errors[i - 1]).sum()
+            / Arrays.stream(errors).map(e -> e * e).sum();
+    assertThat(together).isCloseTo(0, within(3 / Math.sqrt(trials)));
+
+    Audit audit = request.seed(1).audit(2000, delays ? flights : sorted);
+    Coverage.assertAtLeast(audit.coverage(), 0.95, 2000);
+    assertThat(audit.exact()).isCloseTo(truth, withinPercentage(1e-10));
+    assertThat(audit.queries()).isEqualTo(1);
+    if (sampling == Sampling.BLOCKS) {
+      assertThat(audit.firstTrials().subList(0, trials).stream().map(Audit.Trial::sampleSize))
+          .isEqualTo(runs.stream().map(Estimate::sampleSize).toList());
+    }
+  }
+
+  @Test
+  void anAuditShowsAPapersRuleFailing() {
+    Audit audit = DELAY.method(Method.TWO_STAGE).sampling(Sampling.ROWS).audit(2000, flights);
+    Coverage.assertNear(audit.coverage(), 0.871, 800);
+    assertThat(audit.coverageMargin())
+        .isCloseTo(1.96 * Math.sqrt(0.871 * 0.129 / 2000), within(0.002));
+    assertThat(codes(audit)).contains("low-coverage");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ROWS, GUARDED, 5",
+    "ROWS, TWO_STAGE, 3",
+    "ROWS, K_BATCH, 8",
+    "BLOCKS, TWO_STAGE, 3",
+    "BLOCKS, K_BATCH, 8",
+    "BLOCKS, SEQUENTIAL, 8",
+    "HEAD, K_BATCH, 8",
+    "AUTO, EXACT, 1"
+  })
+  void theReportedQueriesAreTheJobsThatSparkRan(Sampling sampling, Method method, int most)
+      throws TimeoutException {
+    List<SparkListenerJobStart> jobs = new CopyOnWriteArrayList<>();
+    SparkListener listener =
+        new SparkListener() {
+          @Override
+          public void onJobStart(SparkListenerJobStart job) {
+            jobs.add(job);
+          }
+        };
+    SPARK.sparkContext().listenerBus().waitUntilEmpty();
+    SPARK.sparkContext().addSparkListener(listener);
+    Estimate estimate = DELAY.sampling(sampling).method(method).run(flights);
+    SPARK.sparkContext().listenerBus().waitUntilEmpty();
+    SPARK.sparkContext().removeSparkListener(listener);
+    assertThat(estimate.queries()).isBetween(1, most);
+    assertThat(jobs).hasSize(estimate.queries() + estimate.metadataQueries());
+    assertThat(jobs)
+        .allMatch(
+            job ->
+                job.stageInfos().size() == 1
+                    && job.stageInfos().head().name().startsWith("plusminus "));
+    assertThat(estimate.stages().get(estimate.stages().size() - 1).size())
+        .isEqualTo(estimate.sampleSize());
+  }
+
+  @Test
+  void aRunLeavesTheSessionAsItWas() {
+    SparkContext context = SPARK.sparkContext();
+    context.setJobGroup("mine", "my work", false);
+    Object settings = SPARK.conf().getAll();
+    try {
+      DELAY.sampling(Sampling.ROWS).timeout(Duration.ofHours(1)).run(flights);
+      assertThat(context.getLocalProperty("spark.job.description")).isEqualTo("my work");
+      assertThat(context.getJobTags().size()).isZero();
+      assertThat(context.getPersistentRDDs().size()).isZero();
+      assertThat((Object) SPARK.conf().getAll()).isEqualTo(settings);
+    } finally {
+      context.clearJobGroup();
+    }
+  }
+
+  @Test
+  void autoTakesBlocksForPlainScansAndSaysWhyNotOtherwise() {
+    SPARK.sql("create table if not exists sorted using parquet location '" + folder + "/sorted'");
+    assertThat(PlusMinus.mean("x").within(0.1).run(SPARK, Source.table("sorted")).sampling())
+        .isEqualTo(Sampling.BLOCKS);
+    assertThat(DELAY.run(flights.where("day > 1").withColumnRenamed("origin", "from")).sampling())
+        .isEqualTo(Sampling.BLOCKS);
+    assertThat(DELAY.run(flights.limit(50_000)).samplingReason()).contains("not a plain scan");
+    assertThat(DELAY.where("rand(1) < 0.9").run(flights).samplingReason())
+        .contains("not deterministic");
+    assertThat(DELAY.where("month = 2 and day < 5").maxRows(5000).run(flights).sampling())
+        .isEqualTo(Sampling.ROWS);
+    assertThat(DELAY.maxRows(5000).run(flights).samplingReason()).contains("--max-rows");
+    Estimate forced = DELAY.sampling(Sampling.BLOCKS).run(flights.distinct());
+    assertThat(forced.sampling()).isEqualTo(Sampling.ROWS);
+    assertThat(codes(forced)).contains("blocks-unavailable");
+    flights.write().orc(folder + "/orc");
+    assertThat(DELAY.method(Method.EXACT).run(SPARK, Source.path(folder + "/orc")).estimate())
+        .isCloseTo(Flights.MEAN_DELAY, within(1e-10));
+  }
+
+  @Test
+  void partitionsArePrunedBeforeSampling() {
+    Estimate july = DELAY.within(12).where("month = 7").run(flights);
+    assertThat(july.samplingReason()).contains("295 Parquet pages in 1 file");
+    assertThat(july.estimate()).isCloseTo(Flights.MEAN_DELAY_IN_JULY, within(12.0));
+  }
+
+  @Test
+  void footersAreRememberedUntilAFileChanges() throws IOException {
+    Path copy = folder.resolve("copy");
+    org.apache.commons.io.FileUtils.copyDirectory(new File(Flights.PATH), copy.toFile());
+    Source source = Source.path(copy.toString());
+    Estimate first = DELAY.run(SPARK, source);
+    Estimate second = DELAY.run(SPARK, source);
+    assertThat(second.metadataQueries()).isEqualTo(first.metadataQueries() - 1);
+    assertThat(second.bytesRead()).isLessThan(first.bytesRead());
+    Files.copy(
+        copy.resolve("month=2/part-0.parquet"),
+        copy.resolve("month=1/part-0.parquet"),
+        StandardCopyOption.REPLACE_EXISTING);
+    assertThat(DELAY.run(SPARK, source).samplingReason()).isNotEqualTo(first.samplingReason());
+  }
+
+  @Test
+  void aTightTargetMovesToTheExactScanAtOnce() {
+    Estimate estimate = DELAY.within(1e-9).run(flights);
+    assertThat(estimate.status()).isEqualTo(Status.EXACT);
+    assertThat(estimate.queries()).isEqualTo(2);
+    assertThat(estimate.rowsSampled()).isEqualTo(Flights.ROWS_WITH_DELAY);
+    assertThat(estimate.rowsSkipped()).isEqualTo(Flights.ROWS - Flights.ROWS_WITH_DELAY);
+    assertThat(estimate.lower())
+        .isEqualTo(estimate.upper())
+        .isCloseTo(Flights.MEAN_DELAY, within(1e-12));
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"ROWS", "HEAD", "BLOCKS"})
+  void theBudgetsCapRowsAndQueries(Sampling sampling) {
+    Estimate capped = DELAY.within(1e-9).sampling(sampling).maxRows(40_000).run(flights);
+    assertThat(capped.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
+    assertThat(capped.rowsSampled()).isBetween(39_900L, 40_000L);
+    Estimate once = DELAY.within(0.01).sampling(sampling).maxQueries(1).run(flights);
+    assertThat(once.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
+    assertThat(once.queries()).isEqualTo(1);
+    assertThat(
+            DELAY
+                .method(Method.EXACT)
+                .sampling(sampling)
+                .maxRows(20_000)
+                .run(flights)
+                .rowsSampled())
+        .isBetween(19_900L, 20_000L);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"GUARDED, ROWS", "TWO_STAGE, ROWS", "K_BATCH, HEAD", "TWO_STAGE, HEAD"})
+  void aTableSmallerThanThePilotIsExactOrRunsOut(Method method, Sampling sampling) {
+    Dataset<Long> tiny = SPARK.range(1, 11, 1, 3);
+    Request request = PlusMinus.mean("id").within(0.5).method(method).sampling(sampling).seed(1);
+    Estimate exact = request.run(tiny);
+    assertThat(exact.status()).isEqualTo(Status.EXACT);
+    assertThat(exact.estimate()).isCloseTo(5.5, within(1e-14));
+    Estimate process = request.population(Population.PROCESS).run(tiny);
+    assertThat(process.status()).isEqualTo(Status.DATA_EXHAUSTED);
+    assertThat(process.moreNeeded()).isPositive();
+  }
+
+  @Test
+  void aConstantColumnEndsExactOrWithAWarning() {
+    Request constant = PlusMinus.mean(Measure.expr("day * 0 + 0.1d")).within(0.5).seed(1);
+    Estimate guarded = constant.run(flights);
+    assertThat(guarded.status()).isEqualTo(Status.EXACT);
+    assertThat(guarded.estimate()).isEqualTo(0.1);
+    assertThat(codes(constant.method(Method.TWO_STAGE).run(flights))).contains("no-variation");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"ROWS", "HEAD", "BLOCKS"})
+  void notANumberIsMissingWithAWarning(Sampling sampling) {
+    Estimate estimate =
+        PlusMinus.mean(Measure.expr("if(distance % 2 = 0, double('nan'), distance)"))
+            .within(100)
+            .sampling(sampling)
+            .seed(1)
+            .run(flights);
+    assertThat(codes(estimate)).contains("nan");
+    assertThat(estimate.rowsSkipped()).isGreaterThan(estimate.rowsSampled() / 2);
+  }
+
+  /** The reserve holds under 400,000 rows, so drawing all of these takes a second scan. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void noRowIsDrawnTwiceWhenTheReserveRunsOut(boolean orderChanges) {
+    int rows = 600_000;
+    String path = folder + "/ids" + orderChanges;
+    SPARK.range(0, rows, 1, 3).selectExpr("if(id % 10 = 0, null, id) as id").write().parquet(path);
+    Dataset<Row> data = SPARK.read().parquet(path);
+    org.apache.spark.sql.api.java.UDF0<Double> fresh =
+        () -> ThreadLocalRandom.current().nextDouble();
+    data =
+        orderChanges
+            ? data.withColumn(
+                    "order",
+                    functions.udf(fresh, DataTypes.DoubleType).asNondeterministic().apply())
+                .sortWithinPartitions("order")
+            : data;
+    Estimate all =
+        PlusMinus.mean("id")
+            .within(1)
+            .sampling(Sampling.ROWS)
+            .population(Population.PROCESS)
+            .seed(1)
+            .run(data);
+    assertThat(all.sampleSize()).isEqualTo(540_000);
+    assertThat(all.rowsSkipped()).isEqualTo(60_000);
+    assertThat(all.estimate()).isCloseTo(300_000, within(1e-6));
+  }
+
+  @Test
+  void aStageEndsOnExactlyItsSizeDespiteNulls() {
+    assertThat(DELAY.within(100).pilot(54_321).sampling(Sampling.ROWS).run(flights).sampleSize())
+        .isEqualTo(54_321);
+  }
+
+  @Test
+  void aCostlyMeasureIsEvaluatedOnSampledRowsOnly() {
+    org.apache.spark.util.LongAccumulator calls = SPARK.sparkContext().longAccumulator();
+    org.apache.spark.sql.api.java.UDF1<Long, Double> costly =
+        id -> {
+          calls.add(1);
+          return Math.sin((double) id);
+        };
+    Dataset<Row> scored =
+        SPARK
+            .range(0, 1_000_000, 1, 4)
+            .repartition(3)
+            .withColumn(
+                "score", functions.udf(costly, DataTypes.DoubleType).apply(functions.col("id")));
+    Estimate estimate = PlusMinus.mean("score").within(0.01).seed(1).run(scored);
+    assertThat(calls.value()).isBetween(estimate.sampleSize(), 2 * estimate.sampleSize());
+  }
+
+  @Test
+  void headWarnsOfATrendAndNotOfRandomOrder() {
+    Request head = PlusMinus.mean("x").within(0.2).sampling(Sampling.HEAD);
+    assertThat(codes(head.run(sorted))).contains("trend");
+    assertThat(
+            codes(
+                head.run(
+                    SPARK
+                        .read()
+                        .option("header", true)
+                        .option("inferSchema", true)
+                        .csv("src/test/resources/reference/stream.csv"))))
+        .isEmpty();
+  }
+
+  @Test
+  void pageStatisticsShowOddPagesThatAnExpressionHides() {
+    String path = folder + "/odd";
+    SPARK
+        .range(0, 1_000_000, 1, 2)
+        .selectExpr("exp(0.4 * randn(1)) * if(id div 100 % 500 = 250, 20, 1) as x")
+        .write()
+        .option("parquet.page.row.count.limit", 100)
+        .parquet(path);
+    Dataset<Row> odd = SPARK.read().parquet(path);
+    Audit plain = PlusMinus.mean("x").relative(0.01).seed(1).audit(1000, odd);
+    Coverage.assertAtLeast(plain.coverage(), 0.95, 1000);
+    assertThat(plain.sampleSize().max()).isLessThan(500);
+    Coverage.assertBelow(
+        PlusMinus.mean(Measure.expr("x + 0.001"))
+            .relative(0.01)
+            .seed(1)
+            .audit(1000, odd)
+            .coverage(),
+        0.95,
+        1000);
+  }
+
+  @Test
+  void estimatesBecomeADataset() {
+    List<Stage> heard = new ArrayList<>();
+    Estimate estimate = DELAY.within(5).groupBy("origin").onStage(heard::add).run(flights);
+    Row row =
+        PlusMinus.toDataset(SPARK, estimate)
+            .selectExpr("status", "groups[1].key.origin", "groups[1].estimate", "size(stages)")
+            .first();
+    assertThat(row)
+        .isEqualTo(
+            RowFactory.create(
+                estimate.status().toString(),
+                "JFK",
+                estimate.groups().get(1).estimate(),
+                heard.size()));
+    assertThat(heard).isEqualTo(estimate.stages());
+  }
+}
