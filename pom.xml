@@ -253,6 +253,7 @@
           <java>
             <includes>
               <include>src/**/*.java</include>
+              <include>.ci/**/*.java</include>
             </includes>
             <googleJavaFormat>
               <version>1.28.0</version>

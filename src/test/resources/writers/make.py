@@ -53,7 +53,9 @@ for codec in ["snappy", "zstd"]:
         HERE / f"polars-{codec}.parquet", compression=codec, row_group_size=500, data_page_size=512
     )
     rows = duckdb.from_arrow(TABLE)
-    rows.write_parquet(str(HERE / f"duckdb-{codec}.parquet"), compression=codec, row_group_size=2048)
+    rows.write_parquet(
+        str(HERE / f"duckdb-{codec}.parquet"), compression=codec, row_group_size=2048
+    )
 
 shutil.rmtree(HERE / "gained", ignore_errors=True)
 (HERE / "gained").mkdir()

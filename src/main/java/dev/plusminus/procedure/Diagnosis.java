@@ -23,7 +23,7 @@ final class Diagnosis {
   private static final double FEW_CARRIERS = 10;
 
   private final Recipe recipe;
-  private final Stages stages;
+
   private final Outcome outcome;
   private final String spentBudget;
   private final List<OneSample> parts;
@@ -31,7 +31,7 @@ final class Diagnosis {
 
   Diagnosis(Recipe recipe, Stages stages, Outcome outcome, String spentBudget) {
     this.recipe = recipe;
-    this.stages = stages;
+
     this.outcome = outcome;
     this.spentBudget = spentBudget;
     this.parts = stages.estimand().parts();

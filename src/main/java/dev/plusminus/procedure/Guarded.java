@@ -90,7 +90,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       if (!Floor.isInformative(piece)) {
         return false;
       }
-      margin = Math.max(margin, margin(piece, piece.size(), stages.quantiles()));
+      margin = Math.max(margin, margin(piece, (double) piece.size(), stages.quantiles()));
     }
     return margin * t(stages, answer, 1) * answer.standardError() <= stages.halfWidth(answer);
   }

@@ -8,6 +8,7 @@ public final class Passes {
   private final Jobs jobs;
   private final @Nullable FileScan files;
   private final java.util.function.LongSupplier columnBytes;
+  private long knownBytes;
 
   /**
    * Prepares the accounts.
@@ -25,7 +26,7 @@ public final class Passes {
   /** Runs a query that scans the input, and refuses its answer if a file changed on the way. */
   public <T> T scan(String what, Supplier<T> action) {
     // Footers first: a truncated file is then named, and no timeout can fall after a finished scan.
-    columnBytes.getAsLong();
+    knownBytes = columnBytes.getAsLong();
     return jobs.query(
         what,
         () -> {
@@ -41,7 +42,7 @@ public final class Passes {
 
   /** Counts a scan of {@code share} of the input, for which Hadoop reported these bytes. */
   public void count(long reported, double share) {
-    jobs.budget().countReads(Math.max(reported, Math.round(share * columnBytes.getAsLong())), 0);
+    jobs.budget().countReads(Math.max(reported, Math.round(share * knownBytes)), 0);
   }
 
   /** Whether a second scan is sure to give the same rows in the same order. */

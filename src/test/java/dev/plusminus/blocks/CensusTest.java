@@ -211,7 +211,7 @@ class CensusTest {
             .method(Method.EXACT)
             .run(SPARK, Source.path(WRITERS.resolve("gained").toString()));
     assertThat(estimate.estimate())
-        .isEqualTo(IntStream.range(1000, 3000).filter(id -> id % 7 != 0).count());
+        .isEqualTo(IntStream.range(1000, 3000).filter(id -> id % 7 != 0).toArray().length);
   }
 
   @ParameterizedTest

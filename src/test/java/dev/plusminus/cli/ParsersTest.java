@@ -77,19 +77,16 @@ class ParsersTest {
 
   @Property(seed = "1", tries = 300)
   void aResultComesBackFromItsJsonAndAlwaysPrints(
-      @ForAll String text,
-      @ForAll long whole,
-      @ForAll long bits,
-      @ForAll @IntRange(max = 3) int status) {
+      @ForAll String text, @ForAll long whole, @ForAll long bits, @ForAll Status ended) {
     double any = Double.longBitsToDouble(bits * 0x9e3779b97f4a7c15L);
     double number = Math.abs(any) < 1e300 ? any : 0.1;
     double width = Math.abs(number) / 7;
     Map<String, Object> key =
         new LinkedHashMap<>(
             Map.of(
-                "text" + text, text, "whole", whole, "number", 0.1 * status + 0.05, "flag", true));
+                "text" + text, text, "whole", whole, "number", 0.1 + whole % 1000, "flag", true));
     key.put("none", null);
-    Status ended = Status.values()[status];
+
     Estimate estimate =
         new Estimate(
             1,

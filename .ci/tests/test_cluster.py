@@ -1,0 +1,141 @@
+"""The packaged jar under spark-submit, on a standalone master with two workers."""
+
+import json
+
+import psutil
+import pytest
+from support import (
+    FLIGHTS,
+    JAR,
+    NO_UI,
+    SPARK,
+    free_port,
+    job,
+    results,
+    run,
+    start,
+    wait_for,
+)
+
+BOTH = [{"name": "blocks", "sampling": "blocks"}, {"name": "rows", "sampling": "rows"}]
+DEFAULTS = {"command": "mean", "input": FLIGHTS, "column": "arr_delay", "within": 2, "seed": 1}
+
+
+class Cluster:
+    def __init__(self, folder):
+        port = free_port()
+        self.url = f"spark://127.0.0.1:{port}"
+        self.folder = folder
+        self.daemons = []
+        settings = folder / "daemon.conf"
+        settings.write_text("spark.master.rest.enabled false\n")
+        self.common = ["--host", "127.0.0.1", "--webui-port", "0", "--properties-file", settings]
+        self.daemon("master.Master", "master", ["--port", port])
+        wait_for(lambda: "ALIVE" in (folder / "master.log").read_text())
+        for name in ["one", "two"]:
+            size = ["--cores", "2", "--memory", "3g", "--work-dir", folder / name]
+            self.daemon("worker.Worker", name, [*size, self.url])
+        wait_for(lambda: (folder / "master.log").read_text().count("Registering worker") == 2)
+
+    def daemon(self, main, name, arguments):
+        command = [SPARK / "bin/spark-class", f"org.apache.spark.deploy.{main}"]
+        with (self.folder / f"{name}.log").open("w") as log:
+            self.daemons.append(start([*command, *self.common, *arguments], stdout=log, stderr=log))
+
+    def submit(self, *options):
+        settings = ["--conf", "spark.cores.max=2", "--conf", "spark.default.parallelism=4", *NO_UI]
+        return [SPARK / "bin/spark-submit", "--master", self.url, *settings, *options, JAR]
+
+    def processes(self):
+        """What our own daemons have started."""
+        return [child for d in self.daemons for child in psutil.Process(d.pid).children(True)]
+
+    def stop(self):
+        for process in [*self.processes(), *self.daemons]:
+            process.kill()
+        for daemon in self.daemons:
+            daemon.wait()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    started = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield started
+    started.stop()
+
+
+def check(blocks, rows, local_delay):
+    assert (blocks["status"], blocks["sampling"]) == ("met", "blocks")
+    assert blocks["estimate"] == local_delay["estimate"]
+    assert (rows["status"], rows["sampling"]) == ("met", "rows")
+    # Twice the target is four standard errors.
+    assert rows["estimate"] == pytest.approx(6.895377, abs=4)
+
+
+def test_client_mode_keeps_the_users_settings_and_names_its_stages(cluster, tmp_path, local_delay):
+    events = tmp_path / "events"
+    events.mkdir()
+    settings = {
+        "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
+        "spark.app.name": "mine",
+        "spark.eventLog.enabled": "true",
+        "spark.eventLog.dir": events,
+        "spark.eventLog.compress": "false",
+        "spark.eventLog.rolling.enabled": "false",
+    }
+    options = [word for key, value in settings.items() for word in ["--conf", f"{key}={value}"]]
+    grouped = [{**entry, "group-by": ["origin"], "within": 5} for entry in BOTH]
+    file = job(tmp_path, DEFAULTS, [*BOTH, *grouped])
+    done = run([*cluster.submit(*options), "run", file, "--json"], cwd=tmp_path)
+    blocks, rows, *by_origin = results(done.stdout)
+    check(blocks, rows, local_delay)
+    assert [len(result["groups"]) for result in by_origin] == [3, 3]
+
+    log = [json.loads(line) for line in next(events.glob("app-*")).read_text().splitlines()]
+    used = next(event["Spark Properties"] for event in log if "Spark Properties" in event)
+    assert used["spark.master"] == cluster.url
+    assert all(used[key] == str(value) for key, value in settings.items())
+    stages = [e["Stage Info"] for e in log if e["Event"] == "SparkListenerStageCompleted"]
+    assert all(stage["Stage Name"].startswith("plusminus ") for stage in stages)
+    assert sum(event["Event"] == "SparkListenerExecutorAdded" for event in log) == 2
+    assert sum(event["Event"] == "SparkListenerUnpersistRDD" for event in log) == 2
+
+
+def test_cluster_mode_writes_its_output(cluster, tmp_path, local_delay):
+    output = tmp_path / "out.jsonl"
+    wait = "spark.standalone.submit.waitAppCompletion=true"
+    submit = cluster.submit("--deploy-mode", "cluster", "--conf", wait)
+    run([*submit, "run", job(tmp_path, DEFAULTS, BOTH), "--output", output], cwd=tmp_path)
+    check(*results(output.read_text()), local_delay)
+
+
+def test_killing_an_executor_in_a_stage_changes_no_answer(cluster, tmp_path):
+    """Each pair computes the same values. The second does so slowly enough to be caught at it."""
+    measure = "arr_delay + 0 * length(sha2(repeat(string(day), {}), 512))"
+    entries = [
+        {"name": f"{sampling}-{size}", "sampling": sampling, "expr": measure.format(size)}
+        for sampling, slow in [("blocks", 20_000), ("rows", 20_000)]
+        for size in [1, slow]
+    ]
+    entries[2]["within"] = entries[3]["within"] = 0.5
+    log = tmp_path / "driver.log"
+    with log.open("w") as err, (tmp_path / "out").open("w") as out:
+        command = [*cluster.submit(), "run", job(tmp_path, DEFAULTS, entries), "--json"]
+        driver = start(command, stdout=out, stderr=err, cwd=tmp_path)
+        try:
+            for name in ["blocks-20000", "rows-20000"]:
+                wait_for(lambda name=name: second_query_runs(log.read_text(), name))
+                executors = [p for p in cluster.processes() if "--executor-id" in p.cmdline()]
+                min(executors, key=psutil.Process.create_time).kill()
+            assert driver.wait(300) == 0
+        finally:
+            driver.kill()
+    assert log.read_text().count("ExecutorLostFailure") >= 2
+    answers = [(r["estimate"], r["rowsSampled"]) for r in results((tmp_path / "out").read_text())]
+    assert answers[0] == answers[1]
+    assert answers[2] == answers[3]
+
+
+def second_query_runs(log, name):
+    after = log.partition(f"{name}: stage 1")[2].partition("plusminus query 2")[2]
+    return after.count("Starting task") >= 2
