@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A bad option or input throws {@link BadInputException}. A missed target does not: see {@link
  * Estimate#status}. A run never stops or reconfigures the session, and leaves nothing cached.
- * Interrupting its thread cancels its jobs and throws {@link CancellationException}.
+ * Interrupting its thread cancels its jobs and throws {@code CancellationException}.
  */
 public final class Request {
   private final Settings settings;
