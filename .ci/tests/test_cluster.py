@@ -1,5 +1,6 @@
 """The packaged jar under spark-submit, on a standalone master with two workers."""
 
+import contextlib
 import json
 
 import psutil
@@ -50,9 +51,16 @@ class Cluster:
         """What our own daemons have started."""
         return [child for d in self.daemons for child in psutil.Process(d.pid).children(True)]
 
+    def executors(self):
+        for process in self.processes():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                if "--executor-id" in process.cmdline():
+                    yield process
+
     def stop(self):
-        for process in [*self.processes(), *self.daemons]:
-            process.kill()
+        for process in [*self.daemons, *self.processes()]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
         for daemon in self.daemons:
             daemon.wait()
 
@@ -98,7 +106,10 @@ def test_client_mode_keeps_the_users_settings_and_names_its_stages(cluster, tmp_
     stages = [e["Stage Info"] for e in log if e["Event"] == "SparkListenerStageCompleted"]
     assert all(stage["Stage Name"].startswith("plusminus ") for stage in stages)
     assert sum(event["Event"] == "SparkListenerExecutorAdded" for event in log) == 2
-    assert sum(event["Event"] == "SparkListenerUnpersistRDD" for event in log) == 2
+    used = [rdd for stage in stages for rdd in stage["RDD Info"]]
+    cached = {rdd["RDD ID"] for rdd in used if rdd["Storage Level"]["Use Memory"]}
+    assert cached
+    assert cached == {e["RDD ID"] for e in log if e["Event"] == "SparkListenerUnpersistRDD"}
 
 
 def test_cluster_mode_writes_its_output(cluster, tmp_path, local_delay):
@@ -114,8 +125,8 @@ def test_killing_an_executor_in_a_stage_changes_no_answer(cluster, tmp_path):
     measure = "arr_delay + 0 * length(sha2(repeat(string(day), {}), 512))"
     entries = [
         {"name": f"{sampling}-{size}", "sampling": sampling, "expr": measure.format(size)}
-        for sampling, slow in [("blocks", 20_000), ("rows", 20_000)]
-        for size in [1, slow]
+        for sampling in ["blocks", "rows"]
+        for size in [1, 20_000]
     ]
     entries[2]["within"] = entries[3]["within"] = 0.5
     log = tmp_path / "driver.log"
@@ -125,8 +136,7 @@ def test_killing_an_executor_in_a_stage_changes_no_answer(cluster, tmp_path):
         try:
             for name in ["blocks-20000", "rows-20000"]:
                 wait_for(lambda name=name: second_query_runs(log.read_text(), name))
-                executors = [p for p in cluster.processes() if "--executor-id" in p.cmdline()]
-                min(executors, key=psutil.Process.create_time).kill()
+                min(cluster.executors(), key=psutil.Process.create_time).kill()
             assert driver.wait(300) == 0
         finally:
             driver.kill()

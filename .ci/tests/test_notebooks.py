@@ -3,7 +3,7 @@
 import json
 import re
 
-from support import JAR, NO_UI, ROOT, SPARK, results, run
+from support import JAR, NO_UI, ROOT, SPARK, environment, results, run
 
 
 def documented(language):
@@ -24,7 +24,9 @@ def test_the_notebook_runs(local_delay):
 
 def shell(name, language):
     command = [SPARK / "bin" / name, "--master", "local[2]", *NO_UI, "--jars", JAR]
-    return run(command, input=documented(language), cwd=ROOT).stdout
+    # Python reads a pipe as it would a keyboard only with -i.
+    env = environment(PYSPARK_DRIVER_PYTHON_OPTS="-i")
+    return run(command, env=env, input=documented(language), cwd=ROOT).stdout
 
 
 def test_the_spark_shell_lines_run(local_delay):

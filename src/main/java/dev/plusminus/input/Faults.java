@@ -42,7 +42,9 @@ public final class Faults {
         return cause.getMessage();
       }
     }
-    for (Throwable cause : chain) {
+    // Spark wraps a database's own words in vaguer ones.
+    SQLException database = find(thrown, SQLException.class);
+    for (Throwable cause : database == null ? chain : List.<Throwable>of(database)) {
       String message = firstSentences(cause);
       if (cause instanceof AnalysisException
           || isAboutData(cause)

@@ -196,10 +196,9 @@ public final class Benchmark implements Callable<Integer> {
 
   /** Whole processes, from start to exit, each with a heap of 1 GB. */
   private void processes(Path billion) throws Exception {
-    System.out.println(
-        "\n"
-            + "| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |\n"
-            + "| --- | ---: | ---: |");
+    System.out.println();
+    System.out.println("| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |");
+    System.out.println("| --- | ---: | ---: |");
     process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2", runs);
     for (int copies : new int[] {1, 10}) {
       Path view = tables.freshView(billion, copies);
