@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
@@ -143,25 +144,30 @@ final class Attempts {
     NotSplittableException notSplittable = Faults.find(failure, NotSplittableException.class);
     if (notSplittable != null && notBlocks == null) {
       notBlocks = String.valueOf(notSplittable.getMessage());
-      sources = sources.stream().map(source -> source.option("multiLine", "true")).toList();
+      // Only the strict readers take this option to mean no more than "read each file from its
+      // start".
+      setOption(inputs, input -> input.detected().containsKey("encoding"), "multiLine");
       return true;
     }
     // Spark takes a table's columns from one file, so a column that later files gained needs a
     // merge.
-    if (Faults.isUnknownColumn(failure) && inputs.stream().anyMatch(Input::mayGainColumns)) {
-      List<Source> merged = sources.stream().distinct().toList();
-      List<Source> before = sources;
-      sources =
-          sources.stream()
-              .map(
-                  source ->
-                      inputs.get(merged.indexOf(source)).mayGainColumns()
-                          ? source.option("mergeSchema", "true")
-                          : source)
-              .toList();
-      return !sources.equals(before);
-    }
-    return false;
+    return Faults.isUnknownColumn(failure)
+        && setOption(inputs, Input::mayGainColumns, "mergeSchema");
+  }
+
+  /** Turns an option on for the sources whose inputs pass a test. False if that changes nothing. */
+  private boolean setOption(List<Input> inputs, Predicate<Input> test, String option) {
+    List<Source> before = sources;
+    List<Source> opened = before.stream().distinct().limit(inputs.size()).toList();
+    sources =
+        before.stream()
+            .map(
+                source ->
+                    opened.contains(source) && test.test(inputs.get(opened.indexOf(source)))
+                        ? source.option(option, "true")
+                        : source)
+            .toList();
+    return !sources.equals(before);
   }
 
   /** The exception to throw instead; null if this one will do. */

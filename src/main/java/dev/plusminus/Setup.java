@@ -61,7 +61,7 @@ final class Setup {
       long seed,
       @Nullable String foundUnsafe) {
     this.settings = settings;
-    this.recipe = recipe;
+    this.recipe = inputs.size() == 1 ? recipe.onOneInput() : recipe;
     this.inputs = inputs;
     this.jobs = jobs;
     this.seed = seed;

@@ -2,6 +2,7 @@ package dev.plusminus;
 
 import static dev.plusminus.Coverage.codes;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -304,6 +305,49 @@ class SamplingTest {
   }
 
   @Test
+  @org.junit.jupiter.api.Timeout(120)
+  void aMeasureThatFewRowsOrNoneHaveTakesFewScans() {
+    Dataset<Row> data =
+        SPARK
+            .range(0, 6_000_000, 1, 2)
+            .selectExpr("if(id % 10000 = 0, id, null) as rare", "cast(null as double) as none");
+    Estimate rare = PlusMinus.mean("rare").within(1).seed(1).maxQueries(4).run(data);
+    assertThat(rare.status()).isEqualTo(Status.EXACT);
+    assertThat(rare.estimate()).isCloseTo(2_995_000, within(1e-6));
+    assertThatThrownBy(
+            () -> PlusMinus.mean("none").within(1).method(Method.TWO_STAGE).maxQueries(3).run(data))
+        .hasMessageContaining("no value in any row");
+  }
+
+  @Test
+  void blocksThatLeaveAStratumUnseenGiveNoEstimate() {
+    Estimate sum =
+        PlusMinus.sum("distance")
+            .where("carrier = 'UA'")
+            .within(1)
+            .sampling(Sampling.BLOCKS)
+            .maxRows(300)
+            .maxQueries(1)
+            .seed(1)
+            .run(flights);
+    assertThat(sum.estimate()).isNull();
+  }
+
+  @Test
+  void headReadsToTheEndForASizeBeyondAnyTable() {
+    Request request =
+        PlusMinus.mean("id")
+            .within(1e-20)
+            .method(Method.TWO_STAGE)
+            .sampling(Sampling.HEAD)
+            .population(Population.PROCESS);
+    Estimate few = request.run(SPARK.range(0, 5, 1, 1));
+    assertThat(few.status()).isEqualTo(Status.DATA_EXHAUSTED);
+    // The probe leaves the values 3 and 4, and Student's t with one degree of freedom is 12.706.
+    assertThat(few.halfWidth()).isCloseTo(12.706 / 2, within(1e-3));
+  }
+
+  @Test
   void aStageEndsOnExactlyItsSizeDespiteNulls() {
     assertThat(DELAY.within(100).pilot(54_321).sampling(Sampling.ROWS).run(flights).sampleSize())
         .isEqualTo(54_321);
@@ -331,6 +375,14 @@ class SamplingTest {
   void headWarnsOfATrendAndNotOfRandomOrder() {
     Request head = PlusMinus.mean("x").within(0.2).sampling(Sampling.HEAD);
     assertThat(codes(head.run(sorted))).contains("trend");
+    assertThat(
+            codes(
+                PlusMinus.mean(Measure.expr("x > 100"))
+                    .within(0.1)
+                    .sampling(Sampling.HEAD)
+                    .method(Method.BOUNDED)
+                    .run(sorted)))
+        .contains("no-variation");
     assertThat(
             codes(
                 head.run(

@@ -15,11 +15,13 @@ import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
 import dev.plusminus.stats.Variance;
+import java.nio.file.Path;
 import java.util.function.Function;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -94,6 +96,28 @@ class TwoPopulationsTest {
     assertThat(common.population()).isEqualTo(Population.PROCESS);
     assertThat(common.parts().get(0).sampleSize()).isEqualTo(common.parts().get(1).sampleSize());
     assertThat(common.estimate()).isCloseTo(Flights.TOTAL_DISTANCE / Flights.ROWS, within(50.0));
+  }
+
+  /** Both populations are the blocks' own means, so the second adds nothing to the first. */
+  @Test
+  void populationsThatShareTheirBlocksAreNotCountedAsIndependent(@TempDir Path folder) {
+    SPARK
+        .range(0, 3000, 1, 1)
+        .selectExpr("id % 2 as side", "sin(id div 10) as x")
+        .write()
+        .mode("overwrite")
+        .option("parquet.page.row.count.limit", 10)
+        .option("parquet.page.size.row.check.min", 1)
+        .parquet(folder.toString());
+    Estimate all =
+        PlusMinus.commonMean("x")
+            .first("side = 0")
+            .second("side = 1")
+            .within(1e-6)
+            .seed(1)
+            .run(SPARK, Source.path(folder.toString()));
+    assertThat(all.parts().get(0).sampleSize()).isEqualTo(300);
+    assertThat(all.halfWidth()).isCloseTo(1.96 * Math.sqrt(0.5 / 300), withinPercentage(2));
   }
 
   @Test

@@ -8,7 +8,10 @@ import dev.plusminus.Source;
 import dev.plusminus.Weights;
 import dev.plusminus.result.BadInputException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -105,12 +108,17 @@ final class DataOptions {
   /** Gives a source the format and the reader options. */
   Source configure(Source plain) {
     Source source = format == null ? plain : plain.format(format);
+    Set<String> keys = new HashSet<>();
     for (String option : options) {
       String[] parts = option.split("=", 2);
       if (parts.length < 2 || parts[0].isBlank()) {
         // The text is not shown, since it may be a password that lost its key.
         throw new BadInputException(
             "Each --option must be KEY=VALUE, and number %d is not.", options.indexOf(option) + 1);
+      }
+      if (!keys.add(parts[0].strip().toLowerCase(Locale.ROOT))) {
+        throw new BadInputException(
+            "--option %s is given twice, and takes one value.", parts[0].strip());
       }
       source = source.option(parts[0].strip(), parts[1]);
     }

@@ -8,10 +8,12 @@ import dev.plusminus.result.Result;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,16 +25,17 @@ final class Destinations {
   private final Map<String, List<Result>> reports = new LinkedHashMap<>();
   private final Map<String, List<String>> commands = new HashMap<>();
 
+  /** Every path that the command is known to read. */
+  private final Set<String> read = new HashSet<>();
+
   Destinations(Session session) {
     this.session = session;
   }
 
   /** Refuses paths that cannot be written, or that are among the files being read. */
   void check(OutputOptions options, List<String> inputs) {
-    if (options.runKey != null && options.history == null) {
-      throw new BadInputException("--run-key is for --history. Give that too.");
-    }
-    List<String> taken = new ArrayList<>(inputs);
+    read.addAll(inputs);
+    List<String> taken = new ArrayList<>(read);
     for (String path :
         Stream.of(options.output, options.report, options.history)
             .filter(Objects::nonNull)

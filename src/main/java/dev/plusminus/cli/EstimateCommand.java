@@ -80,6 +80,9 @@ abstract class EstimateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    if (output.runKey != null && output.history == null) {
+      throw new BadInputException("--run-key is for --history. Give that too.");
+    }
     Destinations destinations = new Destinations(session);
     Result result = execute(destinations);
     terminal.print(result, output.json);

@@ -125,6 +125,12 @@ final class Parsing {
             + ". "
             + Suggestions.forName(option, command.optionsMap().keySet());
       }
+      if (command.findOption("--option") != null
+          && !command.findOption("--option").stringValues().isEmpty()) {
+        // The word is not shown, since it may be a password that was parted from its key.
+        return "A word belongs to no option. Write each --option as KEY=VALUE, with quotes around a"
+            + " value that has spaces.";
+      }
       return command.subcommands().isEmpty()
           ? "\"" + word + "\" belongs to no option. Put quotes around a value that has spaces."
           : "\""

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -46,15 +47,17 @@ final class RunCommand implements Callable<Integer> {
     commands.forEach((name, command) -> keys.put(name, keysOf((CommandLine) command.get())));
     List<JobFile.Entry> entries =
         new JobFile(file, keys).entries(session.read(file, JobFile.MOST_BYTES));
-    terminal.hide(
-        Secrets.among(entries.stream().flatMap(entry -> entry.arguments().stream()).toList()));
-    if (entries.stream()
-        .flatMap(entry -> entry.arguments().stream())
-        .anyMatch(argument -> argument.startsWith("--table="))) {
+    List<String> arguments = entries.stream().flatMap(entry -> entry.arguments().stream()).toList();
+    terminal.hide(Secrets.among(arguments));
+    if (arguments.stream().anyMatch(argument -> argument.startsWith("--table="))) {
       session.needCatalog();
     }
     Destinations destinations = new Destinations(session);
-    destinations.check(output, List.of(file));
+    Stream<String> inputs =
+        arguments.stream()
+            .filter(argument -> argument.matches("(?s)--(input|second-input|weights)=.+"))
+            .map(argument -> argument.split("=", 2)[1]);
+    destinations.check(output, Stream.concat(Stream.of(file), inputs).toList());
     int code = ExitCode.OK;
     for (JobFile.Entry entry : entries) {
       code =

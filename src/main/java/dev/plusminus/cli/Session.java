@@ -1,5 +1,6 @@
 package dev.plusminus.cli;
 
+import dev.plusminus.message.Connectors;
 import dev.plusminus.result.BadInputException;
 import java.io.File;
 import java.io.IOException;
@@ -64,7 +65,7 @@ final class Session implements AutoCloseable {
   boolean isSameFile(String first, String second) {
     try {
       return qualified(first).equals(qualified(second));
-    } catch (IOException | IllegalArgumentException e) {
+    } catch (IOException | RuntimeException e) {
       // Whichever path is at fault gets its own message when it is opened.
       return false;
     }
@@ -94,6 +95,8 @@ final class Session implements AutoCloseable {
     } catch (IOException e) {
       throw new BadInputException(
           "The job file %s cannot be read: %s", location, String.valueOf(e.getMessage()));
+    } catch (RuntimeException e) {
+      throw Connectors.isMissing(e) ? new BadInputException("%s", Connectors.advice(e)) : e;
     }
   }
 

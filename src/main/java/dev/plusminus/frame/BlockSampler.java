@@ -55,7 +55,17 @@ public final class BlockSampler implements Sampler {
 
   @Override
   public void growTo(long size) {
-    long wanted = Math.max(size, strata.leastDrawn());
+    try {
+      growToAtLeast(Math.max(size, strata.leastDrawn()));
+    } finally {
+      if (sample.size() < strata.leastDrawn()) {
+        // A budget left some stratum unseen, so these blocks stand for nothing.
+        sample.clear();
+      }
+    }
+  }
+
+  private void growToAtLeast(long wanted) {
     long rows = sample.rows();
     for (long have = sample.size(); have < wanted && !isExhausted(); ) {
       long missing = Math.min(wanted - have, zones.blocks());
@@ -77,10 +87,6 @@ public final class BlockSampler implements Sampler {
         double perBlock = have == 0 ? (double) zones.rows() / zones.blocks() : (rows + 1.0) / have;
         prefetch((int) Math.min((double) missing, 8 + 1.25 * (maxRows - rows) / perBlock));
       }
-    }
-    if (sample.size() < strata.leastDrawn()) {
-      // Some stratum is unseen, so these blocks stand for nothing.
-      sample.clear();
     }
   }
 

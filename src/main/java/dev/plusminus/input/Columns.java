@@ -41,10 +41,13 @@ public final class Columns {
               name,
               input.label(),
               Suggestions.forName(name, List.of(input.data().schema().fieldNames())),
-              surveyed
-                  ? " A key that the first and last records lack needs --option 'schema=NAME"
-                      + " DOUBLE'."
-                  : ""));
+              input.detected().containsKey("titleRows")
+                  ? " The rows above those names were taken for a title; --option skipRows=0 keeps"
+                      + " them."
+                  : surveyed
+                      ? " A key that the first and last records lack needs --option 'schema=NAME"
+                          + " DOUBLE'."
+                      : ""));
     }
     List<StructField> exact =
         matches.size() == 1

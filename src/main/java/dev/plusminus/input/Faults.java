@@ -1,5 +1,6 @@
 package dev.plusminus.input;
 
+import dev.plusminus.message.Connectors;
 import dev.plusminus.result.BadInputException;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -59,9 +60,13 @@ public final class Faults {
                 ? ". Put its JDBC driver on Spark's class path."
                 : "");
       }
+      if (Connectors.isMissing(cause)) {
+        return Connectors.advice(cause);
+      }
       if (message.matches(
-              "(?s).*(FAILED_READ_FILE|CANNOT_READ_FILE_FOOTER|MALFORMED_RECORD|Encountered error"
-                  + " while reading file|Parquet column cannot be converted|CANNOT_MERGE).*")
+              "(?s).*(FAILED_READ_FILE|CANNOT_READ_FILE_FOOTER|MALFORMED_RECORD|CSV header does not"
+                  + " conform|Encountered error while reading file|Parquet column cannot be"
+                  + " converted|CANNOT_MERGE).*")
           && !message.startsWith("Job aborted")) {
         return message + " " + firstSentences(chain.get(chain.size() - 1));
       }

@@ -55,7 +55,14 @@ public final class Inputs {
     String url = apart.getOrDefault("url", "");
     Matcher password = PASSWORD_IN_URL.matcher(url);
     if (url.startsWith("jdbc:") && password.find()) {
-      apart.put("password", java.net.URLDecoder.decode(password.group(2), StandardCharsets.UTF_8));
+      try {
+        apart.put(
+            "password", java.net.URLDecoder.decode(password.group(2), StandardCharsets.UTF_8));
+      } catch (IllegalArgumentException e) {
+        throw new BadInputException(
+            "The password in the URL has a bare percent sign. Write it as %%25, or give the"
+                + " password as an --option of its own.");
+      }
       apart.put(
           "url",
           url.substring(0, password.start())

@@ -37,6 +37,8 @@ record TextInput(
     Map<String, String> given,
     Map<String, String> forSpark) {
 
+  private static final int MOST_PASSED_OVER = 100;
+
   Input open(Configuration configuration) {
     String sparkOnly = optionOnlySparkHas();
     if (sparkOnly != null) {
@@ -63,7 +65,14 @@ record TextInput(
           label);
     }
     TextOptions options = new TextOptions(given);
-    TextFile first = new TextFile(files.get(0).path(), configuration, options.encoding());
+    // Spark writes a file with no rows for an empty partition, and such a file shows no types.
+    TextFile first =
+        files.stream()
+            .limit(MOST_PASSED_OVER)
+            .map(file -> new TextFile(file.path(), configuration, options.encoding()))
+            .filter(file -> file.hasLines(format.equals("csv") ? 2 : 1))
+            .findFirst()
+            .orElseGet(() -> new TextFile(files.get(0).path(), configuration, options.encoding()));
     DataFile last = files.get(files.size() - 1);
     RecordFormat records =
         format.equals("csv")
@@ -132,7 +141,9 @@ record TextInput(
       }
     }
     Map<String, String> options = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-    options.putAll(Map.of("header", "true", "inferSchema", "true", "mode", "FAILFAST"));
+    options.putAll(
+        Map.of(
+            "header", "true", "inferSchema", "true", "mode", "FAILFAST", "enforceSchema", "false"));
     options.putAll(forSpark);
     Warning warning =
         new Warning(

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /** The passwords, keys and tokens among some options, so that no text shows them. */
 public final class Secrets {
@@ -15,11 +16,25 @@ public final class Secrets {
   private static final String WORDS =
       "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsas\\b|jaas|(?:access|account|api|private)[._-]?key";
   private static final Pattern SECRET_NAME = Pattern.compile("(?i)" + WORDS);
-  private static final Pattern IN_TEXT =
+  private static final String KEY = "[\\w.-]{0,40}(?:" + WORDS + "|\\bsig)\\w{0,20}=";
+
+  /**
+   * Each form has one group, the secret. A value ends at the kind of separator that began its key.
+   */
+  private static final String IN_ANY_URL =
+      "(?i)[?&]" + KEY + "([^&\\s]+)|;" + KEY + "(\\{[^}]*}|[^;\\s]+)|://[^/:@\\s]*:([^\\s;?]+)@";
+
+  private static final Pattern IN_TEXT = Pattern.compile(IN_ANY_URL);
+
+  /** Drivers have more ways to write one, which in other text could as well be part of a filter. */
+  private static final Pattern IN_JDBC =
       Pattern.compile(
-          "(?i)(?:[?&;][\\w.-]{0,40}(?:"
-              + WORDS
-              + "|sig)\\w{0,20}=(\\{[^}]*}|[^&;\\s]+)|://[^/:@\\s]*:([^\\s]+)@|:thin:[^/@\\s]+/([^@\\s]+)@)");
+          IN_ANY_URL
+              + "|:"
+              + KEY
+              + "([^;\\s]+)|[,(/]"
+              + KEY
+              + "([^,)\\s]+)|:thin:[^/@\\s]+/([^@\\s]+)@");
 
   /** Masking every "a" in a message would give away more than it hides. */
   private static final int SHORTEST_MASKED_ANYWHERE = 4;
@@ -41,7 +56,7 @@ public final class Secrets {
           if (SECRET_NAME.matcher(key).find()) {
             values.add(value);
           }
-          Matcher matcher = IN_TEXT.matcher(value);
+          Matcher matcher = matcher(value);
           while (matcher.find()) {
             values.add(matcher.group(group(matcher)));
           }
@@ -50,7 +65,14 @@ public final class Secrets {
   }
 
   private static int group(Matcher matcher) {
-    return matcher.group(1) != null ? 1 : matcher.group(2) != null ? 2 : 3;
+    return IntStream.rangeClosed(1, matcher.groupCount())
+        .filter(group -> matcher.group(group) != null)
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private static Matcher matcher(String text) {
+    return (text.contains("jdbc:") ? IN_JDBC : IN_TEXT).matcher(text);
   }
 
   /** The secrets in a command's arguments, where an option's value is key=value. */
@@ -80,7 +102,7 @@ public final class Secrets {
    */
   public String mask(String text) {
     StringBuilder masked = new StringBuilder();
-    Matcher matcher = IN_TEXT.matcher(text);
+    Matcher matcher = matcher(text);
     int from = 0;
     while (matcher.find()) {
       masked.append(text, from, matcher.start(group(matcher))).append(MASK);

@@ -35,7 +35,7 @@ public final class Suggestions {
         near.put(candidate, distance);
       } else if (Math.min(typed.length(), other.length()) > 2
           && (other.contains(typed) || typed.contains(other))) {
-        near.put(candidate, 2);
+        near.put(candidate, 1);
       }
     }
     if (near.isEmpty()) {
@@ -45,10 +45,7 @@ public final class Suggestions {
     }
     int best = Collections.min(near.values());
     Stream<String> nearest =
-        near.entrySet().stream()
-            .filter(entry -> entry.getValue() <= best + 1)
-            .sorted(Map.Entry.comparingByValue())
-            .map(Map.Entry::getKey);
+        near.entrySet().stream().filter(entry -> entry.getValue() == best).map(Map.Entry::getKey);
     return "Did you mean " + quoted(nearest.limit(MOST_NEAR), " or ") + "?";
   }
 

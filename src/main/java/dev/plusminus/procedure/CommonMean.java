@@ -15,11 +15,13 @@ final class CommonMean implements Estimand {
   /** The jackknife keeps every unit on the driver. */
   private static final long MOST_JACKKNIFE_PAIRS = 1_000_000;
 
+  private final Recipe recipe;
   private final List<OneSample> parts;
   private final WeightFunction weights;
   private final boolean jackknife;
 
   CommonMean(Recipe recipe, List<OneSample> parts) {
+    this.recipe = recipe;
     this.parts = parts;
     this.weights = recipe.constants().get(Constant.ESTIMATOR, WeightFunction.GRAYBILL_DEAL);
     this.jackknife = recipe.variance() == Variance.JACKKNIFE;
@@ -71,7 +73,9 @@ final class CommonMean implements Estimand {
       throw new BadInputException(
           "The weight function gave %s. A weight must be from 0 to 1.", weight);
     }
-    Summary plugIn = Summary.combine(weight, first, 1 - weight, second, size);
+    Summary plugIn =
+        Summary.combine(weight, first, 1 - weight, second, size)
+            .widenedBy(2 * weight * (1 - weight) * SharedBlocks.covariance(recipe, parts));
     if (!jackknife
         || first.size() != second.size()
         || parts.get(0).isExact()

@@ -84,7 +84,8 @@ public final class CostBudget implements Rule {
   @Override
   public boolean supportsInterval(Stages stages, Summary summary) {
     return guard == null
-        ? !Double.isNaN(summary.estimate())
+        ? stages.estimand().parts().stream()
+            .allMatch(part -> part.isExact() || part.summary().shape().informative() >= 2)
         : guard.supportsInterval(stages, summary);
   }
 }

@@ -53,6 +53,15 @@ final class Diagnosis {
             "The rows read by head are not in random order, so the interval may well miss. Use"
                 + " --sampling auto.");
       }
+      if (!part.isExact()
+          && recipe.needsBounds()
+          && part.sampler().isInStoredOrder()
+          && !part.summary().varies()) {
+        warn(
+            "no-variation",
+            "All the rows read by head are equal, as those of a sorted table would be. The"
+                + " guarantee needs random order. Use --sampling auto.");
+      }
       if (!part.isExact() && !recipe.needsBounds()) {
         part.answers().values().forEach(summary -> shape(part, summary));
       }

@@ -272,9 +272,7 @@ public final class Outcome {
       return null;
     }
     double units = Math.ceil(Math.log(recipe.quantiles().alpha()) / Math.log1p(-rate));
-    double rowsPerUnit =
-        part.sampler().drawsBlocks() ? Math.max(1, (double) part.sample().rows() / part.size()) : 1;
-    return (long) (units * rowsPerUnit);
+    return (long) (units * part.sampler().mostRowsPerUnit());
   }
 
   public List<Warning> warnings() {

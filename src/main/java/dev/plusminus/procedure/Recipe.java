@@ -35,7 +35,8 @@ public record Recipe(
     Quantiles quantiles,
     Population population,
     Constants constants,
-    boolean grouped) {
+    boolean grouped,
+    boolean oneInput) {
 
   public static final int MOST_GROUPS = 20_000;
 
@@ -54,6 +55,23 @@ public record Recipe(
       throw new BadInputException(
           "A %s belongs to a table, not to a process. Leave out --population process.", quantity);
     }
+  }
+
+  /** A recipe whose populations, if it has two, share no input. */
+  public Recipe(
+      Quantity quantity,
+      Method method,
+      Target target,
+      Quantiles quantiles,
+      Population population,
+      Constants constants,
+      boolean grouped) {
+    this(quantity, method, target, quantiles, population, constants, grouped, false);
+  }
+
+  /** The same for two populations that are parts of one input. */
+  public Recipe onOneInput() {
+    return new Recipe(quantity, method, target, quantiles, population, constants, grouped, true);
   }
 
   private static void checkMethod(Quantity quantity, Method method, boolean grouped) {
@@ -90,6 +108,11 @@ public record Recipe(
               case MIN_RISK -> List.of(PILOT, FRACTIONS, ROW_COST);
               case EXACT -> List.<Constant<?>>of();
             });
+    // A prior is that of one unit's value, which says nothing of a total before the units are
+    // counted.
+    if (quantity.statistic() != Statistic.MEAN) {
+      used.remove(PRIOR_SD);
+    }
     if (quantity == Quantity.COMMON_MEAN) {
       used.add(ESTIMATOR);
     }
@@ -161,7 +184,14 @@ public record Recipe(
 
   public Recipe withBounds(Interval bounds) {
     return new Recipe(
-        quantity, method, target, quantiles, population, constants.with(BOUNDS, bounds), grouped);
+        quantity,
+        method,
+        target,
+        quantiles,
+        population,
+        constants.with(BOUNDS, bounds),
+        grouped,
+        oneInput);
   }
 
   public Variance variance() {

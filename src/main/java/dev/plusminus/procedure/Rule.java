@@ -1,6 +1,7 @@
 package dev.plusminus.procedure;
 
 import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 
 /** Decides how many units to draw. In the formulas, above(x) is ⌊x⌋ + 1. */
@@ -10,7 +11,11 @@ interface Rule {
 
   /** The interval that the rule's own formula gives for a sample as it stands. */
   default Interval interval(Stages stages, Summary summary) {
-    return around(summary, stages.quantiles().z() * summary.standardError());
+    // The papers use z at their planned sizes. A run that was cut short may have very few units.
+    Quantiles quantiles = stages.quantiles();
+    double quantile =
+        stages.wasCutShort() ? quantiles.t(summary.shape().degreesOfFreedom()) : quantiles.z();
+    return around(summary, quantile * summary.standardError());
   }
 
   /** Whether {@link #interval} can be relied on for a run that ended early. */

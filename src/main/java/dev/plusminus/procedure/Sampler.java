@@ -50,6 +50,11 @@ public interface Sampler {
     return 1;
   }
 
+  /** Whether units come in stored order, which only the user can vouch for. */
+  default boolean isInStoredOrder() {
+    return false;
+  }
+
   /** Whether the units drawn in stored order plainly are not in random order. */
   default boolean showsTrend() {
     return false;

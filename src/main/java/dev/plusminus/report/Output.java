@@ -1,5 +1,6 @@
 package dev.plusminus.report;
 
+import dev.plusminus.message.Connectors;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
@@ -81,15 +82,22 @@ public final class Output {
   private void attempt(Writing writing) {
     try {
       writing.run();
-    } catch (IOException | IllegalArgumentException e) {
+    } catch (IOException | RuntimeException e) {
+      if (e instanceof RuntimeException unexpected
+          && !(e instanceof IllegalArgumentException)
+          && !Connectors.isMissing(e)) {
+        throw unexpected;
+      }
       String cause =
           e instanceof java.nio.file.FileAlreadyExistsException
               ? e.getMessage() + " is a file, not a folder"
-              : String.valueOf(e.getMessage())
-                  .lines()
-                  .findFirst()
-                  .orElse("")
-                  .replaceFirst("\\S*\\.plusminus-\\S+ ", "");
+              : Connectors.isMissing(e)
+                  ? Connectors.advice(e)
+                  : String.valueOf(e.getMessage())
+                      .lines()
+                      .findFirst()
+                      .orElse("")
+                      .replaceFirst("\\S*\\.plusminus-\\S+ ", "");
       throw new BadInputException(
           "%s", new Secrets(Map.of("", location)).mask(location + " cannot be written: " + cause));
     }

@@ -39,6 +39,13 @@ public record FirstVectors(List<Vector> vectors, long units) {
   private record Found(List<Keyed> rows, double completeTo, long partitionRows, long bytesRead)
       implements Serializable {}
 
+  /** No more than a sampler with this cap on rows can set aside. */
+  public FirstVectors atMost(long rows) {
+    long dropped = Math.max(0, units - rows);
+    return new FirstVectors(
+        vectors.subList(0, (int) Math.max(0, vectors.size() - dropped)), units - dropped);
+  }
+
   /** The rows with the smallest keys under this seed. */
   public static FirstVectors byKey(
       Selection selection, Features features, Passes passes, long seed) {

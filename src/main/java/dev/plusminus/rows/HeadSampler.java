@@ -79,7 +79,8 @@ public final class HeadSampler implements Sampler {
 
   @Override
   public void growTo(long size) {
-    long target = Math.min(size, draw.maxRows());
+    // No table has this many rows, and sums of such sizes do not overflow.
+    long target = Math.min(Math.min(size, draw.maxRows()), Long.MAX_VALUE / 4);
     latest.slice.singles.feed(sample, target, draw.emptyIsUnit());
     if (sample.size() < target && !latest.ended) {
       fetch(target, 0);
@@ -191,6 +192,11 @@ public final class HeadSampler implements Sampler {
   @Override
   public boolean scanFits() {
     return tableRows >= 0 ? tableRows <= draw.maxRows() : draw.maxRows() == Long.MAX_VALUE;
+  }
+
+  @Override
+  public boolean isInStoredOrder() {
+    return true;
   }
 
   @Override

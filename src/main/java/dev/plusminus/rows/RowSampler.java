@@ -46,6 +46,7 @@ public final class RowSampler implements Sampler {
 
   private double asideTo;
   private long tableRows = -1;
+  private int partitions = 1;
   private long evaluated;
   private long withValue;
 
@@ -112,8 +113,7 @@ public final class RowSampler implements Sampler {
         draw.emptyIsUnit()
             ? 0
             : SURELY * Math.sqrt(share * (1 - share) / (evaluated + 1)) + 12.0 / (evaluated + 1);
-    // Next to the cap, every row is taken to have a value, so that the cap cannot be passed.
-    double most = sample.size() + 2.0 * units > draw.maxRows() ? 1 : Math.min(1, share + doubt);
+    double most = Math.min(1, share + doubt);
     double least = Math.max(share / 2, share - doubt);
     double sure =
         sample.keepsUnits()
@@ -121,19 +121,20 @@ public final class RowSampler implements Sampler {
             : Math.max(0, units - SURELY * Math.sqrt((double) units) - 30) / most;
     double wanted = (double) units + more;
     double enough =
-        Math.min((wanted + SURELY * Math.sqrt(wanted) + 30) / least, sure + Values.MOST);
-    return stretch(
-        afresh ? 0 : from,
-        Math.min(1, from + sure / tableRows),
-        Math.min(1, from + enough / tableRows));
+        Math.min((wanted + SURELY * Math.sqrt(wanted) + 30) / least, sure + Values.MOST / most);
+    // A fresh scan that fell short must go further the next time.
+    double to = Math.max(from + enough / tableRows, cursor + (enough - sure) / tableRows);
+    return stretch(afresh ? 0 : from, Math.min(1, from + sure / tableRows), Math.min(1, to));
   }
 
   private Slice.Stretch stretch(double from, double bulkTo, double to) {
+    int mostEmpty = tableRows < 0 ? Integer.MAX_VALUE : Math.max(256, Values.MOST / partitions);
     return new Slice.Stretch(
         from,
         asideTo,
         bulkTo,
         to,
+        mostEmpty,
         scan.deferred(),
         scan.deferred().place(selection.observation()),
         draw.emptyIsUnit());
@@ -158,7 +159,8 @@ public final class RowSampler implements Sampler {
             () -> {
               Keys keys = new Keys(draw.seed(), stretch.from());
               JavaRDD<InternalRow> rows = keys.over(scan);
-              int partitions = Math.max(1, rows.getNumPartitions());
+              int count = Math.max(1, rows.getNumPartitions());
+              partitions = count;
               // Each partition brings several times its share, in case the others are nearly empty.
               long each =
                   first == 0
@@ -170,8 +172,7 @@ public final class RowSampler implements Sampler {
               JavaRDD<Reserve> kept =
                   rows.mapPartitionsWithIndex(
                           (index, scanned) ->
-                              List.of(fill(keys, index, scanned, stretch, partitions, each))
-                                  .iterator(),
+                              List.of(fill(keys, index, scanned, stretch, count, each)).iterator(),
                           false)
                       .setName("plusminus reserve")
                       .persist(StorageLevel.MEMORY_AND_DISK());

@@ -3,6 +3,7 @@ package dev.plusminus.rows;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.measure.Observation;
+import dev.plusminus.measure.RowValue;
 import dev.plusminus.scan.Steps;
 import dev.plusminus.scan.Wire;
 import dev.plusminus.stats.Tally;
@@ -30,13 +31,15 @@ final class Slice implements Serializable {
 
   /**
    * A stretch of keys. Rows below {@code asideTo} are set aside, those below {@code bulkTo} are
-   * reduced on the executor, and those below {@code to} come to the driver as single values.
+   * reduced on the executor, and those below {@code to} come to the driver as single values. Once a
+   * partition has sent {@code mostEmpty} rows, those without a value are only counted.
    */
   record Stretch(
       double from,
       double asideTo,
       double bulkTo,
       double to,
+      int mostEmpty,
       Steps steps,
       Observation observation,
       boolean emptyIsUnit)
@@ -51,8 +54,13 @@ final class Slice implements Serializable {
           observation.addRow(row, key < asideTo ? slice.setAside : slice.bulk, emptyIsUnit);
         } else {
           double value = observation.read(row);
-          slice.singles.add(key, value, observation.key(row));
-          if (emptyIsUnit || !Double.isNaN(value)) {
+          boolean isUnit = emptyIsUnit || !Double.isNaN(value);
+          if (isUnit || slice.singles.size() < mostEmpty) {
+            slice.singles.add(key, value, observation.key(row));
+          } else {
+            slice.bulk.addRow(observation.key(row), value, RowValue.isNotANumber(value), false);
+          }
+          if (isUnit) {
             onSingleUnit.run();
           }
         }

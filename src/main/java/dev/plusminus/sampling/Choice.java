@@ -152,15 +152,19 @@ public record Choice(
   /** The X of the first units that {@link #sampler} draws with this seed. */
   public FirstVectors firstVectors(Candidate candidate, Features features, long seed) {
     if (sampling == Sampling.HEAD) {
-      return FirstVectors.inOrder(candidate.selection(), features, candidate.passes());
+      return FirstVectors.inOrder(candidate.selection(), features, candidate.passes())
+          .atMost(maxRows);
     }
     if (sampling == Sampling.ROWS) {
-      return FirstVectors.byKey(candidate.selection(), features, candidate.passes(), seed);
+      return FirstVectors.byKey(candidate.selection(), features, candidate.passes(), seed)
+          .atMost(maxRows);
     }
     Zones zones = candidate.blocks().zones();
     long wanted =
         Math.max(LEAST_FITTING_BLOCKS, FirstVectors.MOST_ROWS * zones.blocks() / zones.rows());
-    int count = (int) Math.max(1, Math.min(wanted, zones.blocks() / 8));
+    int count =
+        (int)
+            Math.max(1, Math.min(Math.min(wanted, maxRows / zones.mostRows()), zones.blocks() / 8));
     long[] first = BlockSampler.firstBlocks(strata(candidate), seed, count);
     int rowsEach = (FirstVectors.MOST_ROWS + count - 1) / count;
     return new FirstVectors(

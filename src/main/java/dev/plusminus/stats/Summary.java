@@ -86,6 +86,11 @@ public record Summary(long size, double estimate, double variance, double offset
     return inverse > 0 ? 1 / inverse : Double.POSITIVE_INFINITY;
   }
 
+  /** This summary with more variance, of a kind that no further sampling takes away. */
+  public Summary widenedBy(double more) {
+    return new Summary(size, estimate, variance, offset + more, shape);
+  }
+
   /** This summary with another S², and the same correction for the table's size. */
   public Summary withVariance(double other) {
     return new Summary(size, estimate, other, variance == 0 ? 0 : offset * other / variance, shape);

@@ -28,7 +28,7 @@ final class ColumnSurvey {
   private int words;
   private int onlyPoint;
   private int onlyComma;
-  private boolean eitherWithPoint;
+
   private boolean allWhole = true;
   private boolean tooLong;
   private @Nullable String word;
@@ -40,7 +40,7 @@ final class ColumnSurvey {
     if (point != null || comma != null) {
       onlyPoint += comma == null ? 1 : 0;
       onlyComma += point == null ? 1 : 0;
-      eitherWithPoint |= point != null && comma != null && cell.indexOf('.') >= 0;
+
       addNumber(cell);
     } else if (CellType.isBoolean(cell)) {
       booleans++;
@@ -78,8 +78,7 @@ final class ColumnSurvey {
 
   /** The notation to read with, where {@code otherwise} is what the rest of the file suggests. */
   Notation notation(Notation otherwise) {
-    return provenNotation()
-        .orElse(otherwise == Notation.DOUBTFUL && eitherWithPoint ? Notation.OPEN : otherwise);
+    return provenNotation().orElse(otherwise);
   }
 
   StructField field(String name, DataType type, TextFile file) {

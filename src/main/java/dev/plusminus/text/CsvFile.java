@@ -25,6 +25,9 @@ final class CsvFile implements RecordFormat.FileRecords {
   private final int[] positions;
   private int width;
 
+  /** The header's cells, counting any without a name at its end. */
+  private int headerCells;
+
   /** The offset of the first record; negative until the header has been read. */
   private long dataStart = -1;
 
@@ -42,6 +45,7 @@ final class CsvFile implements RecordFormat.FileRecords {
             .mapToInt(name -> format.column(name).position())
             .toArray();
     this.width = format.width;
+    this.headerCells = format.width;
     if (inParts && !file.isSeekable()) {
       throw new NotSplittableException(file + " is compressed or UTF-16");
     }
@@ -161,6 +165,7 @@ final class CsvFile implements RecordFormat.FileRecords {
 
   private void match(String[] header, Lines lines) {
     width = CsvCells.usedWidth(header);
+    headerCells = header.length;
     Map<String, Integer> found = new HashMap<>();
     for (int i = 0; i < width; i++) {
       found.merge(RecordFormat.fold(CsvFormat.nameAt(header[i], i)), i, (earlier, later) -> -1);
@@ -189,7 +194,12 @@ final class CsvFile implements RecordFormat.FileRecords {
       if (record.length == 0) {
         continue;
       }
-      if (record.length < width || CsvCells.usedWidth(record) > width) {
+      // One spare empty cell is not harmless: an unquoted delimiter pushes an empty last cell out.
+      boolean spareAsUsual =
+          record.length == format.usualWidth
+              && record.length > width
+              && CsvCells.usedWidth(record) <= width;
+      if (record.length != width && record.length != headerCells && !spareAsUsual) {
         throw new CellType.Unreadable(
             String.format(
                 Locale.ROOT,

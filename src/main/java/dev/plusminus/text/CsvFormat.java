@@ -22,6 +22,10 @@ final class CsvFormat implements RecordFormat {
   final List<String> header;
 
   final int width;
+
+  /** The cells of most of the first file's rows, which may all end in a spare delimiter. */
+  final int usualWidth;
+
   final int skipLines;
   private final Map<String, CsvColumn> columns;
   private final @Nullable String whyNotSplittable;
@@ -36,6 +40,7 @@ final class CsvFormat implements RecordFormat {
       CsvDialect dialect,
       List<String> header,
       int width,
+      int usualWidth,
       int skipLines,
       Map<String, CsvColumn> columns,
       @Nullable String whyNotSplittable,
@@ -44,6 +49,7 @@ final class CsvFormat implements RecordFormat {
     this.dialect = dialect;
     this.header = header;
     this.width = width;
+    this.usualWidth = usualWidth;
     this.skipLines = skipLines;
     this.columns = columns;
     this.whyNotSplittable = whyNotSplittable;

@@ -64,7 +64,16 @@ final class CsvHead {
         return 0;
       }
       if (Notation.isNumber(first) || CellType.isBoolean(first)) {
-        return candidate;
+        long numbers =
+            records.stream()
+                .skip(i)
+                .filter(
+                    record ->
+                        Notation.isNumber(record[0])
+                            || CellType.isBoolean(record[0])
+                            || Missing.USUAL.marks(record[0]))
+                .count();
+        return 4 * numbers > 3L * (records.size() - i) ? candidate : 0;
       }
       candidate = Missing.USUAL.marks(first) ? candidate : i;
     }
@@ -85,8 +94,11 @@ final class CsvHead {
       long named = Arrays.stream(record).filter(cell -> !cell.isEmpty()).count();
       boolean unnamedIndex = record[0].isEmpty() && named == filled.cardinality() - 1;
       if (2 * named > filled.cardinality() || unnamedIndex) {
+        if (ofOtherWidth >= 0 && looksLikeData(i)) {
+          return ofOtherWidth;
+        }
         if (CsvCells.usedWidth(record) == filled.length()) {
-          return ofOtherWidth >= 0 && looksLikeData(i) ? ofOtherWidth : i;
+          return i;
         }
         ofOtherWidth = i;
       }
@@ -131,6 +143,10 @@ final class CsvHead {
   /** Whether every record, from the first, has the same several cells. */
   boolean isRectangular() {
     return width > 1 && records.stream().allMatch(record -> record.length == width);
+  }
+
+  int usualWidth() {
+    return width;
   }
 
   boolean isEmpty() {

@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
@@ -117,6 +118,12 @@ public final class CsvSurvey {
       return dialectWith(delimiter);
     }
     List<String> first = lines.subList(0, Math.min(lines.size(), LINES_FOR_DIALECT));
+    if (options.notation().equals(Optional.of(Notation.COMMA))
+        && !hasHeader
+        && first.stream()
+            .allMatch(line -> line.isBlank() || Notation.COMMA.normalise(line.strip()) != null)) {
+      return dialectWith("\t");
+    }
     List<CsvHead> heads =
         DELIMITERS.stream()
             .filter(candidate -> first.stream().anyMatch(line -> line.contains(candidate)))
@@ -203,6 +210,7 @@ public final class CsvSurvey {
         head.dialect(),
         hasHeader ? List.of(head.header()) : List.of(),
         surveys.length,
+        head.usualWidth(),
         options.skipRows().orElse(0),
         columns,
         whyNotSplittable,
@@ -217,7 +225,8 @@ public final class CsvSurvey {
             .flatMap(survey -> survey.provenNotation().stream())
             .collect(Collectors.toSet());
     if (proven.equals(Set.of(Notation.POINT))) {
-      return Notation.POINT;
+      // Between semicolons, a month such as 05.2024 must not turn a price of 1,759 into thousands.
+      return between.equals(";") ? Notation.OPEN : Notation.POINT;
     }
     // Between commas, a cell such as "1,2" is as likely a list as a number.
     if (proven.equals(Set.of(Notation.COMMA)) && !between.equals(",")) {

@@ -143,6 +143,21 @@ final class Lines implements AutoCloseable {
     }
   }
 
+  /** Passes some lines that are not blank. What follows is not read, so it may be of any length. */
+  boolean hasAfter(int count) {
+    for (int passed = 0; passed < count; ) {
+      String line = next();
+      if (line == null) {
+        return false;
+      }
+      passed += line.isBlank() ? 0 : 1;
+    }
+    while ((from < to || fill()) && isBreak(buffer[from])) {
+      advance(1);
+    }
+    return from < to;
+  }
+
   /** The offset of the next line. */
   long position() {
     return position;

@@ -166,6 +166,13 @@ public final class TextFile {
     }
   }
 
+  /** Whether there is more text after {@code count} − 1 lines that are not blank. */
+  public boolean hasLines(int count) {
+    try (Lines lines = lines(0, Long.MAX_VALUE)) {
+      return lines.hasAfter(count - 1);
+    }
+  }
+
   /** Whether the text begins as an object, or an array of objects, does. */
   public boolean looksLikeJson() {
     try (Reader reader = reader()) {

@@ -8,6 +8,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -108,7 +110,15 @@ public record TextOptions(Map<String, String> given) implements Serializable {
 
   Missing missing() {
     String marker = given.get("nullValue");
-    return marker == null ? Missing.USUAL : new Missing(Set.of(marker));
+    if (marker == null) {
+      return Missing.USUAL;
+    }
+    // A marker joins the usual ones. An empty one says that no word marks a missing value.
+    return new Missing(
+        marker.isEmpty()
+            ? Set.of()
+            : Stream.concat(Missing.USUAL.markers().stream(), Stream.of(marker))
+                .collect(Collectors.toSet()));
   }
 
   /** The columns whose types the user has stated. */

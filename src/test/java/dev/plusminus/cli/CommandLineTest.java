@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CommandLineTest {
   private static final String DELAY = "mean --input data-samples/flights --column arr_delay";
@@ -95,6 +96,9 @@ class CommandLineTest {
         "DELAY --within 2 --timeout soon | not a time",
         "DELAY --within 2 --report data-samples | it is a folder",
         "DELAY --within 2 --history data-samples/flights | also an input",
+        "mean --input s3a://bucket/t --column x --within 2 | connector",
+        "DELAY --within 2 --report s3a://bucket/t | connector",
+        "DELAY --within 2 --option a=1 --option A=2 | twice",
         "meen | Did you mean \"mean\"?"
       })
   void badInputGetsOneMessageAndLeavesAnEarlierOutputAlone(String line, String message)
@@ -233,9 +237,11 @@ class CommandLineTest {
             "url=jdbc:nosuch://127.0.0.1/db?user=u&password=hunter22");
     failed.assertRefused("driver");
     assertThat(failed.err()).doesNotContain("hunter22");
-    assertThat(Cli.run("mean --option fs.secret.key=hunter22 hunter22").err())
-        .contains("***")
+    assertThat(Cli.run("mean --option password hunter22").err())
+        .contains("KEY=VALUE")
         .doesNotContain("hunter22");
+    Cli.run("mean --column x --within 1 --format jdbc --option url=jdbc:nosuch:db?password=ab%zz12")
+        .assertRefused("%25");
     Path report = folder.resolve("report.html");
     Cli.run(
         DELAY + " --within 9 --option fs.s3a.secret.key=hunter22 --option password=x --report",
@@ -243,6 +249,38 @@ class CommandLineTest {
     assertThat(Files.readString(report))
         .contains("fs.s3a.secret.key=***", "password=***")
         .doesNotContain("hunter22");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "jdbc:db2://h:1/db:password=hunter22;",
+        "jdbc:teradata://h/USER=a,PASSWORD=hunter22",
+        "jdbc:mysql://(host=h,password=hunter22)/db",
+        "jdbc:sqlserver://h;password=ab&hunter22;user=u",
+        "jdbc:oracle:thin:u/hunter22@h",
+        "s3a://id:hunter22@bucket",
+        "https://h/f?sv=1&sig=hunter22"
+      })
+  void aSecretInAnyFormOfUrlIsMasked(String url) {
+    assertThat(Secrets.show("url=" + url)).contains("***").doesNotContain("hunter22");
+  }
+
+  @Test
+  void aJobCannotOverwriteWhatItReadsAndMayTakeItsRunKeyFromTheCommandLine() throws IOException {
+    Path data = Files.writeString(folder.resolve("in.csv"), "x\n1\n");
+    Path job =
+        job(
+            "{'estimates': [{'command': 'count', 'within': 1, 'input': '"
+                + data
+                + "', 'history': '"
+                + folder
+                + "/history'}]}");
+    Cli.run("run", job, "--output", data).assertRefused("also an input");
+    assertThat(Cli.run("run --run-key monday", job).code()).isZero();
+    assertThat(
+            TestSpark.session().read().parquet(folder + "/history").first().<String>getAs("runKey"))
+        .isEqualTo("monday");
   }
 
   @Test

@@ -101,7 +101,13 @@ class SavedFilesTest {
         form("thousands by spaces", "name;x\na;1\u202f234,5\nb;0,25\nc;-4\n", ""),
         form("missing values", CLEAN + "d,NA\ne,NULL\nf,#N/A\ng,\nh,\"\"\n", ""),
         form("a duplicate of another column", "a,a,x\n1,1,1234.5\n1,1,0.25\n1,1,-4\n", ""),
-        form("a stated marker", CLEAN + "d,-999\n", "nullValue=-999"),
+        form("a note in an unnamed column", "id,x,\n1,1234.5,\n2,0.25,\n3,-4,check\n", ""),
+        form("a spare separator after each row", "name,x\na,1234.5,\nb,0.25,\nc,-4,\n", ""),
+        form(
+            "stated decimal commas without a header",
+            "1234,5\n0,25\n-4,0\n",
+            "header=false & decimal=, & schema=x DOUBLE"),
+        form("a stated marker", CLEAN + "d,-999\ne,NA\n", "nullValue=-999"),
         form("a stated delimiter", CLEAN.replace(",", "::"), "delimiter=::"),
         form("a stated title", "a,b\n" + CLEAN, "skipRows=1"),
         form("comments", "#a,b\n" + CLEAN + "#c,9\n", "comment=#"),
@@ -160,6 +166,13 @@ class SavedFilesTest {
             "a lone comma",
             "name,x\na,\"1,234\"\nb,7\n",
             "\"1,234\" & ambiguous & --option decimal"),
+        form(
+            "a lone point between semicolons", "town;x\na;1.234\nb;850\n", "\"1.234\" & ambiguous"),
+        form(
+            "a lone comma beside a month",
+            "month;x\n05.2024;1,759\n06.2024;1,812\n",
+            "\"1,759\" & ambiguous"),
+        form("a long row with an empty end", "id,x,note\n1,900,\n2,1,234,\n3,800,ok\n", "4 cells"),
         form("two notations", CLEAN + "d,\"2,5\"\n", "\"2,5\" & --option decimal"),
         form("a duplicate measure", "x,X\n1,2\n", "duplicate & \"x\""),
         form("a short row", CLEAN + "d\n", "line 5 & 1 cells & --option delimiter"),
@@ -176,6 +189,24 @@ class SavedFilesTest {
     Cli run = run("in.csv", utf8(text));
     run.assertRefused(parts.split(" & "));
     run.assertRefused("in.csv");
+  }
+
+  @Test
+  void aNumberAmongWordsDoesNotMakeThoseAboveItATitle() throws IOException {
+    Path films = Files.writeString(folder.resolve("in.csv"), "title\nAlien\nBrazil\n1917\nJaws\n");
+    assertThat(Cli.run("count --within 1 --json --input", films).estimate().estimate())
+        .isEqualTo(4);
+  }
+
+  @Test
+  void aFirstFileWithoutRowsDoesNotDecideTheTypes() throws IOException {
+    Files.writeString(folder.resolve("a.csv"), "name,x\n");
+    Files.writeString(folder.resolve("b.csv"), CLEAN);
+    assertThat(run(folder, "--where=name <> 'z'").estimate().estimate())
+        .isCloseTo(MEAN, within(1e-12));
+    Files.writeString(folder.resolve("a.csv"), "x,y\n1,2\n");
+    Files.writeString(folder.resolve("b.csv"), "y,x\n2,1\n");
+    run(folder, "--option=dateFormat=yyyy").assertRefused("header");
   }
 
   @Test
