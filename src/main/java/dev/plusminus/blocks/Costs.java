@@ -3,17 +3,18 @@ package dev.plusminus.blocks;
 import dev.plusminus.frame.Zones;
 
 /**
- * When reading blocks apart stops paying. The constants come from the benchmark, and no clock is
- * read, so a seed keeps its answer. Times are in nanoseconds of one core.
+ * When reading blocks apart stops paying. The constants are rounded from timings on the benchmark's
+ * tables and the flights sample, and no clock is read, so a seed keeps its answer. Times are in
+ * nanoseconds of one core.
  */
 final class Costs {
   /** Planning and starting a full scan, and opening each of its files. */
   private static final double SCAN = 150e6;
 
   private static final double SCAN_A_FILE = 3e6;
-  private static final double SCAN_A_ROW = 8;
-  private static final double BLOCK = 40e3;
-  private static final double BLOCK_A_ROW = 14;
+  private static final double SCAN_A_ROW = 13;
+  private static final double BLOCK = 60e3;
+  private static final double BLOCK_A_ROW = 10;
   private static final double BLOCK_A_COMPUTED_ROW = 25;
 
   /** Decoding, which both pay, and which is most of the cost of a wide row. */

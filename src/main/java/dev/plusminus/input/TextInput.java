@@ -133,7 +133,7 @@ record TextInput(
   }
 
   private Input bySpark(String option) {
-    for (String own : List.of("skipRows", "decimal", "thousands")) {
+    for (String own : List.of("skipRows", "totalRow", "decimal", "thousands")) {
       if (given.keySet().stream().anyMatch(own::equalsIgnoreCase)) {
         throw new BadInputException(
             "--option %s needs Spark's own reader, which has no --option %s. Leave one out.",

@@ -71,7 +71,10 @@ public final class WeightsFile {
     String schema = (named ? "`column` STRING" : "`index` BIGINT") + ", weight DOUBLE";
     RecordFormat format =
         CsvSurvey.of(
-            file, new TextOptions(Map.of("schema", schema, "nullValue", "", "multiLine", "true")));
+            file,
+            new TextOptions(
+                Map.of(
+                    "schema", schema, "nullValue", "", "multiLine", "true", "totalRow", "false")));
     Set<String> names = new LinkedHashSet<>();
     LongStream.Builder indexAndRow = LongStream.builder();
     DoubleStream.Builder weights = DoubleStream.builder();

@@ -2,9 +2,9 @@ package dev.plusminus.rows;
 
 import dev.plusminus.input.Scala;
 import dev.plusminus.scan.RowScan;
-import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.Partition;
+import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.rdd.PartitionCoalescer;
 import org.apache.spark.rdd.PartitionGroup;
@@ -13,8 +13,11 @@ import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
  * Joins a scan's partitions, in order, into one that a single task reads only as far as it needs.
+ *
+ * <p>On Scala 2.12 Spark wants a coalescer to be a {@code scala.Serializable}, which 2.13 does not
+ * have. Being a {@link Partitioner} makes it the right kind on both.
  */
-final class InOrder implements PartitionCoalescer, Serializable {
+final class InOrder extends Partitioner implements PartitionCoalescer {
   private static final long serialVersionUID = 1;
 
   /** How many partitions the task has begun. The task's own function sees the same copy. */
@@ -34,6 +37,16 @@ final class InOrder implements PartitionCoalescer, Serializable {
             .rdd();
     partitions = rows.getNumPartitions();
     return rows.coalesce(1, false, scala.Option.<PartitionCoalescer>apply(this), null).toJavaRDD();
+  }
+
+  @Override
+  public int numPartitions() {
+    return 1;
+  }
+
+  @Override
+  public int getPartition(Object key) {
+    return 0;
   }
 
   double shareBegun() {

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 final class CsvFile implements RecordFormat.FileRecords {
   /** How much of a file's head is searched for quoted line breaks before a later range is read. */
   private static final int HEAD_BYTES = 1 << 13;
+
+  private static final Pattern TOTAL = Pattern.compile("(?i)((grand )?totals?|sum|summe|gesamt):?");
 
   private final CsvFormat format;
   private final TextFile file;
@@ -187,6 +190,10 @@ final class CsvFile implements RecordFormat.FileRecords {
     }
   }
 
+  private static boolean isTotal(String cell) {
+    return !cell.isEmpty() && Character.isLetter(cell.charAt(0)) && TOTAL.matcher(cell).matches();
+  }
+
   private @Nullable InternalRow nextRow(Lines lines) {
     for (String line = lines.next(); line != null; line = lines.next()) {
       String[] record = split(line, lines);
@@ -208,6 +215,16 @@ final class CsvFile implements RecordFormat.FileRecords {
                 CellType.show(line),
                 record.length,
                 width));
+      }
+      if (!Boolean.FALSE.equals(format.totalRow) && isTotal(record[0]) && !lines.hasAfter(0)) {
+        if (format.totalRow == null) {
+          throw new CellType.Unreadable(
+              "the last row, "
+                  + CellType.show(line)
+                  + ", looks like a total. Leave it out with --option totalRow=true, or keep it"
+                  + " with totalRow=false.");
+        }
+        return null;
       }
       @Nullable Object[] values = new Object[types.length];
       for (int i = 0; i < values.length; i++) {

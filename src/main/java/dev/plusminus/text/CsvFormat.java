@@ -27,6 +27,10 @@ final class CsvFormat implements RecordFormat {
   final int usualWidth;
 
   final int skipLines;
+
+  /** Whether a last row labelled as a total is one; null if the user has not said. */
+  final @Nullable Boolean totalRow;
+
   private final Map<String, CsvColumn> columns;
   private final @Nullable String whyNotSplittable;
   private final Map<String, String> detected;
@@ -41,7 +45,7 @@ final class CsvFormat implements RecordFormat {
       List<String> header,
       int width,
       int usualWidth,
-      int skipLines,
+      TextOptions options,
       Map<String, CsvColumn> columns,
       @Nullable String whyNotSplittable,
       Map<String, String> detected,
@@ -50,7 +54,8 @@ final class CsvFormat implements RecordFormat {
     this.header = header;
     this.width = width;
     this.usualWidth = usualWidth;
-    this.skipLines = skipLines;
+    this.skipLines = options.skipRows().orElse(0);
+    this.totalRow = options.flag("totalRow").orElse(null);
     this.columns = columns;
     this.whyNotSplittable = whyNotSplittable;
     this.detected = detected;

@@ -97,13 +97,22 @@ final class CsvHead {
         if (ofOtherWidth >= 0 && looksLikeData(i)) {
           return ofOtherWidth;
         }
-        if (CsvCells.usedWidth(record) == filled.length()) {
+        boolean groupsColumns =
+            !unnamedIndex && named < filled.cardinality() && isHeaderOverNumbers(i + 1);
+        if (CsvCells.usedWidth(record) == filled.length() && !groupsColumns) {
           return i;
         }
         ofOtherWidth = i;
       }
     }
     return Math.max(0, ofOtherWidth);
+  }
+
+  private boolean isHeaderOverNumbers(int index) {
+    return index + 1 < records.size()
+        && Arrays.stream(records.get(index))
+            .noneMatch(cell -> Missing.USUAL.marks(cell) || Notation.isNumber(cell))
+        && looksLikeData(index + 1);
   }
 
   /** Whether a record has numbers, and no word, where the records after it have numbers. */

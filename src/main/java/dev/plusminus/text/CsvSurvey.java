@@ -211,7 +211,7 @@ public final class CsvSurvey {
         hasHeader ? List.of(head.header()) : List.of(),
         surveys.length,
         head.usualWidth(),
-        options.skipRows().orElse(0),
+        options,
         columns,
         whyNotSplittable,
         detected,

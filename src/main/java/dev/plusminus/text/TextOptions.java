@@ -22,6 +22,7 @@ public record TextOptions(Map<String, String> given) implements Serializable {
           "sep",
           "header",
           "skipRows",
+          "totalRow",
           "encoding",
           "charset",
           "quote",

@@ -108,6 +108,12 @@ class SavedFilesTest {
             "1234,5\n0,25\n-4,0\n",
             "header=false & decimal=, & schema=x DOUBLE"),
         form("a stated marker", CLEAN + "d,-999\ne,NA\n", "nullValue=-999"),
+        form(
+            "a header over a header",
+            "Who,,How much\nname,day,x\na,Mon,1234.5\nb,Tue,0.25\nc,Wed,-4\n",
+            ""),
+        form("a stated total row", CLEAN + "Total,1230.75\n\n", "totalRow=true"),
+        form("a firm called Total", CLEAN.replace("b,", "Total,"), ""),
         form("a stated delimiter", CLEAN.replace(",", "::"), "delimiter=::"),
         form("a stated title", "a,b\n" + CLEAN, "skipRows=1"),
         form("comments", "#a,b\n" + CLEAN + "#c,9\n", "comment=#"),
@@ -173,6 +179,7 @@ class SavedFilesTest {
             "month;x\n05.2024;1,759\n06.2024;1,812\n",
             "\"1,759\" & ambiguous"),
         form("a long row with an empty end", "id,x,note\n1,900,\n2,1,234,\n3,800,ok\n", "4 cells"),
+        form("a total row", CLEAN + "Total,1230.75\n", "looks like a total & --option totalRow"),
         form("two notations", CLEAN + "d,\"2,5\"\n", "\"2,5\" & --option decimal"),
         form("a duplicate measure", "x,X\n1,2\n", "duplicate & \"x\""),
         form("a short row", CLEAN + "d\n", "line 5 & 1 cells & --option delimiter"),
@@ -206,7 +213,8 @@ class SavedFilesTest {
         .isCloseTo(MEAN, within(1e-12));
     Files.writeString(folder.resolve("a.csv"), "x,y\n1,2\n");
     Files.writeString(folder.resolve("b.csv"), "y,x\n2,1\n");
-    run(folder, "--option=dateFormat=yyyy").assertRefused("header");
+    run(folder, "--option=dateFormat=yyyy", "--option=schema=x DOUBLE, y DOUBLE")
+        .assertRefused("header");
   }
 
   @Test
