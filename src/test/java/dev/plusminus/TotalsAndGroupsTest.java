@@ -48,8 +48,12 @@ class TotalsAndGroupsTest {
     assertThat(audit.exact()).isCloseTo(truth, within(1e-3));
     assertThat(audit.statuses()).containsOnlyKeys("met");
     Coverage.assertAtLeast(audit.coverage(), 0.95, TRIALS);
+    Estimate real = sum.run(FLIGHTS);
     // Twice the target is four standard errors.
-    assertThat(sum.run(FLIGHTS).estimate()).isCloseTo(truth, withinPercentage(10));
+    assertThat(real.estimate()).isCloseTo(truth, withinPercentage(10));
+    if (sampling == Sampling.ROWS) {
+      assertThat(real.sampleSize()).isEqualTo(real.rowsSampled() + real.rowsSkipped());
+    }
   }
 
   @Test

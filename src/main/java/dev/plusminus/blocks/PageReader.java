@@ -1,5 +1,7 @@
 package dev.plusminus.blocks;
 
+import dev.plusminus.result.Method;
+
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
