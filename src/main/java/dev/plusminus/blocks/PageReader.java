@@ -1,7 +1,5 @@
 package dev.plusminus.blocks;
 
-import dev.plusminus.result.Method;
-
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
