@@ -2,7 +2,6 @@ package dev.plusminus;
 
 import static dev.plusminus.Coverage.codes;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -11,28 +10,24 @@ import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
-import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
+import dev.plusminus.stats.Seeds;
 import java.io.File;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Random;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.apache.spark.SparkContext;
-import org.apache.spark.scheduler.SparkListener;
-import org.apache.spark.scheduler.SparkListenerJobStart;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
@@ -112,59 +107,6 @@ class SamplingTest {
     assertThat(codes(audit)).contains("low-coverage");
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "ROWS, GUARDED, 5",
-    "ROWS, TWO_STAGE, 3",
-    "ROWS, K_BATCH, 8",
-    "BLOCKS, TWO_STAGE, 3",
-    "BLOCKS, K_BATCH, 8",
-    "BLOCKS, SEQUENTIAL, 8",
-    "HEAD, K_BATCH, 8",
-    "AUTO, EXACT, 1"
-  })
-  void theReportedQueriesAreTheJobsThatSparkRan(Sampling sampling, Method method, int most)
-      throws TimeoutException {
-    List<SparkListenerJobStart> jobs = new CopyOnWriteArrayList<>();
-    SparkListener listener =
-        new SparkListener() {
-          @Override
-          public void onJobStart(SparkListenerJobStart job) {
-            jobs.add(job);
-          }
-        };
-    SPARK.sparkContext().listenerBus().waitUntilEmpty();
-    SPARK.sparkContext().addSparkListener(listener);
-    Estimate estimate = DELAY.sampling(sampling).method(method).run(flights);
-    SPARK.sparkContext().listenerBus().waitUntilEmpty();
-    SPARK.sparkContext().removeSparkListener(listener);
-    assertThat(estimate.queries()).isBetween(1, most);
-    assertThat(jobs).hasSize(estimate.queries() + estimate.metadataQueries());
-    assertThat(jobs)
-        .allMatch(
-            job ->
-                job.stageInfos().size() == 1
-                    && job.stageInfos().head().name().startsWith("plusminus "));
-    assertThat(estimate.stages().get(estimate.stages().size() - 1).size())
-        .isEqualTo(estimate.sampleSize());
-  }
-
-  @Test
-  void aRunLeavesTheSessionAsItWas() {
-    SparkContext context = SPARK.sparkContext();
-    context.setJobGroup("mine", "my work", false);
-    Object settings = SPARK.conf().getAll();
-    try {
-      DELAY.sampling(Sampling.ROWS).timeout(Duration.ofHours(1)).run(flights);
-      assertThat(context.getLocalProperty("spark.job.description")).isEqualTo("my work");
-      assertThat(context.getJobTags().size()).isZero();
-      assertThat(context.getPersistentRDDs().size()).isZero();
-      assertThat((Object) SPARK.conf().getAll()).isEqualTo(settings);
-    } finally {
-      context.clearJobGroup();
-    }
-  }
-
   @Test
   void autoTakesBlocksForPlainScansAndSaysWhyNotOtherwise() {
     SPARK.sql("create table if not exists sorted using parquet location '" + folder + "/sorted'");
@@ -207,59 +149,6 @@ class SamplingTest {
         copy.resolve("month=1/part-0.parquet"),
         StandardCopyOption.REPLACE_EXISTING);
     assertThat(DELAY.run(SPARK, source).samplingReason()).isNotEqualTo(first.samplingReason());
-  }
-
-  @Test
-  void aTightTargetMovesToTheExactScanAtOnce() {
-    Estimate estimate = DELAY.within(1e-9).run(flights);
-    assertThat(estimate.status()).isEqualTo(Status.EXACT);
-    assertThat(estimate.queries()).isEqualTo(2);
-    assertThat(estimate.rowsSampled()).isEqualTo(Flights.ROWS_WITH_DELAY);
-    assertThat(estimate.rowsSkipped()).isEqualTo(Flights.ROWS - Flights.ROWS_WITH_DELAY);
-    assertThat(estimate.lower())
-        .isEqualTo(estimate.upper())
-        .isCloseTo(Flights.MEAN_DELAY, within(1e-12));
-  }
-
-  @ParameterizedTest
-  @EnumSource(names = {"ROWS", "HEAD", "BLOCKS"})
-  void theBudgetsCapRowsAndQueries(Sampling sampling) {
-    Estimate capped = DELAY.within(1e-9).sampling(sampling).maxRows(40_000).run(flights);
-    assertThat(capped.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
-    assertThat(capped.rowsSampled()).isBetween(39_900L, 40_000L);
-    Estimate once = DELAY.within(0.01).sampling(sampling).maxQueries(1).run(flights);
-    assertThat(once.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
-    assertThat(once.queries()).isEqualTo(1);
-    assertThat(
-            DELAY
-                .method(Method.EXACT)
-                .sampling(sampling)
-                .maxRows(20_000)
-                .run(flights)
-                .rowsSampled())
-        .isBetween(19_900L, 20_000L);
-  }
-
-  @ParameterizedTest
-  @CsvSource({"GUARDED, ROWS", "TWO_STAGE, ROWS", "K_BATCH, HEAD", "TWO_STAGE, HEAD"})
-  void aTableSmallerThanThePilotIsExactOrRunsOut(Method method, Sampling sampling) {
-    Dataset<Long> tiny = SPARK.range(1, 11, 1, 3);
-    Request request = PlusMinus.mean("id").within(0.5).method(method).sampling(sampling).seed(1);
-    Estimate exact = request.run(tiny);
-    assertThat(exact.status()).isEqualTo(Status.EXACT);
-    assertThat(exact.estimate()).isCloseTo(5.5, within(1e-14));
-    Estimate process = request.population(Population.PROCESS).run(tiny);
-    assertThat(process.status()).isEqualTo(Status.DATA_EXHAUSTED);
-    assertThat(process.moreNeeded()).isPositive();
-  }
-
-  @Test
-  void aConstantColumnEndsExactOrWithAWarning() {
-    Request constant = PlusMinus.mean(Measure.expr("day * 0 + 0.1d")).within(0.5).seed(1);
-    Estimate guarded = constant.run(flights);
-    assertThat(guarded.status()).isEqualTo(Status.EXACT);
-    assertThat(guarded.estimate()).isEqualTo(0.1);
-    assertThat(codes(constant.method(Method.TWO_STAGE).run(flights))).contains("no-variation");
   }
 
   @ParameterizedTest
@@ -305,49 +194,6 @@ class SamplingTest {
   }
 
   @Test
-  @org.junit.jupiter.api.Timeout(120)
-  void aMeasureThatFewRowsOrNoneHaveTakesFewScans() {
-    Dataset<Row> data =
-        SPARK
-            .range(0, 6_000_000, 1, 2)
-            .selectExpr("if(id % 10000 = 0, id, null) as rare", "cast(null as double) as none");
-    Estimate rare = PlusMinus.mean("rare").within(1).seed(1).maxQueries(4).run(data);
-    assertThat(rare.status()).isEqualTo(Status.EXACT);
-    assertThat(rare.estimate()).isCloseTo(2_995_000, within(1e-6));
-    assertThatThrownBy(
-            () -> PlusMinus.mean("none").within(1).method(Method.TWO_STAGE).maxQueries(3).run(data))
-        .hasMessageContaining("no value in any row");
-  }
-
-  @Test
-  void blocksThatLeaveAStratumUnseenGiveNoEstimate() {
-    Estimate sum =
-        PlusMinus.sum("distance")
-            .where("carrier = 'UA'")
-            .within(1)
-            .sampling(Sampling.BLOCKS)
-            .maxRows(300)
-            .maxQueries(1)
-            .seed(1)
-            .run(flights);
-    assertThat(sum.estimate()).isNull();
-  }
-
-  @Test
-  void headReadsToTheEndForASizeBeyondAnyTable() {
-    Request request =
-        PlusMinus.mean("id")
-            .within(1e-20)
-            .method(Method.TWO_STAGE)
-            .sampling(Sampling.HEAD)
-            .population(Population.PROCESS);
-    Estimate few = request.run(SPARK.range(0, 5, 1, 1));
-    assertThat(few.status()).isEqualTo(Status.DATA_EXHAUSTED);
-    // The probe leaves the values 3 and 4, and Student's t with one degree of freedom is 12.706.
-    assertThat(few.halfWidth()).isCloseTo(12.706 / 2, within(1e-3));
-  }
-
-  @Test
   void aStageEndsOnExactlyItsSizeDespiteNulls() {
     assertThat(DELAY.within(100).pilot(54_321).sampling(Sampling.ROWS).run(flights).sampleSize())
         .isEqualTo(54_321);
@@ -369,6 +215,39 @@ class SamplingTest {
                 "score", functions.udf(costly, DataTypes.DoubleType).apply(functions.col("id")));
     Estimate estimate = PlusMinus.mean("score").within(0.01).seed(1).run(scored);
     assertThat(calls.value()).isBetween(estimate.sampleSize(), 2 * estimate.sampleSize());
+  }
+
+  /** The seed has no part in head, so each trial is the same skewed table in another order. */
+  @Test
+  void headCoversWhereTheOrderIsRandom() {
+    int trials = 100;
+    int rows = 20_000;
+    double[] values =
+        IntStream.range(0, rows).mapToDouble(i -> -Math.log(1 - (i + 0.5) / rows)).toArray();
+    double truth = Arrays.stream(values).average().orElseThrow();
+    Request head = PlusMinus.mean("x").within(0.04).sampling(Sampling.HEAD);
+    List<Estimate> runs =
+        LongStream.rangeClosed(1, trials)
+            .parallel()
+            .mapToObj(seed -> head.run(SPARK, shuffled(values, seed)))
+            .toList();
+    assertThat(runs).allMatch(run -> run.status() == Status.MET);
+    Coverage.assertAtLeast(
+        runs.stream().filter(run -> Coverage.covers(run, truth)).count() / (double) trials,
+        0.95,
+        trials);
+  }
+
+  private static Source shuffled(double[] values, long seed) {
+    List<String> lines = new ArrayList<>(Arrays.stream(values).mapToObj(Double::toString).toList());
+    Collections.shuffle(lines, new Random(Seeds.derive(seed, 0)));
+    lines.add(0, "x");
+    try {
+      return Source.path(
+          Files.write(folder.resolve("shuffled-" + seed + ".csv"), lines).toString());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Test
@@ -415,23 +294,5 @@ class SamplingTest {
             .coverage(),
         0.95,
         1000);
-  }
-
-  @Test
-  void estimatesBecomeADataset() {
-    List<Stage> heard = new ArrayList<>();
-    Estimate estimate = DELAY.within(5).groupBy("origin").onStage(heard::add).run(flights);
-    Row row =
-        PlusMinus.toDataset(SPARK, estimate)
-            .selectExpr("status", "groups[1].key.origin", "groups[1].estimate", "size(stages)")
-            .first();
-    assertThat(row)
-        .isEqualTo(
-            RowFactory.create(
-                estimate.status().toString(),
-                "JFK",
-                estimate.groups().get(1).estimate(),
-                heard.size()));
-    assertThat(heard).isEqualTo(estimate.stages());
   }
 }

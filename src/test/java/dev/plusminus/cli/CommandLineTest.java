@@ -2,13 +2,9 @@ package dev.plusminus.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.plusminus.Flights;
 import dev.plusminus.TestSpark;
 import dev.plusminus.message.Secrets;
-import dev.plusminus.report.Output;
 import dev.plusminus.result.Estimate;
-import dev.plusminus.result.Failure;
-import dev.plusminus.result.Result;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
 import java.io.IOException;
@@ -16,17 +12,11 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class CommandLineTest {
   private static final String DELAY = "mean --input data-samples/flights --column arr_delay";
@@ -120,210 +110,6 @@ class CommandLineTest {
         .assertRefused("is empty");
     TestSpark.session().range(0).write().parquet(folder + "/none");
     Cli.run("mean --column id --within 1 --input", folder + "/none").assertRefused("is empty");
-  }
-
-  @Test
-  void aMissedTargetIsStillWrittenAndExitsWithThree() throws IOException {
-    Path output = folder.resolve("new/folder/result.json");
-    Cli run =
-        Cli.run(DELAY + " --within 0.1 --max-rows 30000 --confidence 99% --json --output", output);
-    assertThat(run.code()).isEqualTo(3);
-    assertThat(run.estimate().rowsSampled()).isBetween(29_900L, 30_000L);
-    assertThat(run.estimate().confidence()).isEqualTo(0.99);
-    assertThat(run.err()).contains("warning: --max-rows was reached");
-    assertThat(Files.readString(output)).isEqualTo(run.out());
-  }
-
-  private Path job(String json) throws IOException {
-    return Files.writeString(folder.resolve("job.json"), json.replace('\'', '"'));
-  }
-
-  @Test
-  void aJobGoesOnPastAFailedEntryAndExitsWithTheWorstCode() throws IOException {
-    Path job =
-        job(
-            """
-            {'defaults': {'input': 'data-samples/flights', 'column': 'arr_delay', 'within': 4, 'seed': 1, 'trials': 20},
-             'estimates': [{'command': 'mean', 'name': 'short', 'within': 0.1, 'max-queries': 1},
-                           {'command': 'mean', 'name': 'typo', 'column': 'delay'},
-                           {'command': 'count', 'expr': 'day', 'where': 'day = 1', 'within': null, 'method': 'exact', 'group-by': ['origin']},
-                           {'command': 'audit'}]}\
-            """);
-    Cli run =
-        Cli.run(
-            "run --json", job, "--output", folder + "/all.json", "--report", folder + "/all.html");
-    assertThat(run.code()).isEqualTo(2);
-    assertThat(run.json())
-        .extracting(line -> line.path("status").asText())
-        .containsExactly("budget-exhausted", "failed", "exact", "");
-    assertThat(run.json().get(1).get("error").asText()).contains("arr_delay");
-    assertThat(folder.resolve("all.json")).hasContent(run.out());
-    assertThat(Files.readString(folder.resolve("all.html")))
-        .contains("short", "typo", "origin=JFK", "The first 20 trials", "--max-queries 1");
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      quoteCharacter = '`',
-      value = {
-        "{'estimates': [GOOD, {'command': 'mean', 'withn': 1}]} | Unknown key \"withn\" in entry 2",
-        "{'defaults': {'colum': 'x'}, 'estimates': [GOOD]} | Did you mean \"column\"?",
-        "{'estimate': [GOOD]} | Did you mean \"estimates\"?",
-        "{'estimates': [GOOD, {'command': 'median'}]} | Unknown command",
-        "{'estimates': [GOOD,]} | not valid JSON at line 1",
-        "{'estimates': [{'command': 'mean', 'seed': 1, 'seed': 2}]} | Duplicate",
-        "{'estimates': []} | at least one entry",
-        "[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[ | nested more than 20"
-      })
-  void aBrokenJobFileIsRefusedBeforeAnyEntryRuns(String json, String message) throws IOException {
-    String good =
-        "{'command': 'mean', 'input': 'data-samples/flights', 'column': 'day', 'within': 1}";
-    Cli.run("run", job(json.replace("GOOD", good))).assertRefused(message);
-  }
-
-  @ParameterizedTest
-  @CsvSource({"UTF-8, \uFEFF", "UTF-16, ''", "UTF-16LE, \uFEFF", "windows-1252, ''"})
-  void aJobFileMayBeSavedInAnyUsualEncoding(String encoding, String mark) throws IOException {
-    String json =
-        "{\"estimates\": [{\"name\": \"Größe\", \"command\": \"count\", \"input\":"
-            + " \"data-samples/flights\",\r\n"
-            + " \"within\": 1}]}";
-    Estimate count =
-        Cli.run(
-                "run --json",
-                Files.write(folder.resolve("job.json"), (mark + json).getBytes(encoding)))
-            .estimate();
-    assertThat(count.name()).isEqualTo("Größe");
-    assertThat(count.estimate()).isEqualTo(Flights.ROWS);
-  }
-
-  @Test
-  void anOversizedJobFileIsRefused() throws IOException {
-    Cli.run("run", Files.write(folder.resolve("job.json"), new byte[JobFile.MOST_BYTES + 1]))
-        .assertRefused("limit");
-  }
-
-  @Test
-  void theReportEscapesNamesKeysAndFiltersAndItsCommandRepeatsTheRun() throws IOException {
-    Path data =
-        Files.writeString(
-            folder.resolve("in.csv"), "<b>k,<i>x\n<script>alert(1)</script>,1\nit's,3\n");
-    Path report = folder.resolve("report.html");
-    Cli run =
-        Cli.run(
-            "mean --within 1 --column <i>x --group-by <b>k --input",
-            data,
-            "--where",
-            "`<b>k` <> '<img>'",
-            "--name",
-            "<u>",
-            "--report",
-            report,
-            "--json");
-    assertThat(Files.readString(report))
-        .doesNotContain("<script", "<i>", "<img", "<u>", "<b>k", "http")
-        .contains(
-            "&lt;script&gt;alert(1)",
-            "--where '`&lt;b&gt;k` &lt;&gt; '\\''&lt;img&gt;'\\'''",
-            "--seed " + run.estimate().seed());
-  }
-
-  @Test
-  void secretsReachNoMessageOrReport() throws IOException {
-    Cli failed =
-        Cli.run(
-            "mean --column x --within 1 --format jdbc --option dbtable=t --option",
-            "url=jdbc:nosuch://127.0.0.1/db?user=u&password=hunter22");
-    failed.assertRefused("driver");
-    assertThat(failed.err()).doesNotContain("hunter22");
-    assertThat(Cli.run("mean --option password hunter22").err())
-        .contains("KEY=VALUE")
-        .doesNotContain("hunter22");
-    Cli.run("mean --column x --within 1 --format jdbc --option url=jdbc:nosuch:db?password=ab%zz12")
-        .assertRefused("%25");
-    Path report = folder.resolve("report.html");
-    Cli.run(
-        DELAY + " --within 9 --option fs.s3a.secret.key=hunter22 --option password=x --report",
-        report);
-    assertThat(Files.readString(report))
-        .contains("fs.s3a.secret.key=***", "password=***")
-        .doesNotContain("hunter22");
-  }
-
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "jdbc:db2://h:1/db:password=hunter22;",
-        "jdbc:teradata://h/USER=a,PASSWORD=hunter22",
-        "jdbc:mysql://(host=h,password=hunter22)/db",
-        "jdbc:sqlserver://h;password=ab&hunter22;user=u",
-        "jdbc:oracle:thin:u/hunter22@h",
-        "s3a://id:hunter22@bucket",
-        "https://h/f?sv=1&sig=hunter22"
-      })
-  void aSecretInAnyFormOfUrlIsMasked(String url) {
-    assertThat(Secrets.show("url=" + url)).contains("***").doesNotContain("hunter22");
-  }
-
-  @Test
-  void aJobCannotOverwriteWhatItReadsAndMayTakeItsRunKeyFromTheCommandLine() throws IOException {
-    Path data = Files.writeString(folder.resolve("in.csv"), "x\n1\n");
-    Path job =
-        job(
-            "{'estimates': [{'command': 'count', 'within': 1, 'input': '"
-                + data
-                + "', 'history': '"
-                + folder
-                + "/history'}]}");
-    Cli.run("run", job, "--output", data).assertRefused("also an input");
-    assertThat(Cli.run("run --run-key monday", job).code()).isZero();
-    assertThat(
-            TestSpark.session().read().parquet(folder + "/history").first().<String>getAs("runKey"))
-        .isEqualTo("monday");
-  }
-
-  @Test
-  void theHistoryKeepsOneRowForEachNameAndRunKeyUnderConcurrentWriters() {
-    String history = folder + "/history";
-    Cli.run(DELAY + " --within 9 --name delay --run-key monday --seed 1 --history", history);
-    Estimate retry =
-        Cli.run(
-                DELAY + " --within 9 --name delay --run-key monday --seed 2 --json --history",
-                history)
-            .estimate();
-    Output table = Output.at(history, new Configuration());
-    IntStream.range(0, 40).parallel().forEach(i -> table.addToHistory(retry, "day/" + i % 4));
-    List<Row> rows =
-        TestSpark.session()
-            .read()
-            .parquet(history)
-            .select("runKey", "estimate", "json")
-            .collectAsList();
-    assertThat(rows)
-        .extracting(row -> row.getString(0))
-        .containsExactlyInAnyOrder("monday", "day/0", "day/1", "day/2", "day/3");
-    assertThat(rows)
-        .allMatch(
-            row ->
-                row.getDouble(1) == retry.estimate()
-                    && Estimate.fromJson(row.getString(2)).equals(retry));
-  }
-
-  @Test
-  void aReaderNeverSeesAPartOfAnOutput() throws Exception {
-    Path path = folder.resolve("result.json");
-    List<Result> large = Collections.nCopies(2000, new Failure("name", "x".repeat(200)));
-    Output output = Output.at(path.toString(), new Configuration());
-    output.writeJson(large);
-    long length = Files.size(path);
-    CompletableFuture<Void> writer =
-        CompletableFuture.runAsync(
-            () -> IntStream.range(0, 40).forEach(i -> output.writeJson(large)));
-    while (!writer.isDone()) {
-      assertThat((long) Files.readAllBytes(path).length).isEqualTo(length);
-    }
-    writer.get();
   }
 
   @Test

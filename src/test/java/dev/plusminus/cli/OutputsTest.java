@@ -1,0 +1,147 @@
+package dev.plusminus.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.plusminus.TestSpark;
+import dev.plusminus.message.Secrets;
+import dev.plusminus.report.Output;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Failure;
+import dev.plusminus.result.Result;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.Row;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The files that a command writes, and what must stay out of them. */
+class OutputsTest {
+  private static final String DELAY = "mean --input data-samples/flights --column arr_delay";
+
+  @TempDir Path folder;
+
+  @Test
+  void aMissedTargetIsStillWrittenAndExitsWithThree() throws IOException {
+    Path output = folder.resolve("new/folder/result.json");
+    Cli run =
+        Cli.run(DELAY + " --within 0.1 --max-rows 30000 --confidence 99% --json --output", output);
+    assertThat(run.code()).isEqualTo(3);
+    assertThat(run.estimate().rowsSampled()).isBetween(29_900L, 30_000L);
+    assertThat(run.estimate().confidence()).isEqualTo(0.99);
+    assertThat(run.err()).contains("warning: --max-rows was reached");
+    assertThat(Files.readString(output)).isEqualTo(run.out());
+  }
+
+  @Test
+  void theReportEscapesNamesKeysAndFiltersAndItsCommandRepeatsTheRun() throws IOException {
+    Path data =
+        Files.writeString(
+            folder.resolve("in.csv"), "<b>k,<i>x\n<script>alert(1)</script>,1\nit's,3\n");
+    Path report = folder.resolve("report.html");
+    Cli run =
+        Cli.run(
+            "mean --within 1 --column <i>x --group-by <b>k --input",
+            data,
+            "--where",
+            "`<b>k` <> '<img>'",
+            "--name",
+            "<u>",
+            "--report",
+            report,
+            "--json");
+    assertThat(Files.readString(report))
+        .doesNotContain("<script", "<i>", "<img", "<u>", "<b>k", "http")
+        .contains(
+            "&lt;script&gt;alert(1)",
+            "--where '`&lt;b&gt;k` &lt;&gt; '\\''&lt;img&gt;'\\'''",
+            "--seed " + run.estimate().seed());
+  }
+
+  @Test
+  void secretsReachNoMessageOrReport() throws IOException {
+    Cli failed =
+        Cli.run(
+            "mean --column x --within 1 --format jdbc --option dbtable=t --option",
+            "url=jdbc:nosuch://127.0.0.1/db?user=u&password=hunter22");
+    failed.assertRefused("driver");
+    assertThat(failed.err()).doesNotContain("hunter22");
+    assertThat(Cli.run("mean --option password hunter22").err())
+        .contains("KEY=VALUE")
+        .doesNotContain("hunter22");
+    Cli.run("mean --column x --within 1 --format jdbc --option url=jdbc:nosuch:db?password=ab%zz12")
+        .assertRefused("%25");
+    Path report = folder.resolve("report.html");
+    Cli.run(
+        DELAY + " --within 9 --option fs.s3a.secret.key=hunter22 --option password=x --report",
+        report);
+    assertThat(Files.readString(report))
+        .contains("fs.s3a.secret.key=***", "password=***")
+        .doesNotContain("hunter22");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "jdbc:db2://h:1/db:password=hunter22;",
+        "jdbc:teradata://h/USER=a,PASSWORD=hunter22",
+        "jdbc:mysql://(host=h,password=hunter22)/db",
+        "jdbc:sqlserver://h;password=ab&hunter22;user=u",
+        "jdbc:oracle:thin:u/hunter22@h",
+        "s3a://id:hunter22@bucket",
+        "https://h/f?sv=1&sig=hunter22"
+      })
+  void aSecretInAnyFormOfUrlIsMasked(String url) {
+    assertThat(Secrets.show("url=" + url)).contains("***").doesNotContain("hunter22");
+  }
+
+  @Test
+  void theHistoryKeepsOneRowForEachNameAndRunKeyUnderConcurrentWriters() {
+    String history = folder + "/history";
+    Cli.run(DELAY + " --within 9 --name delay --run-key monday --seed 1 --history", history);
+    Estimate retry =
+        Cli.run(
+                DELAY + " --within 9 --name delay --run-key monday --seed 2 --json --history",
+                history)
+            .estimate();
+    Output table = Output.at(history, new Configuration());
+    IntStream.range(0, 40).parallel().forEach(i -> table.addToHistory(retry, "day/" + i % 4));
+    List<Row> rows =
+        TestSpark.session()
+            .read()
+            .parquet(history)
+            .select("runKey", "estimate", "json")
+            .collectAsList();
+    assertThat(rows)
+        .extracting(row -> row.getString(0))
+        .containsExactlyInAnyOrder("monday", "day/0", "day/1", "day/2", "day/3");
+    assertThat(rows)
+        .allMatch(
+            row ->
+                row.getDouble(1) == retry.estimate()
+                    && Estimate.fromJson(row.getString(2)).equals(retry));
+  }
+
+  @Test
+  void aReaderNeverSeesAPartOfAnOutput() throws Exception {
+    Path path = folder.resolve("result.json");
+    List<Result> large = Collections.nCopies(2000, new Failure("name", "x".repeat(200)));
+    Output output = Output.at(path.toString(), new Configuration());
+    output.writeJson(large);
+    long length = Files.size(path);
+    CompletableFuture<Void> writer =
+        CompletableFuture.runAsync(
+            () -> IntStream.range(0, 40).forEach(i -> output.writeJson(large)));
+    while (!writer.isDone()) {
+      assertThat((long) Files.readAllBytes(path).length).isEqualTo(length);
+    }
+    writer.get();
+  }
+}
