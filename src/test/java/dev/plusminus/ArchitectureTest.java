@@ -22,8 +22,8 @@ class ArchitectureTest {
   private static final List<String> ORDER =
       List.of(
           "message",
-          "stats",
           "result",
+          "stats",
           "procedure",
           "frame",
           "simulation",

@@ -7,7 +7,6 @@ import dev.plusminus.frame.Zones;
 import dev.plusminus.measure.BlockTotals;
 import dev.plusminus.measure.Features;
 import dev.plusminus.measure.Observation;
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
 import dev.plusminus.scan.Steps;
@@ -155,7 +154,6 @@ public final class BlockTable {
     Arrays.setAll(tallies, bucket -> new Tally());
     for (int slot = 0; slot < filled.size(); slot++) {
       tallies[bucketOfSlot.get(slot)].merge(filled.get(slot));
-      Recipe.checkGroups(tallies[bucketOfSlot.get(slot)].groups().size());
     }
     return tallies;
   }

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.plusminus.message.JsonSyntax;
 import dev.plusminus.message.Suggestions;
 import dev.plusminus.result.BadInputException;
 import java.io.IOException;
@@ -87,10 +88,7 @@ record JobFile(String path, Map<String, Set<String>> keys) {
           path, DEEPEST);
     } catch (JsonProcessingException e) {
       // An unquoted word is not shown, since it may be a password.
-      String problem =
-          e.getOriginalMessage()
-              .replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "")
-              .replaceFirst("token '[^']*'", "word");
+      String problem = JsonSyntax.problem(e).replaceFirst("token '[^']*'", "word");
       throw new BadInputException(
           "%s is not valid JSON at line %d: %s",
           path, e.getLocation() == null ? 1 : e.getLocation().getLineNr(), problem);

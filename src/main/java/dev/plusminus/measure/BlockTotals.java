@@ -1,6 +1,5 @@
 package dev.plusminus.measure;
 
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
 import dev.plusminus.stats.Tally;
@@ -62,7 +61,7 @@ public final class BlockTotals {
     Total total = ungrouped;
     if (grouped) {
       total = groups.computeIfAbsent(observation.key(row), key -> new Total());
-      Recipe.checkGroups(groups.size());
+      GroupKey.checkCount(groups.size());
     }
     if (Double.isNaN(value)) {
       skipped++;
@@ -79,7 +78,6 @@ public final class BlockTotals {
   public void endBlock(Tally tally) {
     ungrouped.addTo(tally.of(GroupKey.ALL));
     groups.forEach((key, total) -> total.addTo(tally.of(key)));
-    Recipe.checkGroups(tally.groups().size());
     tally.addUnits(1);
     tally.skip(skipped, notANumber);
     ungrouped = new Total();

@@ -1,6 +1,5 @@
 package dev.plusminus.measure;
 
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Tally;
@@ -111,8 +110,5 @@ public record Observation(
   public void addRow(InternalRow row, Tally tally, boolean emptyIsUnit) {
     double read = read(row);
     tally.addRow(key(row), read, RowValue.isNotANumber(read), emptyIsUnit);
-    if (!groupTypes.isEmpty()) {
-      Recipe.checkGroups(tally.groups().size());
-    }
   }
 }

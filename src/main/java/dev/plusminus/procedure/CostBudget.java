@@ -6,7 +6,6 @@ import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
 import java.math.BigDecimal;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Ghurye and Robbins's two stages for a difference, at a total cost of at most A.
@@ -21,7 +20,7 @@ public final class CostBudget implements Rule {
   private final double secondCost;
   private final long firstPilot;
   private final long secondPilot;
-  private final @Nullable Guarded guard;
+  private final boolean guarded;
 
   CostBudget(Recipe recipe) {
     Constants constants = recipe.constants();
@@ -29,8 +28,8 @@ public final class CostBudget implements Rule {
     budget = constants.find(Constant.COST_BUDGET).orElseThrow();
     firstCost = costs.get(0);
     secondCost = costs.get(1);
-    guard = recipe.method() == Method.GUARDED ? new Guarded(0, 0) : null;
-    long affordable = guard == null ? 0 : (long) (budget / 5 / (firstCost + secondCost));
+    guarded = recipe.method() == Method.GUARDED;
+    long affordable = guarded ? (long) (budget / 5 / (firstCost + secondCost)) : 0;
     firstPilot = constants.get(Constant.PILOT, Math.max(30, Math.min(1000, affordable)));
     secondPilot = constants.get(Constant.SECOND_PILOT, firstPilot);
     double least = firstCost * firstPilot + secondCost * secondPilot;
@@ -78,14 +77,14 @@ public final class CostBudget implements Rule {
 
   @Override
   public Interval interval(Stages stages, Summary summary) {
-    return guard == null ? Rule.super.interval(stages, summary) : guard.interval(stages, summary);
+    return guarded ? GuardedInterval.of(stages, summary) : Rule.super.interval(stages, summary);
   }
 
   @Override
   public boolean supportsInterval(Stages stages, Summary summary) {
-    return guard == null
-        ? stages.estimand().parts().stream()
-            .allMatch(part -> part.isExact() || part.summary().shape().informative() >= 2)
-        : guard.supportsInterval(stages, summary);
+    return guarded
+        ? GuardedInterval.isSupported(stages, summary)
+        : stages.estimand().parts().stream()
+            .allMatch(part -> part.isExact() || part.summary().shape().informative() >= 2);
   }
 }

@@ -5,7 +5,6 @@ import dev.plusminus.stats.Summary;
 
 /** Asks for every unit. Under a cap on rows it ends as {@link Guarded} would at that cap. */
 final class Exact implements Rule {
-  private final Guarded underCap = new Guarded(0, 0);
 
   @Override
   public void run(Stages stages) {
@@ -14,11 +13,11 @@ final class Exact implements Rule {
 
   @Override
   public Interval interval(Stages stages, Summary summary) {
-    return underCap.interval(stages, summary);
+    return GuardedInterval.of(stages, summary);
   }
 
   @Override
   public boolean supportsInterval(Stages stages, Summary summary) {
-    return underCap.supportsInterval(stages, summary);
+    return GuardedInterval.isSupported(stages, summary);
   }
 }

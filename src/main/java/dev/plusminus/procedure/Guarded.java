@@ -4,17 +4,15 @@ import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /**
  * The default rule: batches until every interval is narrow enough and can be trusted.
  *
- * <p>Narrow enough is t·SE ≤ d. The degrees of freedom of t are the lesser of Satterthwaite's and
- * those that the residuals' kurtosis leaves, so a variance that rests on a few units counts for
- * less. Trusted is a sample that has reached its {@link Floor}, or one whose interval is narrower
- * than d by a margin that grows with the shortfall.
+ * <p>Narrow enough is t·SE ≤ d. The quantile t is that of {@link GuardedInterval}. Trusted is a
+ * sample that has reached its {@link Floor}, or one whose interval is narrower than d by a margin
+ * that grows with the shortfall.
  *
  * <p>The constants are fitted, not proven. docs/coverage.md has the study that they are held to.
  */
@@ -31,11 +29,6 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
 
   /** A need this far past the point of a full scan is no accident of the pilot. */
   private static final double CLEARLY_PAST = 4;
-
-  /**
-   * How much wider than Student's an interval is when its sample has only just reached the floor.
-   */
-  private static final double WIDER_AT_FLOOR = 0.2;
 
   @Override
   public void run(Stages stages) {
@@ -86,13 +79,14 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   /** Whether one answer, of perhaps many groups, may be reported as the estimate ± d. */
   boolean isMet(Stages stages, Summary answer) {
     double margin = 1;
-    for (Summary piece : pieces(stages, answer).values()) {
+    for (Summary piece : GuardedInterval.pieces(stages, answer).values()) {
       if (!Floor.isInformative(piece)) {
         return false;
       }
       margin = Math.max(margin, margin(piece, (double) piece.size(), stages.quantiles()));
     }
-    return margin * t(stages, answer, 1) * answer.standardError() <= stages.halfWidth(answer);
+    return margin * GuardedInterval.t(stages, answer, 1) * answer.standardError()
+        <= stages.halfWidth(answer);
   }
 
   /**
@@ -104,13 +98,16 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       if (isMet(stages, answer)) {
         continue;
       }
-      Map<Integer, Summary> pieces = pieces(stages, answer);
+      Map<Integer, Summary> pieces = GuardedInterval.pieces(stages, answer);
       double[] sizes = new double[need.length];
       if (pieces.values().stream().allMatch(Floor::isInformative)) {
         double halfWidth = stages.halfWidth(answer);
         double[] rough = stages.estimand().sizesFor(answer, halfWidth / stages.quantiles().z());
         double growth = Math.max(1, Arrays.stream(rough).max().orElseThrow() / answer.size());
-        sizes = stages.estimand().sizesFor(answer, halfWidth / t(stages, answer, growth));
+        sizes =
+            stages
+                .estimand()
+                .sizesFor(answer, halfWidth / GuardedInterval.t(stages, answer, growth));
       } else {
         informative = false;
       }
@@ -144,41 +141,13 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
     return shortfall <= 1 ? 1 : 1 + 2 * shortfall;
   }
 
-  /** The samples behind an answer that are not exact, by part. */
-  private static Map<Integer, Summary> pieces(Stages stages, Summary answer) {
-    List<OneSample> parts = stages.estimand().parts();
-    if (parts.size() == 1) {
-      return Map.of(0, answer);
-    }
-    Map<Integer, Summary> pieces = new HashMap<>();
-    for (int i = 0; i < parts.size(); i++) {
-      if (!parts.get(i).isExact()) {
-        pieces.put(i, parts.get(i).summary());
-      }
-    }
-    return pieces;
-  }
-
-  /** The quantile for a sample {@code growth} times the size of this one. */
-  private static double t(Stages stages, Summary summary, double growth) {
-    // The variance of S² is σ⁴·(1/carriers − 1/n), and 2σ⁴/ν for a χ² with ν degrees of freedom.
-    double byKurtosis = 2 / Math.max(0, 1 / summary.shape().carriers() - 1.0 / summary.size());
-    double student =
-        stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
-    // In a skewed population, the samples that understate the mean understate the variance too.
-    double towardsFloor =
-        Floor.fromSkewness(summary, stages.quantiles()) / (growth * summary.size());
-    return student * (1 + WIDER_AT_FLOOR * Math.min(1, towardsFloor));
-  }
-
   @Override
   public Interval interval(Stages stages, Summary summary) {
-    return Rule.around(summary, t(stages, summary, 1) * summary.standardError());
+    return GuardedInterval.of(stages, summary);
   }
 
   @Override
   public boolean supportsInterval(Stages stages, Summary summary) {
-    return pieces(stages, summary).values().stream()
-        .allMatch(piece -> Floor.isReached(piece, stages.quantiles()));
+    return GuardedInterval.isSupported(stages, summary);
   }
 }

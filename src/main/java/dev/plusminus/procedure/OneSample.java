@@ -98,7 +98,7 @@ final class OneSample implements Estimand {
     if (groups == null) {
       Map<GroupKey, Summary> seen = new LinkedHashMap<>();
       Set<GroupKey> keys = sample().groups();
-      Recipe.checkGroups(keys.size());
+      GroupKey.checkCount(keys.size());
       keys.forEach(key -> seen.put(key, summarise(key)));
       groups = seen;
     }

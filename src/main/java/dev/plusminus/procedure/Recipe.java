@@ -38,8 +38,6 @@ public record Recipe(
     boolean grouped,
     boolean oneInput) {
 
-  public static final int MOST_GROUPS = 20_000;
-
   public Recipe {
     checkMethod(quantity, method, grouped);
     Set<Constant<?>> used = used(quantity, method);
@@ -162,15 +160,6 @@ public record Recipe(
       throw new BadInputException(
           "--variance jackknife needs a rule that draws only in batches: guarded, two-stage, stein"
               + " or three-stage.");
-    }
-  }
-
-  public static void checkGroups(int seen) {
-    if (seen > MOST_GROUPS) {
-      throw new BadInputException(
-          "--group-by gives more than %,d groups, which is the limit. Group by coarser columns, or"
-              + " use Spark's own groupBy.",
-          MOST_GROUPS);
     }
   }
 

@@ -3,7 +3,6 @@ package dev.plusminus.rows;
 import dev.plusminus.measure.Observation;
 import dev.plusminus.measure.RowValue;
 import dev.plusminus.measure.Selection;
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.scan.Passes;
 import dev.plusminus.scan.RowScan;
 import dev.plusminus.scan.ThreadBytes;
@@ -63,7 +62,6 @@ public record AllValues(Tally whole, Values values) {
       double value = observation.read(row);
       GroupKey group = observation.key(row);
       whole.addRow(group, value, RowValue.isNotANumber(value), false);
-      Recipe.checkGroups(whole.groups().size());
       double key = Seeds.uniform(stream, index);
       if (key < limit) {
         kept.add(key, value, group);

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.plusminus.measure.Observation;
 import dev.plusminus.measure.RowValue;
 import dev.plusminus.measure.Selection;
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.procedure.Sampler;
 import dev.plusminus.scan.Census;
 import dev.plusminus.scan.Passes;
@@ -142,7 +141,6 @@ public final class HeadSampler implements Sampler {
       if (units - wanted.aside() < wanted.bulk()) {
         Tally tally = units < wanted.aside() ? slice.setAside : slice.bulk;
         tally.addRow(key, value, RowValue.isNotANumber(value), wanted.emptyIsUnit());
-        Recipe.checkGroups(tally.groups().size());
       } else {
         slice.singles.add(0, value, key);
       }

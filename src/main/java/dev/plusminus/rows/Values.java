@@ -1,7 +1,6 @@
 package dev.plusminus.rows;
 
 import dev.plusminus.measure.RowValue;
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import java.io.Serializable;
@@ -34,7 +33,7 @@ public final class Values implements Serializable {
       shared = shared == null ? new HashMap<>() : shared;
       groups = groups == null ? new GroupKey[keys.length] : groups;
       groups[size] = shared.computeIfAbsent(group, same -> same);
-      Recipe.checkGroups(shared.size());
+      GroupKey.checkCount(shared.size());
     }
     keys[size] = key;
     // Serialisation makes all NaNs alike, so one from the data travels as an infinity, which no

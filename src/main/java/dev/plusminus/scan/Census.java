@@ -3,7 +3,6 @@ package dev.plusminus.scan;
 import dev.plusminus.measure.Observation;
 import dev.plusminus.measure.Selection;
 import dev.plusminus.measure.ValueBuffer;
-import dev.plusminus.procedure.Recipe;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Tally;
 import java.io.Serializable;
@@ -28,7 +27,6 @@ public final class Census {
     Tally whole = new Tally();
     for (Reduced part : parts) {
       whole.merge(part.tally());
-      Recipe.checkGroups(whole.groups().size());
     }
     passes.count(parts.stream().mapToLong(Reduced::bytes).sum(), 1);
     return whole;

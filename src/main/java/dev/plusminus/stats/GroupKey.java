@@ -1,5 +1,6 @@
 package dev.plusminus.stats;
 
+import dev.plusminus.result.BadInputException;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,21 @@ public record GroupKey(List<@Nullable Object> values)
     implements Comparable<GroupKey>, Serializable {
   /** The one key of an estimate without groups. */
   public static final GroupKey ALL = new GroupKey(List.of());
+
+  private static final int MOST_GROUPS = 20_000;
+
+  /**
+   * Whatever collects keys calls this as it grows, so that too many are refused before they fill
+   * the heap.
+   */
+  public static void checkCount(int seen) {
+    if (seen > MOST_GROUPS) {
+      throw new BadInputException(
+          "--group-by gives more than %,d groups, which is the limit. Group by coarser columns, or"
+              + " use Spark's own groupBy.",
+          MOST_GROUPS);
+    }
+  }
 
   @Override
   @SuppressWarnings("unchecked") // The values of one column share a comparable class.

@@ -18,7 +18,12 @@ public final class Tally implements Serializable {
 
   /** The moments of a group, which exists from now on. Count new units with {@link #addUnits}. */
   public Moments of(GroupKey key) {
-    return key.values().isEmpty() ? ungrouped : groups.computeIfAbsent(key, k -> new Moments());
+    return key.values().isEmpty() ? ungrouped : groups.computeIfAbsent(key, k -> newGroup());
+  }
+
+  private Moments newGroup() {
+    GroupKey.checkCount(groups.size() + 1);
+    return new Moments();
   }
 
   /** The moments of a group, or null if no row of it was seen. */

@@ -1,5 +1,5 @@
 /**
- * Mergeable moments, quantiles and interval formulas. Uses no other package of the project, and no
+ * Mergeable moments, quantiles and interval formulas. Uses {@code result} for its errors, and no
  * Spark.
  *
  * <p>{@link dev.plusminus.stats.ChenInterval}, {@link dev.plusminus.stats.Interval}, {@link

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
+import dev.plusminus.message.JsonSyntax;
 import dev.plusminus.result.BadInputException;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -128,7 +129,7 @@ final class JsonRecords implements AutoCloseable {
       throw new BadInputException(
           "%s is not valid JSON: %s.%s",
           where(),
-          e.getOriginalMessage().replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", ""),
+          JsonSyntax.problem(e),
           lines == null ? "" : " If records span lines, use --option multiLine=true.");
     } catch (IOException e) {
       throw file.unreadable(e);
