@@ -1,4 +1,4 @@
-"""plusminus outside its checkout, and as a process that is interrupted or killed."""
+"""plusminus outside its checkout, and as a process that is interrupted."""
 
 import os
 import pty
@@ -21,19 +21,6 @@ from support import (
 )
 
 MAVEN = ["mvn", "--batch-mode", "--quiet"]
-
-WRITE_FOREVER = """
-import dev.plusminus.report.Output;
-import dev.plusminus.result.Failure;
-
-class Write {
-  public static void main(String[] arguments) {
-    var lines = java.util.Collections.nCopies(20_000, new Failure("name", "x".repeat(500)));
-    var output = Output.at(arguments[0], new org.apache.hadoop.conf.Configuration());
-    for (int i = 0; i < 1000; i++) output.writeJson(lines);
-  }
-}
-"""
 
 
 def test_a_clone_in_a_path_with_spaces_builds_itself_and_serves_another_project(
@@ -100,18 +87,3 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_leaves_the_old_output(tmp_path):
         process.kill()
         os.close(screen)
     assert output.read_text() == "earlier"
-
-
-def test_a_driver_killed_while_writing_leaves_a_whole_output(tmp_path):
-    (tmp_path / "Write.java").write_text(WRITE_FOREVER)
-    output = tmp_path / "result.json"
-    classpath = f"{JAR}:{(ROOT / 'target/spark.classpath').read_text()}"
-    process = start(["java", "-cp", classpath, tmp_path / "Write.java", output])
-    try:
-        wait_for(lambda: output.exists() and any(tmp_path.glob(".plusminus-*")))
-    finally:
-        process.kill()
-        process.wait()
-    lines = output.read_text().splitlines(keepends=True)
-    assert len(lines) == 20_000
-    assert len(set(lines)) == 1

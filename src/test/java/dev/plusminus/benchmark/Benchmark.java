@@ -2,7 +2,6 @@ package dev.plusminus.benchmark;
 
 import dev.plusminus.Flights;
 import dev.plusminus.result.Estimate;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -38,18 +37,13 @@ public final class Benchmark implements Callable<Integer> {
       names = "--only",
       split = ",",
       description =
-          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process.")
+          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process, limits.")
   List<String> only = new ArrayList<>();
 
   @Option(
       names = "--runs",
       description = "Timed runs of plusminus and of Spark's exact answer (5).")
   int runs = 5;
-
-  @Option(
-      names = "--patience",
-      description = "An exact answer that takes more seconds than this is timed once (20).")
-  double patience = 20;
 
   @Option(names = "--alone", description = "Times plusminus alone, for profiling.")
   boolean alone;
@@ -80,16 +74,24 @@ public final class Benchmark implements Callable<Integer> {
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
     List<Case> cases = Case.all(spark, tables);
     for (Case row : cases) {
-      if (only.isEmpty() || only.contains(row.id())) {
+      if (isChosen(row.id())) {
         measure(row);
       }
     }
-    if (only.isEmpty() || only.contains("process")) {
-      Path billion = tables.parquet(1_000_000_000, 40);
-      spark.stop();
+    Path billion = isChosen("process") ? tables.parquet(1_000_000_000, 40) : null;
+    Limits limits = isChosen("limits") ? new Limits(folder.resolve("limits"), spark) : null;
+    spark.stop();
+    if (billion != null) {
       processes(billion);
     }
+    if (limits != null) {
+      limits.measure();
+    }
     return 0;
+  }
+
+  private boolean isChosen(String id) {
+    return only.isEmpty() || only.contains(id);
   }
 
   private void measure(Case row) throws Exception {
@@ -110,10 +112,8 @@ public final class Benchmark implements Callable<Integer> {
     }
     for (int run = 1; run <= runs; run++) {
       estimates.add(time(table, row.copies(), ours, run));
-      if (run == 1 || averages.get(0).seconds() < patience) {
-        averages.add(
-            alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
-      }
+      averages.add(
+          alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
     }
     double sample =
         alone
@@ -199,21 +199,19 @@ public final class Benchmark implements Callable<Integer> {
     System.out.println();
     System.out.println("| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |");
     System.out.println("| --- | ---: | ---: |");
-    process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2", runs);
+    process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2");
     for (int copies : new int[] {1, 10}) {
       Path view = tables.freshView(billion, copies);
       process(
           copies == 1 ? "10⁹ rows, to ±1%" : "10¹⁰ rows, to ±1%",
           view.toString(),
           "amount",
-          "--relative=1%",
-          copies == 1 ? runs : 1);
+          "--relative=1%");
       Tables.delete(view);
     }
   }
 
-  private void process(String title, String path, String column, String target, int count)
-      throws Exception {
+  private void process(String title, String path, String column, String target) throws Exception {
     List<String> ours =
         List.of("jobs/plusminus", "mean", "--input", path, "--column", column, target);
     List<String> plain =
@@ -228,25 +226,14 @@ public final class Benchmark implements Callable<Integer> {
             path,
             column);
     // The first run builds the jar and its class archive.
-    secondsOf(ours);
+    Launch.of(ours).expect(0);
     List<double[]> pairs = new ArrayList<>();
-    for (int run = 0; run < count; run++) {
-      pairs.add(new double[] {secondsOf(ours), secondsOf(plain)});
+    for (int run = 0; run < runs; run++) {
+      pairs.add(
+          new double[] {Launch.of(ours).expect(0).seconds(), Launch.of(plain).expect(0).seconds()});
     }
     System.out.printf(
         "| %s | %s | %s |%n",
         title, seconds(median(pairs, pair -> pair[0])), seconds(median(pairs, pair -> pair[1])));
-  }
-
-  private static double secondsOf(List<String> command) throws Exception {
-    ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
-    builder.environment().put("PLUSMINUS_JAVA_OPTS", "-Xmx1g");
-    long start = System.nanoTime();
-    Process process = builder.start();
-    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
-    if (process.waitFor() != 0) {
-      throw new IllegalStateException(output);
-    }
-    return (System.nanoTime() - start) / 1e9;
   }
 }
