@@ -58,7 +58,7 @@ def test_two_drivers_at_once_keep_one_row_for_each_name_and_run_key(tmp_path):
     history = tmp_path / "history"
     keys = [f"day-{number}" for number in range(4)]
     entries = [{"name": name, "run-key": key} for key in keys for name in ["a", "b"]]
-    file = job(tmp_path, {**COUNT, "history": history}, entries * 3)
+    file = job(tmp_path, {**COUNT, "history": history, "seed": 1}, entries * 3)
     drivers = [start([LAUNCHER, "run", file], stdout=subprocess.DEVNULL) for _ in range(2)]
     try:
         assert [driver.wait(300) for driver in drivers] == [0, 0]

@@ -1,5 +1,7 @@
 package dev.plusminus.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.report.Output;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
@@ -7,105 +9,144 @@ import dev.plusminus.result.Failure;
 import dev.plusminus.result.Result;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The files that a command writes. Results that name the same file all go into it, in order. */
 final class Destinations {
   private final Session session;
-  private final Map<String, List<Result>> outputs = new LinkedHashMap<>();
-  private final Map<String, List<Result>> reports = new LinkedHashMap<>();
-  private final Map<String, List<String>> commands = new HashMap<>();
+  private final Map<Location, Target> targets = new LinkedHashMap<>();
 
-  /** Every path that the command is known to read. */
-  private final Set<String> read = new HashSet<>();
+  /** Every path that the command is known to read, as the user spelled it. */
+  private final Map<Location, String> read = new LinkedHashMap<>();
+
+  private enum Use {
+    OUTPUT,
+    REPORT,
+    HISTORY
+  }
+
+  /** A file, with the results that it is to hold and the commands that repeat them. */
+  private record Target(Use use, Output output, List<Result> results, List<String> commands) {}
+
+  private record Row(Location history, String name, String runKey) {}
+
+  /** The command behind each row that was added to a history. */
+  private final Map<Row, String> rows = new HashMap<>();
 
   Destinations(Session session) {
     this.session = session;
   }
 
-  /** Refuses paths that cannot be written, or that are among the files being read. */
+  private static Map<Use, String> paths(OutputOptions options) {
+    Map<Use, String> paths = new EnumMap<>(Use.class);
+    Optional.ofNullable(options.output).ifPresent(path -> paths.put(Use.OUTPUT, path));
+    Optional.ofNullable(options.report).ifPresent(path -> paths.put(Use.REPORT, path));
+    Optional.ofNullable(options.history).ifPresent(path -> paths.put(Use.HISTORY, path));
+    return paths;
+  }
+
+  /**
+   * Refuses paths that cannot be written, or whose writing would change an input or another output.
+   */
   void check(OutputOptions options, List<String> inputs) {
-    read.addAll(inputs);
-    List<String> taken = new ArrayList<>(read);
-    for (String path :
-        Stream.of(options.output, options.report, options.history)
-            .filter(Objects::nonNull)
-            .toList()) {
-      if (!path.isBlank() && taken.stream().anyMatch(other -> session.isSameFile(path, other))) {
-        throw new BadInputException(
-            "%s would be overwritten, but it is also an input or another output. Write to a path of"
-                + " its own.",
-            path);
-      }
-      taken.add(path);
+    inputs.stream()
+        .filter(input -> !input.isBlank())
+        .forEach(input -> read.put(locate(input), input));
+    paths(options).forEach(this::check);
+  }
+
+  private void check(Use use, String path) {
+    Output output = Output.at(path, session.files());
+    Location location = locate(path);
+    read.forEach(
+        (input, spelled) -> {
+          if (input.takesIn(location)) {
+            throw new BadInputException(
+                input.equals(location)
+                    ? "%s would be overwritten, but it is also an input. Write to a path of its"
+                        + " own."
+                    : "%s would be a file of the input %s. Write to a path outside it.",
+                path,
+                spelled);
+          }
+        });
+    if (use == Use.HISTORY) {
+      output.checkHistory();
+    } else {
+      output.checkFile();
     }
-    Stream.of(options.output, options.report)
-        .filter(Objects::nonNull)
-        .forEach(path -> at(path).checkFile());
-    if (options.history != null) {
-      at(options.history).checkHistory();
+    Target target =
+        targets.computeIfAbsent(
+            location, l -> new Target(use, output, new ArrayList<>(), new ArrayList<>()));
+    if (target.use() != use) {
+      throw new BadInputException(
+          "%s is named for two kinds of output. Give each a path of its own.", path);
     }
   }
 
   /**
-   * Keeps a result for the files that any of these options name, and adds it to their histories
-   * now.
+   * Adds a result to the histories that any of these options name, and keeps it for their files.
    */
   void add(Result result, String command, OutputOptions... all) {
-    named(all, options -> options.output)
-        .forEach(path -> outputs.computeIfAbsent(path, p -> new ArrayList<>()).add(result));
-    for (String path : named(all, options -> options.report)) {
-      reports.computeIfAbsent(path, p -> new ArrayList<>()).add(result);
-      commands.computeIfAbsent(path, p -> new ArrayList<>()).add(command);
+    List<Location> named =
+        Arrays.stream(all)
+            .flatMap(options -> paths(options).values().stream())
+            .map(this::locate)
+            .distinct()
+            .toList();
+    for (Location location : named) {
+      if (target(location).use() == Use.HISTORY && result instanceof Estimate estimate) {
+        String runKey =
+            Arrays.stream(all)
+                .flatMap(options -> Stream.ofNullable(options.runKey))
+                .findFirst()
+                .orElse(Long.toString(estimate.seed()));
+        addRow(location, estimate, runKey, command);
+      }
     }
-    if (result instanceof Estimate estimate) {
-      String runKey =
-          named(all, options -> options.runKey).stream()
-              .findFirst()
-              .orElse(Long.toString(estimate.seed()));
-      named(all, options -> options.history)
-          .forEach(path -> at(path).addToHistory(estimate, runKey));
+    for (Location location : named) {
+      target(location).results().add(result);
+      target(location).commands().add(command);
     }
   }
 
-  private static List<String> named(
-      OutputOptions[] all, Function<OutputOptions, @Nullable String> option) {
-    return Arrays.stream(all)
-        .flatMap(options -> Stream.ofNullable(option.apply(options)))
-        .distinct()
-        .toList();
+  private void addRow(Location history, Estimate estimate, String runKey, String command) {
+    String name = Objects.requireNonNullElse(estimate.name(), estimate.quantity());
+    if (!rows.computeIfAbsent(new Row(history, name, runKey), row -> command).equals(command)) {
+      throw new BadInputException(
+          "An earlier entry has the row \"%s\" with run key %s in the history. Give each entry its"
+              + " own name.",
+          name, runKey);
+    }
+    target(history).output().addToHistory(estimate, runKey);
   }
 
   /** A file for which every entry failed is left as it was. */
   void write() {
-    outputs.forEach(
-        (path, results) -> {
-          if (hasAnswer(results)) {
-            at(path).writeJson(results);
-          }
-        });
-    reports.forEach(
-        (path, results) -> {
-          if (hasAnswer(results)) {
-            at(path).writeReport(results, commands.getOrDefault(path, List.of()));
-          }
-        });
+    for (Target target : targets.values()) {
+      if (target.results().stream().allMatch(result -> result instanceof Failure)) {
+        continue;
+      }
+      if (target.use() == Use.OUTPUT) {
+        target.output().writeJson(target.results());
+      } else if (target.use() == Use.REPORT) {
+        target.output().writeReport(target.results(), target.commands());
+      }
+    }
   }
 
-  private static boolean hasAnswer(List<Result> results) {
-    return results.stream().anyMatch(result -> !(result instanceof Failure));
+  private Target target(Location location) {
+    return requireNonNull(targets.get(location));
   }
 
-  private Output at(String path) {
-    return Output.at(path, session.files());
+  private Location locate(String path) {
+    return Location.of(path, session.files());
   }
 }

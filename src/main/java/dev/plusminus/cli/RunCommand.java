@@ -84,7 +84,6 @@ final class RunCommand implements Callable<Integer> {
     EstimateCommand command = parser.getCommand();
     Result result;
     int code;
-    String repeat = "";
     try {
       try {
         parser.parseArgs(entry.arguments().toArray(String[]::new));
@@ -93,7 +92,7 @@ final class RunCommand implements Callable<Integer> {
       }
       result = command.execute(destinations);
       code = ExitCode.of(result);
-      repeat = command.repeatCommand(result);
+      destinations.add(result, command.repeatCommand(result), command.output, output);
     } catch (Exception e) {
       // Spark throws checked exceptions without declaring them.
       if (Terminal.isShuttingDown()) {
@@ -101,14 +100,9 @@ final class RunCommand implements Callable<Integer> {
       }
       result = new Failure(entry.name(), terminal.describe(e));
       code = terminal.fail(e, entry.name());
+      destinations.add(result, "", output);
     }
     terminal.print(result, output.json);
-    destinations.add(
-        result,
-        repeat,
-        result instanceof Failure
-            ? new OutputOptions[] {output}
-            : new OutputOptions[] {command.output, output});
     return code;
   }
 }

@@ -62,20 +62,6 @@ final class Session implements AutoCloseable {
     return spark().sparkContext().hadoopConfiguration();
   }
 
-  boolean isSameFile(String first, String second) {
-    try {
-      return qualified(first).equals(qualified(second));
-    } catch (IOException | RuntimeException e) {
-      // Whichever path is at fault gets its own message when it is opened.
-      return false;
-    }
-  }
-
-  private Path qualified(String location) throws IOException {
-    Path path = new Path(location);
-    return path.getFileSystem(files()).makeQualified(path);
-  }
-
   /** A small file's bytes: from the driver's own disk if it is there, and else from Hadoop. */
   byte[] read(String location, int mostBytes) {
     File local = new File(location);

@@ -14,7 +14,8 @@ import java.util.stream.IntStream;
 public final class Secrets {
   private static final String MASK = "***";
   private static final String WORDS =
-      "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsas\\b|jaas|(?:access|account|api|private)[._-]?key";
+      "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsas\\b|jaas|(?:access|account|api|private)[._-]?key"
+          + "|(?<=[.-])key(?![a-z])|\\bpass(?![a-z])|\\bauth(?![a-z])|authorization";
   private static final Pattern SECRET_NAME = Pattern.compile("(?i)" + WORDS);
   private static final String KEY = "[\\w.-]{0,40}(?:" + WORDS + "|\\bsig)\\w{0,20}=";
 

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.Set;
 import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
@@ -34,11 +35,31 @@ final class AtomicFile {
     this.configuration = configuration;
     // A checksum file could not be replaced in the same step.
     this.files = found instanceof LocalFileSystem local ? local.getRaw() : found;
-    this.path = found.makeQualified(path);
+    Path qualified = found.makeQualified(path);
+    // A link stays, and the file that it points to is replaced.
+    this.path =
+        "file".equals(qualified.toUri().getScheme()) && !isStream(qualified)
+            ? new Path(local(qualified).toFile().getCanonicalFile().toURI())
+            : qualified;
+  }
+
+  private static java.nio.file.Path local(Path path) {
+    return new File(path.toUri().getPath()).toPath();
+  }
+
+  /** A pipe or a device, such as standard output, is written to and never replaced. */
+  private static boolean isStream(Path path) throws IOException {
+    return "file".equals(path.toUri().getScheme())
+        && Files.exists(local(path))
+        && Files.readAttributes(local(path), java.nio.file.attribute.BasicFileAttributes.class)
+            .isOther();
   }
 
   /** Fails now where writing would fail later, and leaves nothing behind. */
   void check() throws IOException {
+    if (isStream(path)) {
+      return;
+    }
     if (files.exists(path) && files.getFileStatus(path).isDirectory()) {
       throw new IOException("it is a folder");
     }
@@ -54,6 +75,10 @@ final class AtomicFile {
   }
 
   void write(byte[] content) throws IOException {
+    if (isStream(path)) {
+      Files.write(local(path), content);
+      return;
+    }
     if (OBJECT_STORES.contains(path.toUri().getScheme())) {
       put(path, content);
       return;
@@ -80,9 +105,13 @@ final class AtomicFile {
 
   private void put(Path target, byte[] content) throws IOException {
     if (isLocal()) {
-      File file = new File(target.toUri().getPath());
+      File file = local(target).toFile();
       Files.createDirectories(requireNonNull(file.getParentFile()).toPath());
       try (java.io.FileOutputStream out = new java.io.FileOutputStream(file)) {
+        if (Files.isRegularFile(local(path))
+            && Files.getFileAttributeView(local(path), PosixFileAttributeView.class) != null) {
+          Files.setPosixFilePermissions(file.toPath(), Files.getPosixFilePermissions(local(path)));
+        }
         out.write(content);
         out.getFD().sync();
       }
@@ -95,10 +124,9 @@ final class AtomicFile {
 
   private void replaceWith(Path draft) throws IOException {
     if (isLocal()) {
-      java.nio.file.Path target = new File(path.toUri().getPath()).toPath();
+      java.nio.file.Path target = local(path);
       Files.deleteIfExists(target.resolveSibling("." + path.getName() + ".crc"));
-      Files.move(
-          new File(draft.toUri().getPath()).toPath(), target, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(local(draft), target, StandardCopyOption.ATOMIC_MOVE);
       return;
     }
     try {

@@ -36,12 +36,15 @@ public final class Output {
 
   /** Refuses a path that cannot be written as a file, before any work is spent on its content. */
   public void checkFile() {
-    attempt(() -> new AtomicFile(new Path(location), configuration).check());
+    if (location.endsWith("/")) {
+      throw new BadInputException("%s names a folder. Give the name of a file.", shown());
+    }
+    attempt(() -> new AtomicFile(path(), configuration).check());
   }
 
   /** The same for a history table, which is a folder. */
   public void checkHistory() {
-    attempt(() -> new AtomicFile(new Path(location, "row.parquet"), configuration).check());
+    attempt(() -> new AtomicFile(new Path(path(), "row.parquet"), configuration).check());
   }
 
   /** Writes one line of JSON for each result. */
@@ -64,15 +67,21 @@ public final class Output {
     HistoryRow row = new HistoryRow(estimate, runKey);
     attempt(
         () ->
-            new AtomicFile(new Path(location, row.fileName()), configuration)
-                .write(row.toParquet()));
+            new AtomicFile(new Path(path(), row.fileName()), configuration).write(row.toParquet()));
   }
 
   private void writeText(String text) {
     attempt(
-        () ->
-            new AtomicFile(new Path(location), configuration)
-                .write(text.getBytes(StandardCharsets.UTF_8)));
+        () -> new AtomicFile(path(), configuration).write(text.getBytes(StandardCharsets.UTF_8)));
+  }
+
+  /** Hadoop takes all before a colon for a scheme, even in a name such as 10:00.json. */
+  private Path path() {
+    return new Path(location.matches("[^/]*:[^/].*") ? "./" + location : location);
+  }
+
+  private String shown() {
+    return new Secrets(Map.of()).mask(location);
   }
 
   private interface Writing {

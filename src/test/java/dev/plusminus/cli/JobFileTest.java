@@ -82,6 +82,32 @@ class JobFileTest {
   }
 
   @Test
+  void noEntryTakesAnothersPlaceInAFileOrAHistory() throws IOException {
+    Files.writeString(folder.resolve("a.csv"), "x\n1\n");
+    Files.writeString(folder.resolve("b.csv"), "x\n2\n");
+    String entries =
+        """
+        {'defaults': {'command': 'mean', 'column': 'x', 'method': 'exact', 'seed': 1, 'input': 'HERE/a.csv'},
+         'estimates': [{'output': 'HERE/same.json'}, {'output': 'HERE/./same.json'}, {'report': 'HERE/same.json'},
+                       {'history': 'HERE/history'}, {'history': 'HERE/history', 'input': 'HERE/b.csv'}]}
+        """;
+    Cli run = Cli.run("run --json", job(entries.replace("HERE", folder.toString())));
+    assertThat(run.json())
+        .extracting(line -> line.path("status").asText())
+        .containsExactly("exact", "exact", "failed", "exact", "failed");
+    assertThat(run.err()).contains("two kinds of output", "its own name");
+    assertThat(Files.readAllLines(folder.resolve("same.json")))
+        .isEqualTo(run.out().lines().limit(2).toList());
+    assertThat(
+            TestSpark.session()
+                .read()
+                .parquet(folder + "/history")
+                .first()
+                .<Double>getAs("estimate"))
+        .isEqualTo(1);
+  }
+
+  @Test
   void anOversizedJobFileIsRefused() throws IOException {
     Cli.run("run", Files.write(folder.resolve("job.json"), new byte[JobFile.MOST_BYTES + 1]))
         .assertRefused("limit");

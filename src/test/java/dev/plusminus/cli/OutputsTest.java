@@ -11,6 +11,7 @@ import dev.plusminus.result.Result;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -20,6 +21,7 @@ import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The files that a command writes, and what must stay out of them. */
@@ -80,7 +82,7 @@ class OutputsTest {
         .assertRefused("%25");
     Path report = folder.resolve("report.html");
     Cli.run(
-        DELAY + " --within 9 --option fs.s3a.secret.key=hunter22 --option password=x --report",
+        DELAY + " --within 9 --option fs.s3a.secret.key=hunter22 --option db.password=x --report",
         report);
     assertThat(Files.readString(report))
         .contains("fs.s3a.secret.key=***", "password=***")
@@ -127,6 +129,76 @@ class OutputsTest {
             row ->
                 row.getDouble(1) == retry.estimate()
                     && Estimate.fromJson(row.getString(2)).equals(retry));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "fs.s3a.encryption.key",
+        "fs.azure.encryption.encoded.client-provided-key",
+        "parquet.encryption.key.list",
+        "es.net.http.auth.pass",
+        "Authorization",
+        "basic.auth.user.info"
+      })
+  void aSecretUnderAnyUsualNameIsMasked(String name) {
+    assertThat(Secrets.show(name + "=hunter22")).isEqualTo(name + "=***");
+    assertThat(Secrets.among(List.of("--option", name + "=hunter22")).mask("a hunter22"))
+        .isEqualTo("a ***");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "data, data/a.csv",
+    "data, data/new/result.json",
+    "data/*.csv, data/a.csv",
+    "dat?, data/result.json",
+    "link.csv, data/a.csv",
+    "data/a.csv, data/../link.csv"
+  })
+  void noOutputReplacesOrJoinsTheFilesOfTheInput(String input, String output) throws IOException {
+    Path data =
+        Files.writeString(Files.createDirectory(folder.resolve("data")).resolve("a.csv"), "x\n1\n");
+    Files.createSymbolicLink(folder.resolve("link.csv"), data);
+    Cli.run("count --within 1 --input", folder + "/" + input, "--output", folder + "/" + output)
+        .assertRefused("input");
+    assertThat(data).hasContent("x\n1\n");
+    assertThat(
+            Cli.run(
+                    "count --within 1 --input",
+                    folder + "/" + input,
+                    "--output",
+                    folder + "/data/_result.json")
+                .code())
+        .isZero();
+  }
+
+  @Test
+  void anOutputKeepsItsLinkAndItsPermissions() throws IOException {
+    Path real = Files.writeString(folder.resolve("10:00.json"), "earlier");
+    Files.setPosixFilePermissions(real, PosixFilePermissions.fromString("rw-------"));
+    Path link = Files.createSymbolicLink(folder.resolve("latest.json"), real);
+    Cli run = Cli.run(DELAY + " --within 9 --json --output", link);
+    assertThat(link).isSymbolicLink();
+    assertThat(real).hasContent(run.out());
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(real)))
+        .isEqualTo("rw-------");
+    Cli.run(DELAY + " --within 9 --output", folder + "/results/").assertRefused("folder");
+  }
+
+  @Test
+  @org.junit.jupiter.api.Timeout(120)
+  void aPipeIsWrittenToAndNotReplaced() throws Exception {
+    Path pipe = folder.resolve("pipe");
+    assertThat(new ProcessBuilder("mkfifo", pipe.toString()).start().waitFor()).isZero();
+    Process reader = new ProcessBuilder("cat", pipe.toString()).start();
+    try {
+      Cli run = Cli.run(DELAY + " --within 9 --json --output", pipe);
+      assertThat(Files.isRegularFile(pipe)).isFalse();
+      assertThat(reader.getInputStream()).hasContent(run.out());
+    } finally {
+      reader.destroy();
+    }
   }
 
   @Test
