@@ -2,13 +2,13 @@ package dev.plusminus;
 
 import dev.plusminus.input.Faults;
 import dev.plusminus.input.Input;
+import dev.plusminus.input.TableFormats;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.procedure.Budget;
 import dev.plusminus.procedure.Recipe;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
-import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
 import dev.plusminus.text.NotSplittableException;
 import java.util.ArrayList;
@@ -120,7 +120,7 @@ final class Attempts {
       } catch (Exception e) {
         // Spark throws checked exceptions without declaring them.
         if (!prepareRetry(e, inputs)) {
-          RuntimeException plain = plain(e);
+          RuntimeException plain = plain(e, inputs);
           if (plain == null) {
             throw e;
           }
@@ -136,7 +136,7 @@ final class Attempts {
     sources.stream().distinct().forEach(source -> inputs.add(source.open(spark)));
     for (Input input : inputs) {
       budget.countMetadataQueries(input.metadataQueries());
-      FileScan.refuseRawTableFiles(input.data());
+      TableFormats.refuseRawFiles(input.data());
     }
   }
 
@@ -146,7 +146,7 @@ final class Attempts {
       notBlocks = String.valueOf(notSplittable.getMessage());
       // Only the strict readers take this option to mean no more than "read each file from its
       // start".
-      setOption(inputs, input -> input.detected().containsKey("encoding"), "multiLine");
+      setOption(inputs, Input::isSurveyed, "multiLine");
       return true;
     }
     // Spark takes a table's columns from one file, so a column that later files gained needs a
@@ -171,10 +171,14 @@ final class Attempts {
   }
 
   /** The exception to throw instead; null if this one will do. */
-  private @Nullable RuntimeException plain(Exception failure) {
+  private @Nullable RuntimeException plain(Exception failure, List<Input> inputs) {
     String message = Faults.explain(failure);
     if (message != null) {
-      return new BadInputException("%s", secrets.mask(message));
+      String note =
+          Faults.isUnknownColumn(failure)
+              ? inputs.stream().map(Input::noteOnColumns).distinct().collect(Collectors.joining())
+              : "";
+      return new BadInputException("%s", secrets.mask(message + note));
     }
     String chain =
         Faults.chain(failure).stream()

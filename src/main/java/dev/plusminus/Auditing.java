@@ -18,6 +18,7 @@ import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Seeds;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
@@ -74,6 +75,19 @@ final class Auditing {
               "low-coverage",
               "The intervals miss more often than stated. Use a tighter target, or --method"
                   + " guarded, bernstein or exact."));
+    }
+    long lacking = trials.stream().filter(Replay.Trial::lacksGroup).count();
+    if (lacking > 0) {
+      warnings.add(
+          new Warning(
+              "missing-groups",
+              String.format(
+                  Locale.ROOT,
+                  "%,d of the %,d trials saw no row of some group, and so left it out. The coverage"
+                      + " is that of the groups that they gave. To be sure of every group, use"
+                      + " --method exact.",
+                  lacking,
+                  count)));
     }
     if (held.stream()
         .anyMatch(population -> sizes.median() > FAIR_SHARE * population.standInRows())) {

@@ -7,6 +7,7 @@ import dev.plusminus.result.Group;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Result;
 import dev.plusminus.result.Sampling;
+import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Sample;
 import java.math.BigDecimal;
@@ -14,10 +15,15 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a finished run down as an {@link Estimate}. */
 final class Estimates {
+  private static final Pattern PLAIN_NUMBER =
+      Pattern.compile("-?(0|[1-9]\\d{0,37})(\\.(0|\\d{0,37}[1-9]))?");
+
   private Estimates() {}
 
   static Estimate of(Setup setup, Outcome outcome, Sampling sampling, String reason) {
@@ -57,32 +63,55 @@ final class Estimates {
         outcome.unseenGroupRows(),
         outcome.stages(),
         outcome.parts(),
-        groups(outcome, setup.candidates.get(0).selection().groupNames()),
+        groups(outcome, setup),
         setup.fitted(),
         setup.detected(),
         setup.warnings);
   }
 
-  private static List<Group> groups(Outcome outcome, List<String> names) {
+  private static List<Group> groups(Outcome outcome, Setup setup) {
+    List<String> names = setup.candidates.get(0).selection().groupNames();
+    Map<GroupKey, Outcome.Answer> answers = outcome.groups();
+    for (int i = 0; i < names.size(); i++) {
+      if (setup.columnsAsWritten.contains(List.of(names.get(i)))) {
+        answers = withNumbers(answers, i);
+      }
+    }
     List<Group> groups = new ArrayList<>();
-    outcome
-        .groups()
-        .forEach(
-            (key, answer) -> {
-              Map<String, @Nullable Object> shown = new LinkedHashMap<>();
-              for (int i = 0; i < names.size(); i++) {
-                shown.put(names.get(i), asInJson(key.values().get(i)));
-              }
-              Interval interval = answer.interval();
-              groups.add(
-                  new Group(
-                      shown,
-                      answer.status(),
-                      answer.estimate(),
-                      interval == null ? null : interval.lower(),
-                      interval == null ? null : interval.upper()));
-            });
+    answers.forEach(
+        (key, answer) -> {
+          Map<String, @Nullable Object> shown = new LinkedHashMap<>();
+          for (int i = 0; i < names.size(); i++) {
+            shown.put(names.get(i), asInJson(key.values().get(i)));
+          }
+          Interval interval = answer.interval();
+          groups.add(
+              new Group(
+                  shown,
+                  answer.status(),
+                  answer.estimate(),
+                  interval == null ? null : interval.lower(),
+                  interval == null ? null : interval.upper()));
+        });
     return groups;
+  }
+
+  /**
+   * Shows and sorts a column of keys as numbers, if that loses nothing of how they were written.
+   */
+  private static <T> Map<GroupKey, T> withNumbers(Map<GroupKey, T> answers, int column) {
+    Map<GroupKey, T> converted = new TreeMap<>();
+    for (Map.Entry<GroupKey, T> answer : answers.entrySet()) {
+      List<@Nullable Object> values = new ArrayList<>(answer.getKey().values());
+      if (values.get(column) instanceof String text) {
+        if (!PLAIN_NUMBER.matcher(text).matches()) {
+          return answers;
+        }
+        values.set(column, new BigDecimal(text));
+      }
+      converted.put(new GroupKey(values), answer.getValue());
+    }
+    return converted.size() == answers.size() ? converted : answers;
   }
 
   /**

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.plusminus.input.Coefficients;
 import dev.plusminus.input.Input;
 import dev.plusminus.input.PrincipalComponent;
+import dev.plusminus.measure.ColumnUses;
 import dev.plusminus.measure.Features;
 import dev.plusminus.measure.Measured;
 import dev.plusminus.measure.Observation;
@@ -26,11 +27,14 @@ import dev.plusminus.scan.Jobs;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.LongStream;
 import org.apache.spark.ml.linalg.Vectors;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +49,10 @@ final class Setup {
   final List<Candidate> candidates = new ArrayList<>();
   final List<Warning> warnings = new ArrayList<>();
   final String quantity;
+
+  /** The columns of text files that hold numbers, and are read as codes. */
+  final Set<List<String>> columnsAsWritten = new HashSet<>();
+
   private final List<Input> inputs;
   private final Measured measured;
   private final @Nullable String notBlocks;
@@ -70,7 +78,7 @@ final class Setup {
             ? foundUnsafe
             : Choice.whyNoBlocks(recipe, settings.sampling, settings.maxRows);
     inputs.forEach(input -> warnings.addAll(input.warnings()));
-    if (foundUnsafe != null && inputs.get(0).detected().isEmpty()) {
+    if (foundUnsafe != null && !inputs.get(0).isSurveyed()) {
       warnings.add(
           new Warning(
               "quoted-line-breaks",
@@ -80,28 +88,51 @@ final class Setup {
     Coefficients weights =
         measure == null ? null : measure.coefficients(inputs.get(0).data().sparkSession());
     warnings.addAll(weights == null ? List.of() : weights.warnings());
-    List<Measured> resolved =
-        inputs.stream()
-            .map(
-                input ->
-                    measure == null
-                        ? Measured.everyRow()
-                        : measure.resolve(input, weights, settings.quantity == Quantity.COUNT))
-            .toList();
-    this.measured = resolved.get(0);
+    List<Queries> each = new ArrayList<>();
+    for (int i = 0; i < inputs.size(); i++) {
+      int[] parts =
+          inputs.size() == 1 && settings.quantity.hasTwoPopulations()
+              ? new int[] {0, 1}
+              : new int[] {i};
+      each.add(queriesOf(inputs.get(i), parts, weights));
+    }
+    this.measured = each.get(0).measured();
     this.quantity = settings.describe(measured.what());
-    for (int part = 0; part < (settings.quantity.hasTwoPopulations() ? 2 : 1); part++) {
-      Selection selection =
-          Selection.of(
-              input(part),
-              resolved.get(Math.min(part, inputs.size() - 1)),
-              settings.filtersOf(part),
-              settings.groupBy,
-              rival(part));
+    for (Selection selection :
+        each.stream().flatMap(queries -> queries.selections().stream()).toList()) {
       candidates.add(
           new Candidate(
               selection, jobs, notBlocks == null, recipe.stratifies() && !needsFitting()));
     }
+  }
+
+  private record Queries(Measured measured, List<Selection> selections) {}
+
+  /** The queries of the populations that one input holds. */
+  private Queries queriesOf(Input input, int[] parts, @Nullable Coefficients weights) {
+    Measure measure = settings.measure;
+    Measured resolved =
+        measure == null
+            ? Measured.everyRow()
+            : measure.resolve(input, weights, settings.quantity == Quantity.COUNT);
+    List<Selection> selections =
+        Arrays.stream(parts)
+            .mapToObj(
+                part ->
+                    Selection.of(
+                        input, resolved, settings.filtersOf(part), settings.groupBy, rival(part)))
+            .toList();
+    if (input.isSurveyed()) {
+      ColumnUses uses = new ColumnUses();
+      selections.forEach(uses::add);
+      Set<List<String>> asWritten = uses.asWritten();
+      if (!asWritten.isEmpty()) {
+        columnsAsWritten.addAll(asWritten);
+        return queriesOf(input.withText(asWritten), parts, weights);
+      }
+      warnings.addAll(uses.warnings());
+    }
+    return new Queries(resolved, selections);
   }
 
   private Input input(int part) {
@@ -145,7 +176,8 @@ final class Setup {
       }
     }
     Choice choice = Choice.of(recipe, settings.sampling, candidates, rowsEach(), notBlocks);
-    warnings.addAll(choice.warnings());
+    warnings.addAll(choice.warnings(candidates));
+    recipe = recipe.with(choice.foresight(candidates));
     candidates.forEach(
         candidate -> candidate.observe(candidate.selection().observation().allowing(allowed())));
     if (needsFitting()) {

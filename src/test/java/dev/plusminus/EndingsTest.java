@@ -9,6 +9,7 @@ import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -68,6 +69,28 @@ class EndingsTest {
     Estimate process = request.population(Population.PROCESS).run(tiny);
     assertThat(process.status()).isEqualTo(Status.DATA_EXHAUSTED);
     assertThat(process.moreNeeded()).isPositive();
+  }
+
+  @Test
+  void groupsThatRunOutOfDataAskForAFiniteNumberMore() {
+    Estimate estimate =
+        DELAY.within(5).groupBy("carrier").population(Population.PROCESS).seed(3).run(FLIGHTS);
+    assertThat(estimate.status()).isEqualTo(Status.DATA_EXHAUSTED);
+    // The rarest carrier has 29 values of deviation 49, and needs about 30 times as many.
+    assertThat(estimate.moreNeeded())
+        .isBetween(10 * estimate.sampleSize(), 100 * estimate.sampleSize());
+  }
+
+  @Test
+  void anExactAnswerFarFromZeroIsNotCalledNearIt() {
+
+    Dataset<Row> data = SPARK.range(0, 70, 1, 1).selectExpr("if(id % 7 = 0, 1000, id) as x");
+    Estimate estimate =
+        PlusMinus.mean("x").relative(1e-6).pilot(30).sampling(Sampling.ROWS).seed(1).run(data);
+    Stage first = estimate.stages().get(0);
+    assertThat(first.estimate()).isLessThan(2 * first.halfWidth());
+    assertThat(estimate.status()).isEqualTo(Status.EXACT);
+    assertThat(codes(estimate)).doesNotContain("near-zero");
   }
 
   @Test

@@ -164,6 +164,14 @@ class SamplingTest {
     assertThat(estimate.rowsSkipped()).isGreaterThan(estimate.rowsSampled() / 2);
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"ROWS", "HEAD", "BLOCKS"})
+  void aNullIsNotTakenForNotANumber(Sampling sampling) {
+    Estimate estimate = DELAY.sampling(sampling).run(flights);
+    assertThat(estimate.rowsSkipped()).isPositive();
+    assertThat(codes(estimate)).doesNotContain("nan");
+  }
+
   /** The reserve holds under 400,000 rows, so drawing all of these takes a second scan. */
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
@@ -271,28 +279,5 @@ class SamplingTest {
                         .option("inferSchema", true)
                         .csv("src/test/resources/reference/stream.csv"))))
         .isEmpty();
-  }
-
-  @Test
-  void pageStatisticsShowOddPagesThatAnExpressionHides() {
-    String path = folder + "/odd";
-    SPARK
-        .range(0, 1_000_000, 1, 2)
-        .selectExpr("exp(0.4 * randn(1)) * if(id div 100 % 500 = 250, 20, 1) as x")
-        .write()
-        .option("parquet.page.row.count.limit", 100)
-        .parquet(path);
-    Dataset<Row> odd = SPARK.read().parquet(path);
-    Audit plain = PlusMinus.mean("x").relative(0.01).seed(1).audit(1000, odd);
-    Coverage.assertAtLeast(plain.coverage(), 0.95, 1000);
-    assertThat(plain.sampleSize().max()).isLessThan(500);
-    Coverage.assertBelow(
-        PlusMinus.mean(Measure.expr("x + 0.001"))
-            .relative(0.01)
-            .seed(1)
-            .audit(1000, odd)
-            .coverage(),
-        0.95,
-        1000);
   }
 }

@@ -57,6 +57,18 @@ class TotalsAndGroupsTest {
   }
 
   @Test
+  void theTwoHoursThatShareALocalTimeAreTwoGroups() {
+    SparkSession newYork = TestSpark.session().newSession();
+    newYork.conf().set("spark.sql.session.timeZone", "America/New_York");
+    // 05:00 and 06:00 UTC on the day that the clocks went back.
+    Dataset<Row> hours =
+        newYork.range(2).selectExpr("timestamp_seconds(1699160400 + 3600 * id) as at");
+    assertThat(PlusMinus.count().groupBy("at").within(1).run(hours).groups())
+        .extracting(group -> group.key().get("at"))
+        .containsExactly("2023-11-05 01:00:00-04:00", "2023-11-05 01:00:00-05:00");
+  }
+
+  @Test
   void aCountIsSampledByBlocksAndExactByRows() {
     Request late = PlusMinus.count().where("arr_delay > 60").within(3000).seed(1);
     Audit audit = late.audit(TRIALS, FLIGHTS);

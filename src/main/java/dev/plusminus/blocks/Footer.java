@@ -11,13 +11,13 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.PrimitiveType;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What one Parquet file's footer and page index say about the columns that a query reads.
@@ -25,14 +25,21 @@ import org.jspecify.annotations.Nullable;
  * @param columnBytes the size of those columns
  * @param low the measure's least value; NaN if unknown, and infinite if it has no values
  * @param high its greatest value, likewise
+ * @param blindBlocks the blocks whose statistics were wanted, and are not there
  */
-record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double low, double high)
+record Footer(
+    List<RowGroup> rowGroups,
+    Zones zones,
+    long columnBytes,
+    double low,
+    double high,
+    long blindBlocks)
     implements Serializable {
 
   /**
    * What to find out. With the file, it is the key under which the answer is remembered.
    *
-   * @param measure the column whose statistics are wanted, if any
+   * @param measure the path of the column whose statistics are wanted; empty for none
    * @param pages whether to read the page index; without it each row group is a block
    * @param ranges whether to read each page's least and greatest value too
    * @param mostZones the most zones to describe the file in, apart from one or two a row group
@@ -40,7 +47,7 @@ record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double lo
   record Survey(
       StructType required,
       boolean caseSensitive,
-      @Nullable String measure,
+      List<String> measure,
       boolean pages,
       boolean ranges,
       int mostZones)
@@ -53,6 +60,7 @@ record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double lo
     List<RowGroup> rowGroups = new ArrayList<>();
     Zones zones = new Zones(4);
     long columnBytes = 0;
+    long blindBlocks = 0;
     double low = Double.POSITIVE_INFINITY;
     double high = Double.NEGATIVE_INFINITY;
     for (int index = 0; index < groups.size(); index++) {
@@ -77,26 +85,30 @@ record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double lo
               : read.stream()
                   .max(Comparator.comparingLong(ColumnChunkMetaData::getTotalSize))
                   .orElse(null);
+      boolean wantsRanges = survey.ranges() && measure != null;
       if (survey.pages()
           && lead != null
           && read.stream().allMatch(column -> column.getOffsetIndexReference() != null)) {
-        Pages pages =
-            Pages.read(file, lead, group.getRowCount(), survey.ranges() && measure != null);
+        Pages pages = Pages.read(file, lead, group.getRowCount(), wantsRanges);
+        blindBlocks += wantsRanges && !pages.hasRanges() ? pages.count() : 0;
         pages.describe(zones, Math.max(1, survey.mostZones() / groups.size()));
         rowGroups.add(new RowGroup(index, group.getColumns().indexOf(lead), pages.count()));
       } else {
         boolean known = survey.ranges() && range.lower() <= range.upper();
+        Statistics<?> counts = survey.ranges() && measure != null ? measure.getStatistics() : null;
+        blindBlocks += wantsRanges && Double.isNaN(range.lower()) ? 1 : 0;
         zones.add(
             1,
             group.getRowCount(),
             group.getRowCount(),
+            group.getRowCount() - (counts == null ? 0 : Math.max(0, counts.getNumNulls())),
             known ? range.lower() : Double.NaN,
             known ? range.upper() : Double.NaN);
         rowGroups.add(new RowGroup(index, -1, 1));
       }
     }
     zones.trim();
-    return new Footer(rowGroups, zones, columnBytes, low, high);
+    return new Footer(rowGroups, zones, columnBytes, low, high, blindBlocks);
   }
 
   private static final Interval NO_VALUES =
@@ -104,10 +116,14 @@ record Footer(List<RowGroup> rowGroups, Zones zones, long columnBytes, double lo
 
   private static boolean isMeasure(ColumnChunkMetaData column, Survey survey) {
     String[] path = column.getPath().toArray();
-    return path.length == 1
-        && (survey.caseSensitive()
-            ? path[0].equals(survey.measure())
-            : path[0].equalsIgnoreCase(survey.measure()));
+    List<String> wanted = survey.measure();
+    return path.length == wanted.size()
+        && IntStream.range(0, path.length)
+            .allMatch(
+                i ->
+                    survey.caseSensitive()
+                        ? path[i].equals(wanted.get(i))
+                        : path[i].equalsIgnoreCase(wanted.get(i)));
   }
 
   private static Interval rangeOf(ColumnChunkMetaData column) {

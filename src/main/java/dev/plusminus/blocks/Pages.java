@@ -11,15 +11,19 @@ import org.apache.parquet.internal.column.columnindex.ColumnIndex;
 import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 
 /**
- * The pages of one column in one row group: each one's rows and, where known, its range of values.
+ * The pages of one column in one row group: each one's rows and, where known, the count and range
+ * of its values.
  */
 final class Pages {
   private final long[] rows;
+  private final long[] nulls;
   private final double[] lows;
   private final double[] highs;
+  private boolean hasRanges;
 
   private Pages(int count) {
     rows = new long[count];
+    nulls = new long[count];
     lows = new double[count];
     highs = new double[count];
     Arrays.fill(lows, Double.NaN);
@@ -39,6 +43,11 @@ final class Pages {
       file.hold(column.getColumnIndexReference());
       ColumnIndex index = file.reader().readColumnIndex(column);
       if (index != null) {
+        pages.hasRanges = true;
+        List<Long> nullCounts = index.getNullCounts();
+        if (nullCounts != null) {
+          Arrays.setAll(pages.nulls, nullCounts::get);
+        }
         List<ByteBuffer> least = index.getMinValues();
         List<ByteBuffer> greatest = index.getMaxValues();
         Arrays.setAll(
@@ -49,6 +58,10 @@ final class Pages {
       }
     }
     return pages;
+  }
+
+  boolean hasRanges() {
+    return hasRanges;
   }
 
   int count() {
@@ -64,15 +77,17 @@ final class Pages {
       int to = from == rows.length - 1 ? rows.length : Math.min(from + each, rows.length - 1);
       long total = 0;
       long largest = 0;
+      long values = 0;
       double low = Double.NaN;
       double high = Double.NaN;
       for (int page = from; page < to; page++) {
         total += rows[page];
         largest = Math.max(largest, rows[page]);
+        values = Math.max(values, rows[page] - nulls[page]);
         low = Double.isNaN(low) || lows[page] < low ? lows[page] : low;
         high = Double.isNaN(high) || highs[page] > high ? highs[page] : high;
       }
-      zones.add(to - from, total, largest, low, high);
+      zones.add(to - from, total, largest, values, low, high);
       from = to;
     }
   }

@@ -57,12 +57,12 @@ public final class ParquetTable {
   /**
    * Reads nothing yet.
    *
-   * @param measure the column that is the measure itself, if any
+   * @param measure the path of the one column that the measure is computed from; or empty
    * @param pages whether blocks may be drawn
    * @param ranges whether they may be drawn from strata
    */
   public ParquetTable(
-      FileScan scan, Jobs jobs, @Nullable String measure, boolean pages, boolean ranges) {
+      FileScan scan, Jobs jobs, List<String> measure, boolean pages, boolean ranges) {
     this.scan = scan;
     this.jobs = jobs;
     int zones = Math.max(LEAST_ZONES_A_FILE, MOST_ZONES / Math.max(1, scan.files().size()));
@@ -175,11 +175,16 @@ public final class ParquetTable {
     return footers().stream().mapToLong(Footer::columnBytes).sum();
   }
 
-  /** The measure's least and greatest values, if every footer gives them. */
+  /** The blocks for which that column has no statistics. */
+  public long blindBlocks() {
+    return footers().stream().mapToLong(Footer::blindBlocks).sum();
+  }
+
+  /** That column's least and greatest values, if every footer gives them. */
   public Optional<Interval> bounds() {
     double low = footers().stream().mapToDouble(Footer::low).min().orElse(Double.NaN);
     double high = footers().stream().mapToDouble(Footer::high).max().orElse(Double.NaN);
-    return survey.measure() != null && Double.isFinite(high - low)
+    return !survey.measure().isEmpty() && Double.isFinite(high - low)
         ? Optional.of(new Interval(low, Math.max(high, low + Math.max(Math.ulp(low), 1e-100))))
         : Optional.empty();
   }

@@ -108,10 +108,10 @@ public final class TextBlocks implements BlockFormat {
       long whole = file.file().length() / blockBytes;
       long rest = file.file().length() % blockBytes;
       if (whole > 0) {
-        zones.add(whole, whole * blockBytes, blockBytes, Double.NaN, Double.NaN);
+        zones.add(whole, whole * blockBytes, blockBytes, blockBytes, Double.NaN, Double.NaN);
       }
       if (rest > 0) {
-        zones.add(1, rest, rest, Double.NaN, Double.NaN);
+        zones.add(1, rest, rest, rest, Double.NaN, Double.NaN);
       }
       files.add(zones);
     }

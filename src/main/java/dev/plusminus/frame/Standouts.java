@@ -31,7 +31,7 @@ final class Standouts {
    *
    * @param tail by its most extreme value: positive if high, negative if low
    * @param shift 1 if even its least value is high, −1 if even its greatest is low
-   * @param size positive if its blocks are large, −1 if they are small
+   * @param size positive if its blocks have many values, −1 if they have few
    */
   record Kind(int tail, int shift, int size) {
     static final Kind ORDINARY = new Kind(0, 0, 0);
@@ -53,8 +53,8 @@ final class Standouts {
     this.zones = zones;
     lows = band(zones::low);
     highs = band(zones::high);
-    double[] sizes = survey(zones::size);
-    typicalSize = sizes[sizes.length / 2];
+    double[] sizes = survey(zone -> zones.size(zone) > 0 ? zones.size(zone) : Double.NaN);
+    typicalSize = sizes.length == 0 ? 1 : sizes[sizes.length / 2];
     // Where nearly all blocks have the same extremes, the table's own range sets the scale.
     double range = highs.to() - lows.from();
     if (range == 0) {

@@ -32,15 +32,16 @@ public final class Zones implements Serializable {
    * @param blocks its number of blocks
    * @param totalRows the rows in it; for text, its bytes, which are at least as many
    * @param largest the same for its largest block
+   * @param values the most values that one of its blocks has, or {@code largest} if unknown
    * @param low the measure's least value there, or NaN if unknown
    * @param high its greatest value there, or NaN if unknown
    */
-  public void add(long blocks, long totalRows, long largest, double low, double high) {
+  public void add(long blocks, long totalRows, long largest, long values, double low, double high) {
     if (count == ends.length) {
       resize(2 * count + 1);
     }
     ends[count] = blocks() + blocks;
-    sizes[count] = largest;
+    sizes[count] = values;
     lows[count] = low;
     highs[count++] = high;
     mostRows = Math.max(mostRows, largest);
@@ -52,6 +53,7 @@ public final class Zones implements Serializable {
       add(
           more.end(zone) - more.start(zone),
           0,
+          more.mostRows,
           more.sizes[zone],
           more.lows[zone],
           more.highs[zone]);
@@ -97,6 +99,7 @@ public final class Zones implements Serializable {
     return ends[zone];
   }
 
+  /** The most values that a block of the zone has. */
   double size(int zone) {
     return (double) sizes[zone];
   }

@@ -8,13 +8,18 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.catalyst.expressions.AttributeReference;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds a table's columns by their literal names, in which letter case counts only to break a tie.
@@ -90,6 +95,19 @@ public final class Columns {
     return type instanceof ArrayType array
         ? isScalar(array.elementType())
         : type.typeName().equals("vector");
+  }
+
+  /** The names that lead to a column or a nested field; null for any other expression. */
+  public static @Nullable List<String> pathOf(Expression expression) {
+    if (expression instanceof GetStructField field) {
+      List<String> outer = pathOf(field.child());
+      return outer == null
+          ? null
+          : Stream.concat(
+                  outer.stream(), Stream.of(field.childSchema().fields()[field.ordinal()].name()))
+              .toList();
+    }
+    return expression instanceof AttributeReference column ? List.of(column.name()) : null;
   }
 
   public static Column literal(StructField field) {

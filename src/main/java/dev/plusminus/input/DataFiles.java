@@ -5,6 +5,7 @@ import dev.plusminus.text.TextFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -71,7 +72,11 @@ final class DataFiles {
   }
 
   private @Nullable FileStatus firstOf(List<FileStatus> entries) throws IOException {
-    for (FileStatus entry : entries.stream().sorted().toList()) {
+    // Spark reads no file that stands beside key=value folders.
+    Comparator<FileStatus> partitionsFirst =
+        Comparator.comparing(entry -> entry.isFile() || !entry.getPath().getName().contains("="));
+    for (FileStatus entry :
+        entries.stream().sorted(partitionsFirst.thenComparing(FileStatus::getPath)).toList()) {
       if (entry.isFile()) {
         if (entry.getLen() > 0 && !isHidden(entry.getPath())) {
           return entry;

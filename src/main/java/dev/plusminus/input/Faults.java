@@ -6,6 +6,9 @@ import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
@@ -14,6 +17,11 @@ import org.jspecify.annotations.Nullable;
 /** Finds the user's mistake, if there is one, in what Spark threw. */
 public final class Faults {
   private static final int LONGEST_CHAIN = 50;
+  private static final Pattern FILE =
+      Pattern.compile("(?:reading|converted in) file (?:file:(?://)?)?(\\S+?)\\.(?: |$)");
+  private static final Pattern CODEC = Pattern.compile("hadoop\\.io\\.compress\\.(\\w+)Codec");
+  private static final Pattern COLON_IN_NAME =
+      Pattern.compile("Relative path in absolute URI: \\.(.*)\\.crc");
 
   private Faults() {}
 
@@ -42,6 +50,10 @@ public final class Faults {
       if (cause instanceof BadInputException || cause instanceof UnknownColumnException) {
         return cause.getMessage();
       }
+    }
+    String ofFile = aboutFile(chain);
+    if (ofFile != null) {
+      return ofFile;
     }
     // Spark wraps a database's own words in vaguer ones.
     SQLException database = find(thrown, SQLException.class);
@@ -76,6 +88,38 @@ public final class Faults {
       }
     }
     return null;
+  }
+
+  /** Spark names the file, if at all, in one link of the chain, and the cause in the last. */
+  private static @Nullable String aboutFile(List<Throwable> chain) {
+    Throwable root = chain.get(chain.size() - 1);
+    Matcher colon = COLON_IN_NAME.matcher(firstSentences(root));
+    if (colon.find()) {
+      return "Hadoop cannot open a local file with a colon in its name. Rename "
+          + colon.group(1)
+          + ".";
+    }
+    Matcher file =
+        FILE.matcher(chain.stream().map(Faults::firstSentences).collect(Collectors.joining(" ")));
+    String name = file.find() ? file.group(1) : "A file";
+    Matcher codec = CODEC.matcher(firstSentences(root));
+    if (root instanceof ClassNotFoundException && codec.find()) {
+      return name
+          + " is compressed with "
+          + codec.group(1)
+          + ", for which Spark has no codec. Write it with snappy, gzip, zstd or lz4.";
+    }
+    boolean otherType =
+        root.getClass().getSimpleName().equals("SchemaColumnConvertNotSupportedException")
+            || (root instanceof UnsupportedOperationException
+                && isIn(root, "parquet.column.Dictionary"));
+    return otherType
+        ? name
+            + " stores a column with another type than the table's first file ("
+            + firstSentences(root)
+            + "). Where one type holds both, state it with --option 'schema=NAME TYPE'; or else"
+            + " rewrite the files with one type."
+        : null;
   }
 
   private static boolean isIn(Throwable thrown, String part) {

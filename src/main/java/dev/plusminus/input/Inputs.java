@@ -11,23 +11,21 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.Path;
-import org.apache.parquet.hadoop.Footer;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
-import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Opens what the user named. */
 public final class Inputs {
   private static final Pattern PASSWORD_IN_URL = Pattern.compile("(?i)([?&])password=([^&]*)(&?)");
   private static final Set<String> PLAIN_FILES = Set.of("parquet", "orc", "csv", "json");
+
+  private static final String GLOB_PATHS = "__globPaths__";
 
   private Inputs() {}
 
@@ -105,22 +103,74 @@ public final class Inputs {
       format = format == null ? files.formatOf(first, configuration) : format;
       Map<String, String> all = new HashMap<>(options);
       if (files.isLiteral()) {
-        all.put("__globPaths__", "false");
+        all.put(GLOB_PATHS, "false");
       }
-      if (format.equals("csv") || format.equals("json")) {
-        return new TextInput(spark, location, label, format, options, all).open(configuration);
+      if (PLAIN_FILES.contains(format)) {
+        ReaderOptions.check(format, options.keySet());
       }
-      DataFrameReader reader = reader(spark, format, all);
-      if (format.equals("parquet")
-          && options.isEmpty()
-          && !spark.sessionState().conf().isParquetSchemaMergingEnabled()) {
-        reader = reader.schema(parquetSchema(spark, first, configuration));
+      Input input =
+          switch (format) {
+            case "csv", "json" ->
+                new TextInput(spark, location, label, format, options, all)
+                    .open(first.getPath().getName(), configuration);
+            case "parquet" ->
+                parquet(
+                    spark,
+                    location,
+                    label,
+                    all,
+                    () -> ParquetSchema.of(spark, first, configuration));
+            default ->
+                new Input(reader(spark, format, all).load(location), label, Map.of(), List.of(), 1);
+          };
+      input.relation().flatMap(Listing::of).ifPresent(listing -> listing.refusePassedOver(label));
+      return input;
+    } catch (AssertionError | RuntimeException e) {
+      // Spark 3.5 says this by an assertion.
+      if (!String.valueOf(e.getMessage())
+          .matches("(?s).*Conflicting (directory structures|partition column names).*")) {
+        throw e;
       }
-      return new Input(reader.load(location), label, Map.of(), List.of(), 1);
+      throw new BadInputException(
+          "The folders of %s are not all key=value partitions of one table. Name those to read with"
+              + " a glob, or read them all without partition columns with --option"
+              + " recursiveFileLookup=true.",
+          label);
     } catch (IOException e) {
       throw new BadInputException(
           "The input %s cannot be read: %s", label, String.valueOf(e.getMessage()));
     }
+  }
+
+  private static Input parquet(
+      SparkSession spark,
+      String location,
+      String label,
+      Map<String, String> options,
+      Supplier<ParquetSchema> ofFirstFile) {
+    DataFrameReader reader = reader(spark, "parquet", options);
+    if (options.keySet().stream().anyMatch(key -> !key.equals(GLOB_PATHS))
+        || spark.sessionState().conf().isParquetSchemaMergingEnabled()) {
+      try {
+        return new Input(reader.load(location), label, Map.of(), List.of(), 1);
+      } catch (Exception e) {
+        if (Faults.chain(e).stream()
+            .noneMatch(
+                cause ->
+                    String.valueOf(cause.getMessage())
+                        .matches(
+                            "(?s).*(PARQUET_TYPE_|Parquet type|DECIMAL_PRECISION_EXCEEDS).*"))) {
+          throw e;
+        }
+      }
+    }
+    ParquetSchema schema = ofFirstFile.get();
+    Map<String, String> detected =
+        schema.unreadable().isEmpty()
+            ? Map.of()
+            : Map.of(Input.UNREADABLE, String.join(", ", schema.unreadable()));
+    return new Input(
+        reader.schema(schema.readable()).load(location), label, detected, List.of(), 1);
   }
 
   private static String canonical(String format) {
@@ -146,17 +196,5 @@ public final class Inputs {
     DataFrameReader reader = spark.read().format(format).options(options);
     String schema = options.get("schema");
     return schema != null && PLAIN_FILES.contains(format) ? reader.schema(schema) : reader;
-  }
-
-  /** What Spark would infer, without the job that it would start for one footer. */
-  private static StructType parquetSchema(
-      SparkSession spark, FileStatus file, Configuration configuration) {
-    Path path = file.getPath();
-    try (ParquetFile parquet =
-        ParquetFile.open(DataFile.of(file), configuration, ParquetFile.options(configuration))) {
-      return ParquetFileFormat.readSchemaFromFooter(
-          new Footer(path, parquet.reader().getFooter()),
-          new ParquetToSparkSchemaConverter(spark.sessionState().conf()));
-    }
   }
 }

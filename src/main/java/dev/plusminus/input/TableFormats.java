@@ -3,17 +3,28 @@ package dev.plusminus.input;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.text.TextFile;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.jspecify.annotations.Nullable;
 
 /** Recognises the folders of table formats, whose raw files hold rows that were deleted. */
 public final class TableFormats {
+  private static final Set<String> PLAIN_LISTINGS =
+      Set.of("InMemoryFileIndex", "CatalogFileIndex", "MetadataLogFileIndex");
+  private static final int MOST_ROOTS_CHECKED = 20;
+
   private TableFormats() {}
 
   record Found(String format, Path root) {}
@@ -52,8 +63,33 @@ public final class TableFormats {
     return iceberg ? "iceberg" : null;
   }
 
-  /** Refuses plain files that belong to such a table. */
-  public static void refuseRawFiles(Collection<Path> paths, Configuration configuration) {
+  /**
+   * Whether a relation has all the files of its folders, and not those that a table format picks.
+   */
+  public static boolean isPlainListing(HadoopFsRelation relation) {
+    return PLAIN_LISTINGS.contains(relation.location().getClass().getSimpleName());
+  }
+
+  /** Refuses a Dataset that reads the raw files of such a table, at its paths or below them. */
+  public static void refuseRawFiles(Dataset<?> data) {
+    for (LogicalPlan leaf : Scala.list(data.queryExecution().analyzed().collectLeaves())) {
+      if (leaf instanceof LogicalRelation logical
+          && logical.relation() instanceof HadoopFsRelation relation
+          && relation.fileFormat().getClass() == ParquetFileFormat.class
+          && isPlainListing(relation)) {
+        List<Path> paths =
+            new ArrayList<>(
+                Scala.list(relation.location().rootPaths()).stream()
+                    .limit(MOST_ROOTS_CHECKED)
+                    .toList());
+        Listing.of(relation).ifPresent(listing -> paths.addAll(listing.someFolders()));
+        refuseRawFiles(
+            paths, data.sparkSession().sessionState().newHadoopConfWithOptions(relation.options()));
+      }
+    }
+  }
+
+  private static void refuseRawFiles(Collection<Path> paths, Configuration configuration) {
     Set<Path> searched = new HashSet<>();
     for (Path path : paths) {
       Found found = find(path, configuration, searched);

@@ -1,6 +1,5 @@
 package dev.plusminus.input;
 
-import dev.plusminus.message.Suggestions;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Warning;
 import dev.plusminus.text.CsvSurvey;
@@ -12,16 +11,14 @@ import dev.plusminus.text.TextOptions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.csv.CSVOptions;
-import org.apache.spark.sql.catalyst.json.JSONOptions;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Opens CSV or JSON files with the strict readers.
@@ -39,10 +36,10 @@ record TextInput(
 
   private static final int MOST_PASSED_OVER = 100;
 
-  Input open(Configuration configuration) {
-    String sparkOnly = optionOnlySparkHas();
-    if (sparkOnly != null) {
-      return bySpark(sparkOnly);
+  Input open(String firstName, Configuration configuration) {
+    Optional<String> sparkOnly = ReaderOptions.onlySparkHas(given.keySet());
+    if (sparkOnly.isPresent()) {
+      return bySpark(sparkOnly.get(), firstName);
     }
     // Spark lists the files and finds their partition columns; its text format reads none of them.
     Dataset<Row> listing =
@@ -82,15 +79,9 @@ record TextInput(
                 new TextFile(last.path(), configuration, options.encoding()),
                 last.length(),
                 options);
-    HadoopFsRelation strict =
-        new HadoopFsRelation(
-            relation.location(),
-            relation.partitionSchema(),
-            records.schema(),
-            relation.bucketSpec(),
-            new StrictFileFormat(records, options.encoding()),
-            relation.options(),
-            relation.sparkSession());
+    Dataset<Row> data =
+        StrictFileFormat.read(
+            relation, records.schema(), new StrictFileFormat(records, options.encoding()));
     List<Warning> warnings =
         options.encoding() == null && "windows-1252".equals(records.detected().get("encoding"))
             ? List.of(
@@ -100,7 +91,7 @@ record TextInput(
                         + " is not UTF-8, and was read as Windows-1252. If it is in another code"
                         + " page, use --option encoding=NAME."))
             : List.of();
-    return new Input(spark.baseRelationToDataFrame(strict), label, records.detected(), warnings, 1);
+    return new Input(data, label, records.detected(), warnings, 1);
   }
 
   private Map<String, String> withoutReaderOptions() {
@@ -109,30 +100,7 @@ record TextInput(
     return listing;
   }
 
-  /** Refuses an option that nothing knows, since a mistyped one would be ignored in silence. */
-  private @Nullable String optionOnlySparkHas() {
-    List<String> ofSpark =
-        Scala.list(
-            (format.equals("csv") ? CSVOptions.getAllOptions() : JSONOptions.getAllOptions())
-                .toList());
-    String found = null;
-    for (String key : given.keySet()) {
-      // Keys with a dot are Hadoop's settings.
-      if (key.contains(".") || TextOptions.NAMES.stream().anyMatch(key::equalsIgnoreCase)) {
-        continue;
-      }
-      if (ofSpark.stream().noneMatch(key::equalsIgnoreCase)
-          && !key.matches("(?i)ignore(Corrupt|Missing)Files")) {
-        throw new BadInputException(
-            "--option %s is not an option for %s. %s",
-            key, format, Suggestions.forName(key, TextOptions.NAMES));
-      }
-      found = key;
-    }
-    return found;
-  }
-
-  private Input bySpark(String option) {
+  private Input bySpark(String option, String firstName) {
     for (String own : List.of("skipRows", "totalRow", "decimal", "thousands")) {
       if (given.keySet().stream().anyMatch(own::equalsIgnoreCase)) {
         throw new BadInputException(
@@ -145,6 +113,9 @@ record TextInput(
         Map.of(
             "header", "true", "inferSchema", "true", "mode", "FAILFAST", "enforceSchema", "false"));
     options.putAll(forSpark);
+    if (firstName.matches("(?i).*\\.(tsv|tab)(\\.\\w+)?") && !options.containsKey("delimiter")) {
+      options.putIfAbsent("sep", "\t");
+    }
     Warning warning =
         new Warning(
             "spark-reader",

@@ -80,11 +80,16 @@ public record Observation(
     if (groupTypes.isEmpty()) {
       return GroupKey.ALL;
     }
+    int first = at.length - groupTypes.size() - (refusesOverlap ? 1 : 0);
+    return key(i -> row.isNullAt(at[first + i]) ? null : row.get(at[first + i], groupTypes.get(i)));
+  }
+
+  /** The key whose columns have these values, as Spark stores them. */
+  public GroupKey key(java.util.function.IntFunction<@Nullable Object> column) {
     @Nullable Object[] values = new Object[groupTypes.size()];
-    int first = at.length - values.length - (refusesOverlap ? 1 : 0);
     for (int i = 0; i < values.length; i++) {
-      int place = at[first + i];
-      values[i] = row.isNullAt(place) ? null : plain(row.get(place, groupTypes.get(i)));
+      Object stored = column.apply(i);
+      values[i] = stored == null ? null : plain(stored);
     }
     return new GroupKey(Arrays.asList(values));
   }

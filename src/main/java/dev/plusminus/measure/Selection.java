@@ -50,8 +50,7 @@ public record Selection(Dataset<Row> rows, Observation observation, List<String>
         throw new BadInputException("--group-by names \"%s\" twice.", field.name());
       }
       boolean asIs = isPlainKey(field);
-      selected.add(
-          asIs ? Columns.literal(field) : Columns.literal(field).cast(DataTypes.StringType));
+      selected.add(asIs ? Columns.literal(field) : asText(field));
       groupTypes.add(asIs ? field.dataType() : DataTypes.StringType);
       groupNames.add(field.name());
     }
@@ -68,6 +67,15 @@ public record Selection(Dataset<Row> rows, Observation observation, List<String>
             Observation.Allowed.FINITE,
             at);
     return new Selection(data.select(selected.toArray(Column[]::new)), observation, groupNames);
+  }
+
+  /** An instant carries its offset, since an hour of local time recurs when the clocks go back. */
+  private static Column asText(StructField field) {
+    Column column = Columns.literal(field);
+    Column text = column.cast(DataTypes.StringType);
+    return field.dataType().equals(DataTypes.TimestampType)
+        ? functions.concat(text, functions.date_format(column, "XXX"))
+        : text;
   }
 
   /** True for a key that is kept as it is, and false for one that is kept as its text. */

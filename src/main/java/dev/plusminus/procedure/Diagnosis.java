@@ -22,8 +22,11 @@ final class Diagnosis {
 
   private static final double FEW_CARRIERS = 10;
 
-  private final Recipe recipe;
+  /** An exact mean is near zero within this many standard deviations of its rows. */
+  private static final double NEAR_ZERO = 0.1;
 
+  private final Recipe recipe;
+  private final Estimand estimand;
   private final Outcome outcome;
   private final String spentBudget;
   private final List<OneSample> parts;
@@ -31,7 +34,7 @@ final class Diagnosis {
 
   Diagnosis(Recipe recipe, Stages stages, Outcome outcome, String spentBudget) {
     this.recipe = recipe;
-
+    this.estimand = stages.estimand();
     this.outcome = outcome;
     this.spentBudget = spentBudget;
     this.parts = stages.estimand().parts();
@@ -77,7 +80,9 @@ final class Diagnosis {
     if (status == Status.BUDGET_EXHAUSTED) {
       warn(
           "budget-exhausted",
-          "%s was reached before the target. Raise it, or ask for less precision.",
+          recipe.target().isGiven()
+              ? "%s was reached before the target. Raise it, or ask for less precision."
+              : "%s does not allow as large a sample as the rule needs. Raise it.",
           spentBudget);
     }
     if (status == Status.DATA_EXHAUSTED) {
@@ -113,7 +118,10 @@ final class Diagnosis {
     }
   }
 
-  /** Whether the last interval from a sample was within its own width of zero. */
+  /**
+   * Whether the last interval from a sample was within its own width of zero, and any exact answer
+   * bears that out.
+   */
   private boolean wasNearZero() {
     boolean near = false;
     for (Stage stage : outcome.stages()) {
@@ -123,7 +131,12 @@ final class Diagnosis {
         near = Math.abs(estimate) <= 2 * halfWidth;
       }
     }
-    return near;
+    return near
+        && (outcome.status() != Status.EXACT
+            || estimand.answers().values().stream()
+                .anyMatch(
+                    answer ->
+                        Math.abs(answer.estimate()) <= NEAR_ZERO * answer.standardDeviation()));
   }
 
   private void shape(OneSample part, Summary summary) {
@@ -161,10 +174,11 @@ final class Diagnosis {
       warn(
           "few-units",
           "About %.0f of the %,d sampled %s carry most of the variance, and larger values may have"
-              + " gone unseen. Use a tighter target, --method bernstein or --method exact.",
+              + " gone unseen. Use a tighter target%s or --method exact.",
           Math.ceil(carriers),
           summary.size(),
-          units(part));
+          units(part),
+          recipe.grouped() || parts.size() > 1 ? "" : ", --method bernstein");
     }
     double observed = part.summarise(GroupKey.ALL).variance();
     if (observed > summary.variance() * (1.25 + 3 * Math.sqrt(2.0 / summary.size()))

@@ -86,7 +86,8 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       margin = Math.max(margin, margin(piece, (double) piece.size(), stages.quantiles()));
     }
     return margin * GuardedInterval.t(stages, answer, 1) * answer.standardError()
-        <= stages.halfWidth(answer);
+            <= stages.halfWidth(answer)
+        && GuardedInterval.unseenShift(stages, answer) <= stages.halfWidth(answer);
   }
 
   /**
@@ -115,7 +116,9 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
         int i = entry.getKey();
         Summary piece = entry.getValue();
         if (Floor.isInformative(piece)) {
-          need[i] = Math.max(need[i], sizes[i]);
+          double shift = stages.estimand().parts().get(i).unseenShift(piece, stages.quantiles());
+          double forExtremes = shift == 0 ? 0 : piece.size() * shift / stages.halfWidth(answer);
+          need[i] = Math.max(need[i], Math.max(sizes[i], forExtremes));
           floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.quantiles()));
         } else {
           floor[i] = Math.max(floor[i], Floor.forInformation(piece));

@@ -9,7 +9,8 @@ import java.util.Map;
 /**
  * The interval of {@link Guarded}: Student's, with the lesser of Satterthwaite's degrees of freedom
  * and those that the residuals' kurtosis leaves, so that a variance that rests on a few units
- * counts for less. It is given only for samples that have reached their {@link Floor}.
+ * counts for less. It is given only for samples that have reached their {@link Floor}, and is never
+ * narrower than the shift that {@link Foresight} allows for.
  */
 final class GuardedInterval {
   /**
@@ -20,7 +21,27 @@ final class GuardedInterval {
   private GuardedInterval() {}
 
   static Interval of(Stages stages, Summary summary) {
-    return Rule.around(summary, t(stages, summary, 1) * summary.standardError());
+    return Rule.around(
+        summary,
+        Math.max(t(stages, summary, 1) * summary.standardError(), unseenShift(stages, summary)));
+  }
+
+  /** The most that one sample behind an answer could be off for rows that it did not draw. */
+  static double unseenShift(Stages stages, Summary answer) {
+    double shift = 0;
+    for (Map.Entry<Integer, Summary> piece : pieces(stages, answer).entrySet()) {
+      if (Floor.isInformative(piece.getValue())) {
+        shift =
+            Math.max(
+                shift,
+                stages
+                    .estimand()
+                    .parts()
+                    .get(piece.getKey())
+                    .unseenShift(piece.getValue(), stages.quantiles()));
+      }
+    }
+    return shift;
   }
 
   static boolean isSupported(Stages stages, Summary summary) {

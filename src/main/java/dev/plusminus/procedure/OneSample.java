@@ -3,6 +3,7 @@ package dev.plusminus.procedure;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Variance;
@@ -10,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** A statistic of one population. It moves from drawing to a full scan when that is due. */
@@ -97,7 +99,8 @@ final class OneSample implements Estimand {
     }
     if (groups == null) {
       Map<GroupKey, Summary> seen = new LinkedHashMap<>();
-      Set<GroupKey> keys = sample().groups();
+      Set<GroupKey> keys = new TreeSet<>(sample().groups());
+      keys.addAll(isExact() ? Set.of() : recipe.foresight().groups());
       GroupKey.checkCount(keys.size());
       keys.forEach(key -> seen.put(key, summarise(key)));
       groups = seen;
@@ -114,6 +117,11 @@ final class OneSample implements Estimand {
               + " with --expr.");
     }
     return plain;
+  }
+
+  /** How far one of this population's answers could be off for extreme rows that were not drawn. */
+  double unseenShift(Summary piece, Quantiles quantiles) {
+    return recipe.foresight().unseenShift(this, piece, recipe.quantity().statistic(), quantiles);
   }
 
   /** {@code guarded} never lets a model claim less variance than the sample shows. */

@@ -13,7 +13,6 @@ import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Tally;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -234,23 +233,21 @@ public final class Outcome {
     if (status() != Status.DATA_EXHAUSTED) {
       return null;
     }
+    double shortfall = 0;
+    if (recipe.target().isGiven() && !recipe.needsBounds()) {
+      for (Summary answer : estimand.answers().values()) {
+        double ratio = stages.quantiles().z() * answer.standardError() / stages.halfWidth(answer);
+        shortfall = ratio * ratio > shortfall ? ratio * ratio : shortfall;
+      }
+    }
     double more = 0;
-    for (Summary answer : estimand.answers().values()) {
-      double forAnswer = 0;
-      double[] sizes = new double[estimand.parts().size()];
-      if (recipe.target().isGiven() && !recipe.needsBounds()) {
-
-        double shortfall =
-            Math.pow(stages.quantiles().z() * answer.standardError() / stages.halfWidth(answer), 2);
-        Arrays.setAll(sizes, i -> shortfall * estimand.parts().get(i).size());
-      }
-      for (int i = 0; i < sizes.length; i++) {
-        OneSample part = estimand.parts().get(i);
-        double wanted =
-            sizes[i] > part.size() ? sizes[i] : part.fellShort() ? stages.lastAsked() : 0;
-        forAnswer += Math.max(0, wanted - part.size());
-      }
-      more = Math.max(more, forAnswer);
+    for (OneSample part : estimand.parts()) {
+      // Where the width is reached, the rule's last request stands in; and where that was for all
+      // there is, as much again.
+      double asked =
+          stages.lastAsked() == Long.MAX_VALUE ? 2.0 * part.size() : (double) stages.lastAsked();
+      double wanted = shortfall > 1 ? shortfall * part.size() : part.fellShort() ? asked : 0;
+      more += Math.max(0, wanted - part.size());
     }
     return (long) Math.ceil(more);
   }

@@ -36,7 +36,8 @@ public record Recipe(
     Population population,
     Constants constants,
     boolean grouped,
-    boolean oneInput) {
+    boolean oneInput,
+    Foresight foresight) {
 
   public Recipe {
     checkMethod(quantity, method, grouped);
@@ -64,12 +65,19 @@ public record Recipe(
       Population population,
       Constants constants,
       boolean grouped) {
-    this(quantity, method, target, quantiles, population, constants, grouped, false);
+    this(
+        quantity, method, target, quantiles, population, constants, grouped, false, Foresight.NONE);
   }
 
   /** The same for two populations that are parts of one input. */
   public Recipe onOneInput() {
-    return new Recipe(quantity, method, target, quantiles, population, constants, grouped, true);
+    return new Recipe(
+        quantity, method, target, quantiles, population, constants, grouped, true, foresight);
+  }
+
+  public Recipe with(Foresight known) {
+    return new Recipe(
+        quantity, method, target, quantiles, population, constants, grouped, oneInput, known);
   }
 
   private static void checkMethod(Quantity quantity, Method method, boolean grouped) {
@@ -180,7 +188,8 @@ public record Recipe(
         population,
         constants.with(BOUNDS, bounds),
         grouped,
-        oneInput);
+        oneInput,
+        foresight);
   }
 
   public Variance variance() {

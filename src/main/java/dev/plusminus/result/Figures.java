@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class Figures {
   private Figures() {}
 
-  /** Rounds to the second significant digit of the half-width; without one, to ten digits. */
+  /** Rounds to the second significant digit of the half-width; without one, to twelve digits. */
   static String rounded(@Nullable Double value, @Nullable Double halfWidth) {
     if (value == null) {
       return "none";
@@ -18,7 +18,7 @@ final class Figures {
     if (halfWidth == null || halfWidth == 0) {
       return value == Math.rint(value) && Math.abs(value) < 1e15
           ? count(value.longValue())
-          : show(BigDecimal.valueOf(value).round(new MathContext(10)).stripTrailingZeros());
+          : show(BigDecimal.valueOf(value).round(new MathContext(12)).stripTrailingZeros());
     }
     BigDecimal width = BigDecimal.valueOf(halfWidth).round(new MathContext(2));
     int decimals = 2 - (width.precision() - width.scale());

@@ -71,7 +71,10 @@ final class Text {
     List<Line> lines = new ArrayList<>();
     for (Group group : estimate.groups()) {
       StringJoiner key = new StringJoiner(", ");
-      group.key().forEach((column, value) -> key.add(column + "=" + value));
+      group
+          .key()
+          .forEach(
+              (column, value) -> key.add(column + "=" + ("null".equals(value) ? "'null'" : value)));
       boolean met = group.status() == Status.MET || group.status() == Status.EXACT;
       lines.add(
           new Line(

@@ -26,6 +26,12 @@ public final class Values implements Serializable {
   private int next;
 
   void add(double key, double value, GroupKey group) {
+    // Serialisation makes all NaNs alike, so one from the data travels as an infinity, which no
+    // value is.
+    put(key, RowValue.isNotANumber(value) ? Double.POSITIVE_INFINITY : value, group);
+  }
+
+  private void put(double key, double value, GroupKey group) {
     if (size == keys.length) {
       resize(2 * size + 1);
     }
@@ -36,9 +42,7 @@ public final class Values implements Serializable {
       GroupKey.checkCount(shared.size());
     }
     keys[size] = key;
-    // Serialisation makes all NaNs alike, so one from the data travels as an infinity, which no
-    // value is.
-    values[size++] = RowValue.isNotANumber(value) ? Double.POSITIVE_INFINITY : value;
+    values[size++] = value;
   }
 
   Values trimmed() {
@@ -67,7 +71,7 @@ public final class Values implements Serializable {
 
   private void copy(Values from, int[] indices) {
     for (int i : indices) {
-      add(from.keys[i], from.values[i], from.group(i));
+      put(from.keys[i], from.values[i], from.group(i));
     }
   }
 

@@ -14,10 +14,18 @@ import dev.plusminus.measure.Selection;
 import dev.plusminus.scan.Census;
 import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
+import dev.plusminus.scan.Lineage;
 import dev.plusminus.scan.Passes;
+import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Tally;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +39,11 @@ public final class Candidate {
   private final @Nullable ParquetTable parquet;
   private final Passes passes;
   private final boolean stratifies;
+
+  /** The path of the one column that the measure is computed from; or empty. */
+  private final List<String> source;
+
+  private final boolean isPlainColumn;
   private Selection selection;
   private @Nullable BlockTable blocks;
   private @Nullable Strata strata;
@@ -44,13 +57,17 @@ public final class Candidate {
     this.stratifies = stratifies;
     this.finding = FileScan.of(selection.rows());
     FileScan scan = finding.scan();
-    String measure =
-        scan != null && selection.observation().value() instanceof RowValue.Scalar
-            ? scan.plainColumn().orElse(null)
+    RowValue value = selection.observation().value();
+    boolean isScalar = value instanceof RowValue.Scalar;
+    Lineage lineage =
+        scan != null && (isScalar || (value instanceof RowValue.One one && one.counted() != null))
+            ? scan.lineage(0)
             : null;
+    this.source = lineage == null ? List.of() : lineage.source().orElse(List.of());
+    this.isPlainColumn = isScalar && lineage != null && lineage.isUnchanged();
     ParquetTable footers =
         scan != null && ParquetTable.canSurvey(scan)
-            ? new ParquetTable(scan, jobs, measure, mayDrawBlocks, mayDrawBlocks && stratifies)
+            ? new ParquetTable(scan, jobs, source, mayDrawBlocks, mayDrawBlocks && stratifies)
             : null;
     this.parquet = footers;
     this.passes = new Passes(jobs, scan, () -> footers == null ? 0 : footers.columnBytes());
@@ -76,7 +93,44 @@ public final class Candidate {
     if (value instanceof RowValue.One || value.equals(RowValue.Scalar.of(DataTypes.BooleanType))) {
       return Optional.of(new Interval(0, 1));
     }
-    return parquet == null ? Optional.empty() : parquet.bounds();
+    return storedBounds();
+  }
+
+  /** The least and greatest value in the footers, if the measure is a plain Parquet column. */
+  Optional<Interval> storedBounds() {
+    return parquet == null || !isPlainColumn ? Optional.empty() : parquet.bounds();
+  }
+
+  /** Whether the blocks can be stratified by the statistics of the measure. */
+  boolean hasStatistics() {
+    return parquet != null && !source.isEmpty();
+  }
+
+  /** The share of the blocks that lack such statistics all the same. */
+  double blindShare() {
+    return parquet == null ? 0 : (double) parquet.blindBlocks() / blocks().zones().blocks();
+  }
+
+  /**
+   * The groups that the files are sure to hold, where the keys follow from the partitions alone.
+   */
+  Set<GroupKey> listedGroups() {
+    FileScan scan = finding.scan();
+    Observation observation = selection.observation();
+    int keys = observation.groupTypes().size();
+    if (scan == null || scan.filtersRows() || keys == 0) {
+      return Set.of();
+    }
+    List<Function<InternalRow, @Nullable Object>> columns =
+        IntStream.range(observation.at().length - keys, observation.at().length)
+            .mapToObj(scan::lineage)
+            .flatMap(lineage -> lineage.ofPartition().stream())
+            .toList();
+    return columns.size() < keys
+        ? Set.of()
+        : scan.files().stream()
+            .map(file -> observation.key(i -> columns.get(i).apply(file.partition())))
+            .collect(Collectors.toSet());
   }
 
   /** Why blocks are not safe here; null if they are. */

@@ -4,7 +4,9 @@ import dev.plusminus.frame.BlockSampler;
 import dev.plusminus.frame.Strata;
 import dev.plusminus.frame.Zones;
 import dev.plusminus.measure.Features;
+import dev.plusminus.procedure.Foresight;
 import dev.plusminus.procedure.FullScan;
+import dev.plusminus.procedure.Quantity;
 import dev.plusminus.procedure.Recipe;
 import dev.plusminus.procedure.Sampler;
 import dev.plusminus.result.Method;
@@ -18,9 +20,12 @@ import dev.plusminus.rows.RowSampler;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.HeldRows;
+import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Statistic;
 import dev.plusminus.stats.Variance;
 import java.util.List;
+import java.util.Locale;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -90,11 +95,18 @@ public record Choice(
               .map(candidate -> candidate.blocks().toString())
               .distinct()
               .collect(Collectors.joining(", and "));
+      boolean blind =
+          recipe.stratifies()
+              && recipe.quantity() != Quantity.COUNT
+              && !candidates.stream().allMatch(Candidate::hasStatistics);
       return new Choice(
           recipe,
           asked,
           Sampling.BLOCKS,
-          (asked == Sampling.BLOCKS ? "asked for; " : "") + "drawn from " + blocks,
+          (asked == Sampling.BLOCKS ? "asked for; " : "")
+              + "drawn from "
+              + blocks
+              + (blind ? ", with no statistics for this measure" : ""),
           false,
           maxRows);
     }
@@ -111,13 +123,46 @@ public record Choice(
         maxRows);
   }
 
-  public List<Warning> warnings() {
-    return asked == Sampling.BLOCKS
-            && sampling != Sampling.BLOCKS
-            && recipe.method() != Method.EXACT
-        ? List.of(
-            new Warning("blocks-unavailable", "Rows were sampled, and not blocks: " + reason + "."))
-        : List.of();
+  public List<Warning> warnings(List<Candidate> candidates) {
+    if (sampling != Sampling.BLOCKS) {
+      return asked == Sampling.BLOCKS && recipe.method() != Method.EXACT
+          ? List.of(
+              new Warning(
+                  "blocks-unavailable", "Rows were sampled, and not blocks: " + reason + "."))
+          : List.of();
+    }
+    double blind = candidates.stream().mapToDouble(Candidate::blindShare).max().orElseThrow();
+    return blind == 0
+        ? List.of()
+        : List.of(
+            new Warning(
+                "no-statistics",
+                String.format(
+                    Locale.ROOT,
+                    "%.0f%% of the blocks have no statistics; Spark writes none where a column"
+                        + " holds NaN. If a few of them stand far from the rest, the interval may"
+                        + " miss. Store nulls in place of NaN, or use --method exact.",
+                    Math.ceil(100 * blind))));
+  }
+
+  /** What {@code guarded} should know of the table, beyond what its strata hold. */
+  public Foresight foresight(List<Candidate> candidates) {
+    if (scansOnly || recipe.method() != Method.GUARDED) {
+      return Foresight.NONE;
+    }
+    boolean fellBack = asked == Sampling.AUTO && sampling == Sampling.ROWS && !recipe.isPriced();
+    List<Interval> ranges =
+        fellBack
+            ? candidates.stream().flatMap(candidate -> candidate.storedBounds().stream()).toList()
+            : List.of();
+    Interval extremes =
+        ranges.stream()
+            .reduce(
+                (a, b) ->
+                    new Interval(Math.min(a.lower(), b.lower()), Math.max(a.upper(), b.upper())))
+            .orElse(null);
+    return new Foresight(
+        extremes, sampling == Sampling.HEAD ? Set.of() : candidates.get(0).listedGroups());
   }
 
   public Sampler sampler(Candidate candidate, long seed) {

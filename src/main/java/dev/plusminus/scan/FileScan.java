@@ -8,13 +8,14 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.FilterExec;
 import org.apache.spark.sql.execution.ProjectExec;
@@ -27,19 +28,21 @@ import org.jspecify.annotations.Nullable;
 
 /** A query that only filters and projects the files of one table, each row on its own. */
 public final class FileScan {
-  private static final Set<String> PLAIN_LISTINGS =
-      Set.of("InMemoryFileIndex", "CatalogFileIndex", "MetadataLogFileIndex");
-  private static final int MOST_ROOTS_CHECKED = 20;
 
   private final FileSourceScanExec scan;
   private final Steps steps;
+
+  /** The filters and projections above the scan, from the lowest. */
+  private final List<SparkPlan> above;
+
   private final List<DataFile.InPartition> files;
   private final Configuration configuration;
 
   /** A plain scan, or else why the query is not one. */
   public record Finding(@Nullable FileScan scan, String whyNot) {}
 
-  private FileScan(FileSourceScanExec scan, Steps steps) {
+  private FileScan(FileSourceScanExec scan, Steps steps, List<SparkPlan> above) {
+    this.above = above;
     this.scan = scan;
     this.steps = steps;
     this.files =
@@ -62,7 +65,7 @@ public final class FileScan {
       above.push(node);
     }
     if (!(node instanceof FileSourceScanExec scan)
-        || !PLAIN_LISTINGS.contains(scan.relation().location().getClass().getSimpleName())) {
+        || !TableFormats.isPlainListing(scan.relation())) {
       return new Finding(null, "the input is not a plain scan of files");
     }
     if (Stream.concat(
@@ -87,21 +90,7 @@ public final class FileScan {
             Scala.list(((ProjectExec) step).projectList()), input, above.peekLast() == step);
       }
     }
-    return new Finding(new FileScan(scan, steps), "");
-  }
-
-  /** Refuses a caller's Dataset that reads the raw files of a Delta, Hudi or Iceberg table. */
-  public static void refuseRawTableFiles(Dataset<?> data) {
-    for (LogicalPlan leaf : Scala.list(data.queryExecution().analyzed().collectLeaves())) {
-      if (leaf instanceof org.apache.spark.sql.execution.datasources.LogicalRelation logical
-          && logical.relation() instanceof HadoopFsRelation relation
-          && relation.fileFormat().getClass() == ParquetFileFormat.class
-          && PLAIN_LISTINGS.contains(relation.location().getClass().getSimpleName())) {
-        TableFormats.refuseRawFiles(
-            Scala.list(relation.location().rootPaths()).stream().limit(MOST_ROOTS_CHECKED).toList(),
-            data.sparkSession().sessionState().newHadoopConfWithOptions(relation.options()));
-      }
-    }
+    return new Finding(new FileScan(scan, steps, List.copyOf(above)), "");
   }
 
   public HadoopFsRelation relation() {
@@ -143,12 +132,35 @@ public final class FileScan {
     return steps;
   }
 
-  /** The data column that is the first selected one, unchanged. */
-  public Optional<String> plainColumn() {
-    int place = steps.sourceOfFirst();
-    return place >= 0 && place < required().size()
-        ? Optional.of(required().fieldNames()[place])
-        : Optional.empty();
+  /** How the selected column at this position is computed. */
+  public Lineage lineage(int position) {
+    SparkPlan top = above.isEmpty() ? scan : above.get(above.size() - 1);
+    Expression expression = top.output().apply(position);
+    for (int i = above.size() - 1; i >= 0; i--) {
+      if (above.get(i) instanceof ProjectExec projection) {
+        expression = inline(expression, Scala.list(projection.projectList()));
+      }
+    }
+    List<Attribute> scanned = Scala.list(scan.output());
+    return new Lineage(expression, scanned.subList(required().size(), scanned.size()));
+  }
+
+  private static Expression inline(Expression expression, List<NamedExpression> definitions) {
+    if (!(expression instanceof Attribute column)) {
+      return expression.mapChildren(child -> inline(child, definitions));
+    }
+    return definitions.stream()
+        .filter(
+            definition ->
+                definition instanceof Alias && definition.exprId().equals(column.exprId()))
+        .map(definition -> ((Alias) definition).child())
+        .findFirst()
+        .orElse(expression);
+  }
+
+  /** Whether some rows of the files that are read may be left out. */
+  public boolean filtersRows() {
+    return above.stream().anyMatch(FilterExec.class::isInstance);
   }
 
   /** The files left after partition pruning, in order of their paths. */

@@ -1,7 +1,5 @@
 package dev.plusminus.simulation;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.plusminus.procedure.Budget;
 import dev.plusminus.procedure.Outcome;
 import dev.plusminus.procedure.Recipe;
@@ -32,7 +30,8 @@ public final class Replay {
   private final Map<GroupKey, Outcome.Answer> exactGroups;
 
   /** What one trial gave. */
-  public record Trial(Audit.Trial figures, Status status, int queries, boolean pilotVaried) {}
+  public record Trial(
+      Audit.Trial figures, Status status, int queries, boolean pilotVaried, boolean lacksGroup) {}
 
   public Replay(Recipe recipe, List<HeldPopulation> populations, long maxRows, int maxQueries) {
     this.recipe = recipe;
@@ -63,6 +62,7 @@ public final class Replay {
             .toList();
     Outcome outcome = Outcome.run(recipe, samplers, budget, stage -> {});
     Interval interval = outcome.interval();
+    Map<GroupKey, Outcome.Answer> groups = outcome.groups();
     Double firstSd =
         outcome.stages().isEmpty() ? null : outcome.stages().get(0).standardDeviation();
     Audit.Trial figures =
@@ -70,19 +70,23 @@ public final class Replay {
             outcome.estimate(),
             interval == null ? null : interval.lower(),
             interval == null ? null : interval.upper(),
-            recipe.grouped() ? allCover(outcome.groups()) : covers(interval, exact.estimate()),
+            recipe.grouped() ? allCover(groups) : covers(interval, exact.estimate()),
             outcome.sampleSize());
-    return new Trial(figures, outcome.status(), budget.queries(), firstSd != null && firstSd > 0);
+    return new Trial(
+        figures,
+        outcome.status(),
+        budget.queries(),
+        firstSd != null && firstSd > 0,
+        !groups.keySet().containsAll(exactGroups.keySet()));
   }
 
   /** Whether every interval that was given covers; null if none was. */
   private @Nullable Boolean allCover(Map<GroupKey, Outcome.Answer> groups) {
     Boolean all = null;
     for (Map.Entry<GroupKey, Outcome.Answer> group : groups.entrySet()) {
-      Boolean covers =
-          covers(
-              group.getValue().interval(),
-              requireNonNull(exactGroups.get(group.getKey())).estimate());
+      // A partition whose files have no rows is listed, but is no group of the exact answer.
+      Outcome.Answer truth = exactGroups.get(group.getKey());
+      Boolean covers = covers(group.getValue().interval(), truth == null ? null : truth.estimate());
       if (covers != null) {
         all = covers && (all == null || all);
       }

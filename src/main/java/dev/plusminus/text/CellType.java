@@ -5,6 +5,7 @@ import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.Locale;
+import java.util.function.Supplier;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
@@ -46,8 +47,15 @@ record CellType(String column, DataType type, Notation notation, Missing missing
         column, stated.simpleString());
   }
 
-  /** Null if the cell is missing. */
-  @Nullable Object read(String cell) {
+  CellType as(DataType other) {
+    return new CellType(column, other, notation, missing);
+  }
+
+  /**
+   * Null if the cell is missing. A number that could be read in two ways must be the same in {@code
+   * ofFile}, the notation that the cell's own file shows.
+   */
+  @Nullable Object read(String cell, Supplier<Notation> ofFile) {
     if (missing.marks(cell)) {
       return null;
     }
@@ -62,15 +70,24 @@ record CellType(String column, DataType type, Notation notation, Missing missing
     }
     String number = notation.normalise(cell);
     if (number == null) {
-      throw Notation.isNumber(cell) ? doubtful(cell) : unreadable(cell, "a number");
+      throw Notation.isNumber(cell)
+          ? doubtful(cell, notation == Notation.POINT || notation == Notation.COMMA)
+          : unreadable(cell, "a number");
+    }
+    if (notation.mayMisread(cell) && !number.equals(ofFile.get().normalise(cell))) {
+      throw doubtful(cell, false);
     }
     return ofNumber(number);
   }
 
-  /** Reads a number that is in Java's notation. */
-  Object ofNumber(String number) {
+  /** Reads a number that is in Java's notation. Null if it marks a missing value. */
+  @Nullable Object ofNumber(String number) {
+    double value = Double.parseDouble(number);
+    if (value == missing.number()) {
+      return null;
+    }
     if (type.equals(DataTypes.DoubleType)) {
-      return Double.parseDouble(number);
+      return value;
     }
     try {
       BigDecimal exact = new BigDecimal(number);
@@ -112,9 +129,9 @@ record CellType(String column, DataType type, Notation notation, Missing missing
             schemaOption("STRING")));
   }
 
-  private Unreadable doubtful(String cell) {
+  private Unreadable doubtful(String cell, boolean ofOtherNotation) {
     String problem =
-        notation == Notation.POINT || notation == Notation.COMMA
+        ofOtherNotation
             ? "does not have the decimal "
                 + notation.name().toLowerCase(Locale.ROOT)
                 + " that the column is read with"

@@ -15,23 +15,26 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A column in which at least half the cells are numbers is numeric, so a stray word is an error
  * and not a reason to read it as text. Numbers are doubles, since whole ones may gain decimals
- * later on; only whole numbers too long for a double, such as keys, are kept exact.
+ * later on; only whole numbers too long for a double, such as keys, are kept exact. A query that
+ * uses such a column as a code reads it as text after all.
  */
 final class ColumnSurvey {
-  /** The field metadata that shows a text column's first word. */
-  static final String EXAMPLE = "plusminus.example";
 
   private static final Pattern WHOLE = Pattern.compile("-?\\d{1,38}");
+  private static final Pattern MONTH = Pattern.compile("[01]?\\d\\.(19|20)\\d\\d");
 
   private int numbers;
   private int booleans;
   private int words;
   private int onlyPoint;
   private int onlyComma;
-
+  private int months;
   private boolean allWhole = true;
   private boolean tooLong;
   private @Nullable String word;
+
+  /** A number that reads differently in the two notations. */
+  private @Nullable String ambiguous;
 
   /** Adds a cell that is not missing. */
   void add(String cell) {
@@ -40,7 +43,8 @@ final class ColumnSurvey {
     if (point != null || comma != null) {
       onlyPoint += comma == null ? 1 : 0;
       onlyComma += point == null ? 1 : 0;
-
+      months += comma == null && MONTH.matcher(cell).matches() ? 1 : 0;
+      ambiguous = point == null || comma == null || point.equals(comma) ? ambiguous : cell;
       addNumber(cell);
     } else if (CellType.isBoolean(cell)) {
       booleans++;
@@ -76,15 +80,34 @@ final class ColumnSurvey {
     return Optional.of(onlyComma > onlyPoint ? Notation.COMMA : Notation.POINT);
   }
 
+  /** The same as evidence for other columns, which months such as 05.2024 are not. */
+  Optional<Notation> suggestedNotation() {
+    return months == numbers ? Optional.empty() : provenNotation();
+  }
+
+  /** A cell whose separator only other columns show to mark thousands; null if there is none. */
+  @Nullable String thousandsByHearsay(Notation notation) {
+    String read =
+        ambiguous == null || provenNotation().isPresent() ? null : notation.normalise(ambiguous);
+    return read == null || read.contains(".") ? null : ambiguous;
+  }
+
   /** The notation to read with, where {@code otherwise} is what the rest of the file suggests. */
   Notation notation(Notation otherwise) {
     return provenNotation().orElse(otherwise);
   }
 
-  StructField field(String name, DataType type, TextFile file) {
+  /** The column with its guessed type. {@code doubt} is a warning about its notation. */
+  StructField field(String name, DataType type, TextFile file, @Nullable String doubt) {
     MetadataBuilder metadata = new MetadataBuilder();
+    if (type instanceof NumericType) {
+      metadata.putBoolean(RecordFormat.GUESSED, true);
+    }
+    if (doubt != null) {
+      metadata.putString(RecordFormat.DOUBT, doubt);
+    }
     if (word != null && type instanceof StringType) {
-      metadata.putString(EXAMPLE, CellType.show(word) + " in " + file);
+      metadata.putString(RecordFormat.EXAMPLE, CellType.show(word) + " in " + file);
     }
     return new StructField(name, type, true, metadata.build());
   }

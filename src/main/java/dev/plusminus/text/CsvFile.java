@@ -3,10 +3,11 @@ package dev.plusminus.text;
 import dev.plusminus.result.BadInputException;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -18,15 +19,22 @@ final class CsvFile implements RecordFormat.FileRecords {
   /** How much of a file's head is searched for quoted line breaks before a later range is read. */
   private static final int HEAD_BYTES = 1 << 13;
 
-  private static final Pattern TOTAL = Pattern.compile("(?i)((grand )?totals?|sum|summe|gesamt):?");
-
   private final CsvFormat format;
   private final TextFile file;
   private final CsvCells cells;
   private final boolean inParts;
   private final CellType[] types;
   private final int[] positions;
+  private final List<Supplier<Notation>> ownNotations;
+  private final TotalRows totals;
+
+  /** Tab-separated files seldom quote, so there a quote that spans rows may be plain text. */
+  private final boolean doubtsQuotes;
+
   private int width;
+
+  /** This file's header, if it has words that no row of data would repeat. */
+  private String[] repeatable = new String[0];
 
   /** The header's cells, counting any without a name at its end. */
   private int headerCells;
@@ -40,9 +48,17 @@ final class CsvFile implements RecordFormat.FileRecords {
     this.cells = new CsvCells(format.dialect, true);
     this.inParts = format.whyNotSplittable() == null;
     this.types =
-        Arrays.stream(required.fieldNames())
-            .map(name -> format.column(name).cells())
+        Arrays.stream(required.fields())
+            .map(field -> format.column(field.name()).cells().as(field.dataType()))
             .toArray(CellType[]::new);
+    Supplier<CsvFormat> alone = new Once<>(() -> format.alone(file));
+    this.ownNotations =
+        Arrays.stream(required.fieldNames())
+            .<Supplier<Notation>>map(name -> () -> alone.get().notation(name))
+            .toList();
+    this.totals = new TotalRows(format.dialect, format.options.flag("totalRow").orElse(null));
+    this.doubtsQuotes =
+        format.dialect.delimiter().equals("\t") && format.options.character("quote").isEmpty();
     this.positions =
         Arrays.stream(required.fieldNames())
             .mapToInt(name -> format.column(name).position())
@@ -107,14 +123,27 @@ final class CsvFile implements RecordFormat.FileRecords {
 
   private String[] split(String line, Lines lines) {
     refuseQuotedBreak(line);
-    return cells.split(inParts ? line : cells.record(line, lines::nextBeyond));
+    String record = inParts ? line : cells.record(line, lines::nextBeyond);
+    if (doubtsQuotes
+        && width > 1
+        && record.length() > line.length()
+        && record
+            .lines()
+            .allMatch(part -> part.chars().filter(c -> c == '\t').count() == width - 1)) {
+      throw new CellType.Unreadable(
+          "the quote in "
+              + CellType.show(line)
+              + " closes on a later line, yet each line could be a row of its own. If quotes are"
+              + " plain text here, use --option quote= and otherwise --option 'quote=\"'.");
+    }
+    return cells.split(record);
   }
 
   /**
    * Passes the title and the header. The header is the first record with most of the known names.
    */
   private void readHeader(Lines lines) {
-    for (int skip = format.skipLines; skip > 0 && lines.nextBeyond() != null; ) {
+    for (int skip = format.options.skipRows().orElse(0); skip > 0 && lines.nextBeyond() != null; ) {
       skip--;
     }
     Set<String> known =
@@ -169,6 +198,12 @@ final class CsvFile implements RecordFormat.FileRecords {
   private void match(String[] header, Lines lines) {
     width = CsvCells.usedWidth(header);
     headerCells = header.length;
+    repeatable =
+        width > 1
+                && !Arrays.stream(header)
+                    .allMatch(cell -> cell.isEmpty() || Notation.isNumber(cell))
+            ? header
+            : repeatable;
     Map<String, Integer> found = new HashMap<>();
     for (int i = 0; i < width; i++) {
       found.merge(RecordFormat.fold(CsvFormat.nameAt(header[i], i)), i, (earlier, later) -> -1);
@@ -190,15 +225,12 @@ final class CsvFile implements RecordFormat.FileRecords {
     }
   }
 
-  private static boolean isTotal(String cell) {
-    return !cell.isEmpty() && Character.isLetter(cell.charAt(0)) && TOTAL.matcher(cell).matches();
-  }
-
   private @Nullable InternalRow nextRow(Lines lines) {
     for (String line = lines.next(); line != null; line = lines.next()) {
       String[] record = split(line, lines);
       // A lone Ctrl-Z, with which DOS programs end a file, is trimmed away like a blank line.
-      if (record.length == 0) {
+      // Files that were joined end to end repeat their header.
+      if (record.length == 0 || Arrays.equals(record, repeatable)) {
         continue;
       }
       // One spare empty cell is not harmless: an unquoted delimiter pushes an empty last cell out.
@@ -216,19 +248,16 @@ final class CsvFile implements RecordFormat.FileRecords {
                 record.length,
                 width));
       }
-      if (!Boolean.FALSE.equals(format.totalRow) && isTotal(record[0]) && !lines.hasAfter(0)) {
-        if (format.totalRow == null) {
-          throw new CellType.Unreadable(
-              "the last row, "
-                  + CellType.show(line)
-                  + ", looks like a total. Leave it out with --option totalRow=true, or keep it"
-                  + " with totalRow=false.");
-        }
+      TotalRows.Kind kind = totals.kindOf(record, line, lines);
+      if (kind == TotalRows.Kind.LAST) {
         return null;
+      }
+      if (kind == TotalRows.Kind.SUBTOTAL) {
+        continue;
       }
       @Nullable Object[] values = new Object[types.length];
       for (int i = 0; i < values.length; i++) {
-        values[i] = types[i].read(record[positions[i]]);
+        values[i] = types[i].read(record[positions[i]], ownNotations.get(i));
       }
       return new GenericInternalRow(values);
     }

@@ -26,14 +26,13 @@ final class CsvFormat implements RecordFormat {
   /** The cells of most of the first file's rows, which may all end in a spare delimiter. */
   final int usualWidth;
 
-  final int skipLines;
-
-  /** Whether a last row labelled as a total is one; null if the user has not said. */
-  final @Nullable Boolean totalRow;
+  final TextOptions options;
 
   private final Map<String, CsvColumn> columns;
   private final @Nullable String whyNotSplittable;
   private final Map<String, String> detected;
+
+  private final String firstName;
 
   /** Known on the driver only. */
   private final transient @Nullable TextFile firstFile;
@@ -54,12 +53,12 @@ final class CsvFormat implements RecordFormat {
     this.header = header;
     this.width = width;
     this.usualWidth = usualWidth;
-    this.skipLines = options.skipRows().orElse(0);
-    this.totalRow = options.flag("totalRow").orElse(null);
+    this.options = options;
     this.columns = columns;
     this.whyNotSplittable = whyNotSplittable;
     this.detected = detected;
     this.firstFile = firstFile;
+    this.firstName = firstFile.toString();
   }
 
   /** A column without a name is called as Spark calls it. */
@@ -69,6 +68,18 @@ final class CsvFormat implements RecordFormat {
 
   CsvColumn column(String name) {
     return requireNonNull(columns.get(RecordFormat.fold(name)));
+  }
+
+  /** The format, as far as notations go, that a file would have if it were the whole table. */
+  CsvFormat alone(TextFile file) {
+    return options.notation().isPresent() || file.toString().equals(firstName)
+        ? this
+        : CsvSurvey.format(file, options);
+  }
+
+  Notation notation(String name) {
+    CsvColumn column = columns.get(RecordFormat.fold(name));
+    return column == null ? Notation.DOUBTFUL : column.cells().notation();
   }
 
   @Override

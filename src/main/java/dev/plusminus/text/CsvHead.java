@@ -16,6 +16,10 @@ final class CsvHead {
 
   private final CsvDialect dialect;
   private final List<String[]> records = new ArrayList<>();
+
+  /** The records that have a blank line above them. */
+  private final BitSet belowBlank = new BitSet();
+
   private final int width;
   private final int header;
   private boolean spansLines;
@@ -38,6 +42,8 @@ final class CsvHead {
       String[] split = cells.split(record);
       if (split.length > 0) {
         records.add(split);
+      } else if (!cells.isComment(line)) {
+        belowBlank.set(records.size());
       }
     }
     width = commonestWidth();
@@ -82,11 +88,22 @@ final class CsvHead {
 
   /** A title fills few cells, even where a spreadsheet has padded it to the table's width. */
   private int firstFullRecord() {
+    int belowTitle = headerBelowTitleBlock();
+    if (belowTitle > 0) {
+      return belowTitle;
+    }
     BitSet filled = new BitSet();
+    int[] counts = new int[width];
     for (String[] record : records) {
       for (int i = 0; i < Math.min(width, record.length); i++) {
-        filled.set(i, filled.get(i) || !record[i].isEmpty());
+        counts[i] += record[i].isEmpty() ? 0 : 1;
+        filled.set(i, counts[i] > 0);
       }
+    }
+    // A header need not name a last column that holds only the odd note.
+    int leastWidth = filled.length();
+    while (leastWidth > 0 && 2 * counts[leastWidth - 1] < records.size()) {
+      leastWidth--;
     }
     int ofOtherWidth = -1;
     for (int i = 0; i < Math.min(records.size(), LONGEST_TITLE); i++) {
@@ -97,15 +114,34 @@ final class CsvHead {
         if (ofOtherWidth >= 0 && looksLikeData(i)) {
           return ofOtherWidth;
         }
-        boolean groupsColumns =
-            !unnamedIndex && named < filled.cardinality() && isHeaderOverNumbers(i + 1);
-        if (CsvCells.usedWidth(record) == filled.length() && !groupsColumns) {
+        int used = CsvCells.usedWidth(record);
+        boolean isAboveHeader =
+            (!unnamedIndex && named < filled.cardinality() && isHeaderOverNumbers(i + 1))
+                || (beginsBlock(i + 1) && used < CsvCells.usedWidth(records.get(i + 1)));
+        if (used >= leastWidth && used <= filled.length() && !isAboveHeader) {
           return i;
         }
         ofOtherWidth = i;
       }
     }
     return Math.max(0, ofOtherWidth);
+  }
+
+  /**
+   * A title of keys and values fills a narrow table, and only the blank line below sets it apart.
+   */
+  private int headerBelowTitleBlock() {
+    for (int i = 1; i < Math.min(records.size(), LONGEST_TITLE) && !looksLikeData(i - 1); i++) {
+      if (i > 1 && beginsBlock(i) && records.get(i).length == width && isHeaderOverNumbers(i)) {
+        return i;
+      }
+    }
+    return 0;
+  }
+
+  /** Whether a blank line is above a record, in a file that does not have one above each. */
+  private boolean beginsBlock(int index) {
+    return index < records.size() && belowBlank.get(index) && !belowBlank.get(index + 1);
   }
 
   private boolean isHeaderOverNumbers(int index) {

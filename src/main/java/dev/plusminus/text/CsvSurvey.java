@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -15,6 +16,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,9 @@ public final class CsvSurvey {
 
   /** Where two fit equally the earlier wins, since commas also turn up inside cells. */
   private static final List<String> DELIMITERS = List.of("\t", ";", "|", ",");
+
+  /** A quoted cell, inside which no character is the delimiter. */
+  private static final Pattern QUOTED = Pattern.compile("(?<![^\\t;|, ])\"[^\"]*\"");
 
   static final Pattern SEPARATOR_LINE = Pattern.compile("(?i)\"?sep=(.)\"?[,;\t ]*");
 
@@ -47,6 +52,10 @@ public final class CsvSurvey {
 
   /** The format of a table whose first file is this one. */
   public static RecordFormat of(TextFile file, TextOptions options) {
+    return format(file, options);
+  }
+
+  static CsvFormat format(TextFile file, TextOptions options) {
     try {
       return new CsvSurvey(file, options).survey();
     } catch (CellType.Unreadable e) {
@@ -54,7 +63,7 @@ public final class CsvSurvey {
     }
   }
 
-  private RecordFormat survey() {
+  private CsvFormat survey() {
     readLines();
     boolean firstIsHeader = !hasHeader || options.skipRows().isPresent();
     CsvHead head = new CsvHead(lines, dialect(firstIsHeader), firstIsHeader);
@@ -126,7 +135,13 @@ public final class CsvSurvey {
     }
     List<CsvHead> heads =
         DELIMITERS.stream()
-            .filter(candidate -> first.stream().anyMatch(line -> line.contains(candidate)))
+            .filter(
+                candidate ->
+                    first.stream()
+                        .anyMatch(
+                            line ->
+                                line.contains(candidate)
+                                    && QUOTED.matcher(line).replaceAll("").contains(candidate)))
             .map(candidate -> new CsvHead(first, dialectWith(candidate), firstIsHeader))
             .toList();
     return heads.stream()
@@ -160,7 +175,7 @@ public final class CsvSurvey {
         options.character("comment").orElse('\0'));
   }
 
-  private RecordFormat columns(CsvHead head, @Nullable String whyNotSplittable) {
+  private CsvFormat columns(CsvHead head, @Nullable String whyNotSplittable) {
     StructField[] stated = options.schema().fields();
     String[] names = head.header().clone();
     ColumnSurvey[] surveys = new ColumnSurvey[hasHeader ? CsvCells.usedWidth(names) : names.length];
@@ -195,8 +210,11 @@ public final class CsvSurvey {
       if (cells.notation() == Notation.COMMA && type instanceof NumericType) {
         detected.put("decimal", "comma");
       }
-      columns.putIfAbsent(
-          key, new CsvFormat.CsvColumn(surveys[i].field(names[i], type, file), cells, i));
+      StructField field =
+          given == null
+              ? surveys[i].field(names[i], type, file, doubt(surveys[i], cells))
+              : DataTypes.createStructField(names[i], type, true);
+      columns.putIfAbsent(key, new CsvFormat.CsvColumn(field, cells, i));
     }
     if (!types.isEmpty()) {
       throw new BadInputException(
@@ -218,14 +236,29 @@ public final class CsvSurvey {
         file);
   }
 
+  private @Nullable String doubt(ColumnSurvey survey, CellType cells) {
+    String cell =
+        options.notation().isPresent() ? null : survey.thousandsByHearsay(cells.notation());
+    return cell == null
+        ? null
+        : String.format(
+            Locale.ROOT,
+            "%s in column \"%s\" of %s was read as %s, going by the file's other columns. Settle it"
+                + " with --option decimal=. or --option decimal=,",
+            CellType.show(cell),
+            cells.column(),
+            file,
+            cells.notation().normalise(cell));
+  }
+
   /** What the columns that prove a notation suggest for those that do not. */
   private static Notation notationOfFile(ColumnSurvey[] surveys, String between) {
     Set<Notation> proven =
         Arrays.stream(surveys)
-            .flatMap(survey -> survey.provenNotation().stream())
+            .flatMap(survey -> survey.suggestedNotation().stream())
             .collect(Collectors.toSet());
     if (proven.equals(Set.of(Notation.POINT))) {
-      // Between semicolons, a month such as 05.2024 must not turn a price of 1,759 into thousands.
+      // Semicolons go with decimal commas, so there a price of 1,759 is not taken for thousands.
       return between.equals(";") ? Notation.OPEN : Notation.POINT;
     }
     // Between commas, a cell such as "1,2" is as likely a list as a number.

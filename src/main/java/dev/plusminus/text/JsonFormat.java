@@ -8,6 +8,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -46,7 +47,11 @@ record JsonFormat(
     if (whyNotSplittable == null && !(lines && file.isSeekable())) {
       throw new NotSplittableException(file + " is compressed, UTF-16, or not one record a line");
     }
-    JsonRecords.Reading<InternalRow> row = struct(required, List.of());
+    Supplier<JsonFormat> alone =
+        new Once<>(
+            () ->
+                options.notation().isPresent() ? this : JsonSurvey.format(file, file, 0, options));
+    JsonRecords.Reading<InternalRow> row = struct(required, List.of(), alone);
     return (start, end) -> {
       JsonRecords records = JsonRecords.open(file, lines, start, end);
       return new Records() {
@@ -67,14 +72,15 @@ record JsonFormat(
     @Nullable Object read(JsonParser parser) throws IOException;
   }
 
-  private JsonRecords.Reading<InternalRow> struct(StructType type, List<String> path) {
+  private JsonRecords.Reading<InternalRow> struct(
+      StructType type, List<String> path, Supplier<JsonFormat> alone) {
     StructField[] fields = type.fields();
     Value[] readers = new Value[fields.length];
     Map<String, Integer> positions = new HashMap<>();
     for (int i = 0; i < fields.length; i++) {
       String key = RecordFormat.fold(fields[i].name());
       positions.put(key, i);
-      readers[i] = value(fields[i].name(), fields[i].dataType(), inside(path, key));
+      readers[i] = value(fields[i].name(), fields[i].dataType(), inside(path, key), alone);
     }
     // Folding a key is slow beside parsing it, and records repeat their keys.
     Map<String, Integer> seen = new HashMap<>();
@@ -102,19 +108,24 @@ record JsonFormat(
     };
   }
 
-  private Value value(String name, DataType type, List<String> path) {
+  private Notation notation(List<String> path) {
+    return options.notation().orElse(notations.getOrDefault(path, Notation.OPEN));
+  }
+
+  /** {@code alone} is the format that the file would have if it were the whole table. */
+  private Value value(String name, DataType type, List<String> path, Supplier<JsonFormat> alone) {
     boolean nested = type instanceof StructType || type instanceof ArrayType;
-    Notation notation = options.notation().orElse(notations.getOrDefault(path, Notation.OPEN));
+    Supplier<Notation> ofFile = () -> alone.get().notation(path);
     CellType cells =
         new CellType(
             name,
             nested ? DataTypes.StringType : CellType.supported(name, type),
-            notation,
+            notation(path),
             options.missing());
     Value whole =
         type instanceof StructType struct
-            ? struct(struct, path)::read
-            : type instanceof ArrayType array ? array(name, array, path) : null;
+            ? struct(struct, path, alone)::read
+            : type instanceof ArrayType array ? array(name, array, path, alone) : null;
     JsonToken opening = type instanceof StructType ? JsonToken.START_OBJECT : JsonToken.START_ARRAY;
     return parser -> {
       JsonToken token = parser.currentToken();
@@ -134,12 +145,12 @@ record JsonFormat(
       if (token.isStructStart() || (nested && !cells.missing().marks(text))) {
         throw cells.unreadable(text, "of type " + type.simpleString());
       }
-      return cells.read(text);
+      return cells.read(text, ofFile);
     };
   }
 
-  private Value array(String name, ArrayType type, List<String> path) {
-    Value element = value(name, type.elementType(), path);
+  private Value array(String name, ArrayType type, List<String> path, Supplier<JsonFormat> alone) {
+    Value element = value(name, type.elementType(), path, alone);
     return parser -> {
       List<@Nullable Object> values = new ArrayList<>();
       while (parser.nextToken() != JsonToken.END_ARRAY) {

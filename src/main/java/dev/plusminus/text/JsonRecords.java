@@ -13,7 +13,7 @@ import dev.plusminus.result.BadInputException;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
-import java.nio.charset.CharacterCodingException;
+import java.nio.charset.CodingErrorAction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,7 +55,7 @@ final class JsonRecords implements AutoCloseable {
   static JsonRecords open(TextFile file, boolean byLines, long start, long end) {
     JsonRecords records = new JsonRecords(file, byLines ? file.lines(start, end) : null, end);
     try {
-      records.parser = byLines ? null : FACTORY.createParser(file.reader());
+      records.parser = byLines ? null : FACTORY.createParser(file.reader(CodingErrorAction.REPORT));
     } catch (IOException e) {
       throw file.unreadable(e);
     }
@@ -64,7 +64,7 @@ final class JsonRecords implements AutoCloseable {
 
   /** Whether the file's first line is a whole object. */
   static boolean isLines(TextFile file) {
-    try (Reader reader = new BufferedReader(file.reader())) {
+    try (Reader reader = new BufferedReader(file.reader(CodingErrorAction.REPLACE))) {
       int first = reader.read();
       while (Character.isWhitespace(first)) {
         first = reader.read();
@@ -72,8 +72,6 @@ final class JsonRecords implements AutoCloseable {
       if (first != '{') {
         return first < 0;
       }
-    } catch (CharacterCodingException e) {
-      return true; // Only the reader by lines takes Windows-1252.
     } catch (IOException e) {
       throw file.unreadable(e);
     }
@@ -134,6 +132,10 @@ final class JsonRecords implements AutoCloseable {
     } catch (IOException e) {
       throw file.unreadable(e);
     }
+  }
+
+  boolean sawLegacyLine() {
+    return lines != null && lines.sawLegacyLine();
   }
 
   private String where() {

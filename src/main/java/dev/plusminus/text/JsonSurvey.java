@@ -39,12 +39,16 @@ public final class JsonSurvey {
   /** The format of a table, from its first file and the end of its last, which has this length. */
   public static RecordFormat of(
       TextFile first, TextFile last, long lastLength, TextOptions options) {
+    return format(first, last, lastLength, options);
+  }
+
+  static JsonFormat format(TextFile first, TextFile last, long lastLength, TextOptions options) {
     JsonSurvey survey = new JsonSurvey("", options.missing());
     boolean lines = !options.flag("multiLine").orElse(false) && JsonRecords.isLines(first);
-    survey.addRecords(JsonRecords.open(first, lines, 0, BYTES));
+    boolean legacy = survey.addRecords(JsonRecords.open(first, lines, 0, BYTES));
     if (lines && JsonRecords.isLines(last)) {
       long start = last.isSeekable() ? Math.max(0, lastLength - BYTES) : 0;
-      survey.addRecords(JsonRecords.open(last, true, start, start + BYTES));
+      legacy |= survey.addRecords(JsonRecords.open(last, true, start, start + BYTES));
     }
     Map<String, StructField> columns = new LinkedHashMap<>();
     Map<List<String>, Notation> notations = new HashMap<>();
@@ -64,7 +68,7 @@ public final class JsonSurvey {
     }
     Map<String, String> detected = new LinkedHashMap<>();
     detected.put("format", lines ? "json-lines" : "json");
-    first.describe(detected, false);
+    first.describe(detected, legacy);
     return new JsonFormat(
         new StructType(columns.values().toArray(StructField[]::new)),
         notations,
@@ -75,11 +79,13 @@ public final class JsonSurvey {
         detected);
   }
 
-  private void addRecords(JsonRecords records) {
+  /** True if some line was not UTF-8. */
+  private boolean addRecords(JsonRecords records) {
     try (records) {
       while (records.next(parser -> add(parser)) != null) {
         // Each record has been added.
       }
+      return records.sawLegacyLine();
     }
   }
 
@@ -131,6 +137,6 @@ public final class JsonSurvey {
       type = scalars.type();
       notations.put(path, scalars.notation(Notation.OPEN));
     }
-    return scalars.field(name, type, file);
+    return scalars.field(name, type, file, null);
   }
 }

@@ -158,6 +158,16 @@ final class Lines implements AutoCloseable {
     return from < to;
   }
 
+  /** The rest of the file, which stays unread; null if that is more than so many bytes. */
+  @Nullable String peekRest(int mostBytes) {
+    while (to - from <= mostBytes) {
+      if (!fill()) {
+        return decode(to - from);
+      }
+    }
+    return null;
+  }
+
   /** The offset of the next line. */
   long position() {
     return position;

@@ -56,6 +56,17 @@ enum Notation {
     return point.equals(comma) || (this == OPEN && text.indexOf(',') < 0) ? point : null;
   }
 
+  /**
+   * Whether a cell such as 1,250 would be wrong by a factor of 1,000 if this notation were. A
+   * decimal point in 1.250 is taken on trust.
+   */
+  boolean mayMisread(String cell) {
+    int at = cell.length() - 4;
+    return at > 0
+        && (cell.charAt(at) == ',' || (cell.charAt(at) == '.' && this == COMMA))
+        && DOUBTFUL.normalise(cell) == null;
+  }
+
   /** The common case, without a pattern: digits after an optional minus, with at most one point. */
   private static boolean isPlain(String cell, boolean mayHavePoint) {
     boolean digit = false;

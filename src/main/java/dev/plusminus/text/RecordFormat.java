@@ -10,7 +10,13 @@ import org.jspecify.annotations.Nullable;
 /** How the records of a table's text files are read, as worked out from the first of them. */
 public interface RecordFormat extends Serializable {
   /** The key of a text column's field metadata that shows one of its words, and the file. */
-  String EXAMPLE = ColumnSurvey.EXAMPLE;
+  String EXAMPLE = "plusminus.example";
+
+  /** The key that marks a column as a number by guess, and not by the user's word. */
+  String GUESSED = "plusminus.guessed";
+
+  /** The key of a warning that holds if the column is used as a number. */
+  String DOUBT = "plusminus.doubt";
 
   StructType schema();
 

@@ -11,8 +11,11 @@ import org.apache.hadoop.mapreduce.Job;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory;
 import org.apache.spark.sql.execution.datasources.PartitionedFile;
 import org.apache.spark.sql.execution.datasources.TextBasedFileFormat;
@@ -42,6 +45,24 @@ public final class StrictFileFormat extends TextBasedFileFormat {
   public StrictFileFormat(RecordFormat format, @Nullable String encoding) {
     this.format = format;
     this.encoding = encoding;
+  }
+
+  /** The files of a relation, read in another way. */
+  public static Dataset<Row> read(
+      HadoopFsRelation files,
+      StructType schema,
+      org.apache.spark.sql.execution.datasources.FileFormat format) {
+    return files
+        .sparkSession()
+        .baseRelationToDataFrame(
+            new HadoopFsRelation(
+                files.location(),
+                files.partitionSchema(),
+                schema,
+                files.bucketSpec(),
+                format,
+                files.options(),
+                files.sparkSession()));
   }
 
   public @Nullable String whyNotSplittable() {

@@ -8,28 +8,26 @@ import java.io.InputStreamReader;
 import java.io.Reader;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.regex.Pattern;
-import java.util.zip.GZIPInputStream;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.io.input.ReaderInputStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.io.compress.CompressionCodec;
-import org.apache.hadoop.io.compress.CompressionCodecFactory;
 import org.jspecify.annotations.Nullable;
 
 /** One text file, with the compression and encoding that its first bytes show. */
 public final class TextFile {
   static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
   private static final int PEEK = 512;
-  private static final Pattern CODEC_SUFFIX =
-      Pattern.compile("(?i).*\\.(gz|bz2|deflate|snappy|lz4|zst)");
+
   private static final List<ByteOrderMark> MARKS =
       List.of(
           ByteOrderMark.UTF_32LE,
@@ -40,8 +38,7 @@ public final class TextFile {
 
   private final Path path;
   private final Configuration configuration;
-  private final boolean gzip;
-  private final @Nullable CompressionCodec codec;
+  private final @Nullable Compression compression;
   private final int markLength;
 
   /**
@@ -59,11 +56,7 @@ public final class TextFile {
       try (InputStream raw = openRaw()) {
         head = raw.readNBytes(PEEK);
       }
-      gzip = head.length > 1 && head[0] == 0x1f && head[1] == (byte) 0x8b;
-      codec =
-          !gzip && looksCompressed(path.getName())
-              ? new CompressionCodecFactory(configuration).getCodec(path)
-              : null;
+      compression = Compression.of(path, head, configuration);
       if (isCompressed()) {
         try (InputStream plain = decompress(openRaw())) {
           head = plain.readNBytes(PEEK);
@@ -83,7 +76,7 @@ public final class TextFile {
   }
 
   public static boolean looksCompressed(String name) {
-    return CODEC_SUFFIX.matcher(name).matches();
+    return Compression.isSuggestedBy(name);
   }
 
   /** Text that is mostly ASCII has a zero in every other byte when it is saved as UTF-16. */
@@ -105,17 +98,18 @@ public final class TextFile {
   }
 
   private FSDataInputStream openRaw() throws IOException {
-    return path.getFileSystem(configuration).open(path, 4096);
+    FileSystem files = path.getFileSystem(configuration);
+    // Hadoop cannot form the name of a checksum file from a name with a colon.
+    boolean unchecked = files instanceof LocalFileSystem && path.getName().contains(":");
+    return (unchecked ? ((LocalFileSystem) files).getRaw() : files).open(path, 4096);
   }
 
   private InputStream decompress(InputStream raw) throws IOException {
-    return gzip
-        ? new GZIPInputStream(raw, 1 << 16)
-        : codec != null ? codec.createInputStream(raw) : raw;
+    return compression == null ? raw : compression.unpacking().open(raw);
   }
 
   boolean isCompressed() {
-    return gzip || codec != null;
+    return compression != null;
   }
 
   private boolean isWide() {
@@ -155,12 +149,15 @@ public final class TextFile {
   }
 
   /** All of the file as characters, for JSON that is not one record a line. */
-  Reader reader() {
+  Reader reader(CodingErrorAction onBadBytes) {
     try {
       InputStream plain = decompress(openRaw());
       plain.skipNBytes(markLength);
       return new InputStreamReader(
-          plain, Objects.requireNonNullElse(charset, StandardCharsets.UTF_8).newDecoder());
+          plain,
+          Objects.requireNonNullElse(charset, StandardCharsets.UTF_8)
+              .newDecoder()
+              .onMalformedInput(onBadBytes));
     } catch (IOException e) {
       throw unreadable(e);
     }
@@ -175,7 +172,7 @@ public final class TextFile {
 
   /** Whether the text begins as an object, or an array of objects, does. */
   public boolean looksLikeJson() {
-    try (Reader reader = reader()) {
+    try (Reader reader = reader(CodingErrorAction.REPLACE)) {
       char[] head = new char[PEEK];
       return new String(head, 0, Math.max(0, reader.read(head))).matches("(?s)\\s*(\\[\\s*)?\\{.*");
     } catch (IOException e) {
@@ -188,9 +185,8 @@ public final class TextFile {
     detected.put(
         "encoding",
         (charset != null ? charset : sawLegacyLine ? WINDOWS_1252 : StandardCharsets.UTF_8).name());
-    if (isCompressed()) {
-      detected.put(
-          "compression", codec == null ? "gzip" : codec.getDefaultExtension().substring(1));
+    if (compression != null) {
+      detected.put("compression", compression.name());
     }
   }
 

@@ -114,12 +114,14 @@ public record TextOptions(Map<String, String> given) implements Serializable {
     if (marker == null) {
       return Missing.USUAL;
     }
+    String number = notation().orElse(Notation.OPEN).normalise(marker);
     // A marker joins the usual ones. An empty one says that no word marks a missing value.
     return new Missing(
         marker.isEmpty()
             ? Set.of()
             : Stream.concat(Missing.USUAL.markers().stream(), Stream.of(marker))
-                .collect(Collectors.toSet()));
+                .collect(Collectors.toSet()),
+        number == null ? Double.NaN : Double.parseDouble(number));
   }
 
   /** The columns whose types the user has stated. */

@@ -118,7 +118,8 @@ class CensusTest {
     try (Jobs jobs = new Jobs(SPARK, new Budget(Integer.MAX_VALUE, null), "census")) {
       BlockTable blocks =
           scan.isParquet()
-              ? new ParquetTable(scan, jobs, scan.plainColumn().orElse(null), true, true).blocks()
+              ? new ParquetTable(scan, jobs, scan.lineage(0).source().orElse(List.of()), true, true)
+                  .blocks()
               : TextBlocks.of(scan, jobs);
       Tally whole = new Tally();
       for (int third = 0; third < 3; third++) {

@@ -103,7 +103,12 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
               .summaryStatistics();
       boolean known = statistics && range.getCount() > 0;
       zones.add(
-          1, rows, rows, known ? range.getMin() : Double.NaN, known ? range.getMax() : Double.NaN);
+          1,
+          rows,
+          rows,
+          statistics ? range.getCount() : rows,
+          known ? range.getMin() : Double.NaN,
+          known ? range.getMax() : Double.NaN);
     }
     return zones;
   }

@@ -3,7 +3,9 @@ package dev.plusminus.text;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.plusminus.Coverage;
 import dev.plusminus.cli.Cli;
+import dev.plusminus.result.Estimate;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -13,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
@@ -101,6 +104,30 @@ class SavedFilesTest {
             "Who,,How much\nname,day,x\na,Mon,1234.5\nb,Tue,0.25\nc,Wed,-4\n",
             ""),
         form("a stated total row", CLEAN + "Total,1230.75\n\n", "totalRow=true"),
+        form(
+            "a total above a note",
+            CLEAN + "Total sales,1230.75\n,\nSource: the books,\n\u001a",
+            "totalRow=true"),
+        form(
+            "subtotals",
+            "region,name,x\n"
+                + ",a,1234.5\n"
+                + ",East Total,1234.5\n"
+                + ",b,0.25\n"
+                + ",c,-4\n"
+                + ",Subtotal,-3.75\n"
+                + ",Grand Total,1230.75\n",
+            "totalRow=true"),
+        form("a marker written as a decimal", CLEAN + "d,-999.0\n", "nullValue=-999"),
+        form("files joined end to end", CLEAN.replace("\nb", "\nname,x\nb"), ""),
+        form("a note beside the first row", "name,x,\nd,NA,late\na,1234.5,\nb,0.25,\nc,-4,\n", ""),
+        form("a title of keys and values", "Report,Sales\nOwner,Ann\n\n" + CLEAN, ""),
+        form("a blank line after each row", CLEAN.replace("\n", "\r\r\n"), ""),
+        form("semicolons in quotes", "x,\"a;b\"\n1234.5,\"c;d\"\n0.25,\"e;f\"\n-4,\"g;h\"\n", ""),
+        form(
+            "plain quotes between tabs",
+            "name\tx\n\"Best of\t1234.5\nb\t0.25\n12\"\t-4\n",
+            "quote="),
         form("a firm called Total", CLEAN.replace("b,", "Total,"), ""),
         form("a stated delimiter", CLEAN.replace(",", "::"), "delimiter=::"),
         form("a stated title", "a,b\n" + CLEAN, "skipRows=1"),
@@ -168,6 +195,20 @@ class SavedFilesTest {
             "\"1,759\" & ambiguous"),
         form("a long row with an empty end", "id,x,note\n1,900,\n2,1,234,\n3,800,ok\n", "4 cells"),
         form("a total row", CLEAN + "Total,1230.75\n", "looks like a total & --option totalRow"),
+        form("a total above empty rows", CLEAN + "Total,1230.75\n,\n,\n", "looks like a total"),
+        form(
+            "a total above a note",
+            CLEAN + "Gesamtergebnis,1230.75\n\nSource: the books\n",
+            "looks like a total"),
+        form("a total in the second column", "id,name,x\n1,a,2\n,Total,2\n", "looks like a total"),
+        form(
+            "a lone comma beside a month, between tabs",
+            "month\tx\n05.2024\t1,759\n06.2024\t1,812\n",
+            "\"1,759\" & ambiguous"),
+        form(
+            "quotes that join rows between tabs",
+            "name\tx\n\"Best of\t10\nb\t20\n12\"\t30\nd\t100\n",
+            "row of its own & --option quote"),
         form("two notations", CLEAN + "d,\"2,5\"\n", "\"2,5\" & --option decimal"),
         form("a duplicate measure", "x,X\n1,2\n", "duplicate & \"x\""),
         form("a short row", CLEAN + "d\n", "line 5 & 1 cells & --option delimiter"),
@@ -203,6 +244,79 @@ class SavedFilesTest {
     Files.writeString(folder.resolve("b.csv"), "y,x\n2,1\n");
     run(folder, "--option=dateFormat=yyyy", "--option=schema=x DOUBLE, y DOUBLE")
         .assertRefused("header");
+  }
+
+  @Test
+  void aNoteInAnUnnamedColumnDoesNotMakeTheRowsAboveItATitle() throws IOException {
+    Path towns =
+        Files.writeString(
+            folder.resolve("in.csv"),
+            "name,city,\nann,Rome,\nbob,Oslo,\ncy,Bern,moved\ndi,Bonn,\n");
+    assertThat(Cli.run("count --within 1 --json --input", towns).estimate().estimate())
+        .isEqualTo(4);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      value = {
+        "csv | k;x/a;1,50 | k;x/a;1.250 | k;x/a;1.250/b;2,50",
+        "csv | k;x/a;1.50 | k;x/a;1,250 | k;x/a;1,250/b;2.50",
+        "json | {'x': '1,50'} | {'x': '1.250'} | {'x': '1.250'}/{'x': '2,50'}"
+      })
+  void aFileMustShowItsOwnNotation(String format, String first, String doubtful, String proven)
+      throws IOException {
+    UnaryOperator<String> text = lines -> lines.replace('/', '\n').replace('\'', '"') + "\n";
+    Files.writeString(folder.resolve("a." + format), text.apply(first));
+    Files.writeString(folder.resolve("b." + format), text.apply(doubtful));
+    run(folder).assertRefused("b." + format, "ambiguous");
+    Files.writeString(folder.resolve("b." + format), text.apply(proven));
+    assertThat(run(folder).estimate().estimate()).isCloseTo(418, within(1e-12));
+  }
+
+  @Test
+  void thousandsThatOnlyOtherColumnsVouchForAreWarnedOf() throws IOException {
+    byte[] table = utf8("y;x\n1,2;1.759\n3,4;1.801\n");
+    Estimate guessed = run("in.csv", table).estimate();
+    assertThat(guessed.estimate()).isEqualTo(1780);
+    assertThat(Coverage.codes(guessed)).containsExactly("guessed-notation");
+    assertThat(run("in.csv", table, "--option=decimal=,").estimate().warnings()).isEmpty();
+  }
+
+  @Test
+  void theZstdAndLz4CommandsFilesAreRead() throws IOException {
+    ByteArrayOutputStream frame = new ByteArrayOutputStream();
+    try (OutputStream out = new net.jpountz.lz4.LZ4FrameOutputStream(frame)) {
+      out.write(utf8(CLEAN));
+    }
+    assertThat(run("in.csv.lz4", frame.toByteArray()).estimate().estimate())
+        .isCloseTo(MEAN, within(1e-12));
+    assertThat(
+            run("in.csv.zst", com.github.luben.zstd.Zstd.compress(utf8(CLEAN)))
+                .estimate()
+                .estimate())
+        .isCloseTo(MEAN, within(1e-12));
+  }
+
+  @Test
+  void sparksOwnReaderIsToldOfTabs() throws IOException {
+    assertThat(
+            run("in.tsv", utf8(CLEAN.replace(',', '\t')), "--option=dateFormat=yyyy")
+                .estimate()
+                .estimate())
+        .isCloseTo(MEAN, within(1e-12));
+  }
+
+  @Test
+  void jsonInWindows1252IsWarnedOfByLinesAndMustBeNamedOtherwise() throws IOException {
+    String record = "{\"name\": \"Zoë\", \"x\": 1}";
+    assertThat(Coverage.codes(run("in.json", record.getBytes("windows-1252")).estimate()))
+        .contains("guessed-encoding");
+    byte[] array = ("[\n" + record + "\n]").getBytes("windows-1252");
+    run("in.json", array).assertRefused("--option encoding");
+    assertThat(run("in.json", array, "--option=encoding=windows-1252").estimate().estimate())
+        .isEqualTo(1);
   }
 
   @Test

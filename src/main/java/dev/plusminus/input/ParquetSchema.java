@@ -1,0 +1,56 @@
+package dev.plusminus.input;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.parquet.hadoop.Footer;
+import org.apache.parquet.hadoop.metadata.ParquetMetadata;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.Type;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * What Spark would infer from one file, without the job that it would start for that.
+ *
+ * @param unreadable the columns of a type that Spark lacks, such as a timestamp in nanoseconds.
+ *     They are left out, where Spark would refuse the whole file
+ */
+record ParquetSchema(StructType readable, List<String> unreadable) {
+  static ParquetSchema of(SparkSession spark, FileStatus file, Configuration configuration) {
+    ParquetToSparkSchemaConverter converter =
+        new ParquetToSparkSchemaConverter(spark.sessionState().conf());
+    ParquetMetadata footer;
+    try (ParquetFile parquet =
+        ParquetFile.open(DataFile.of(file), configuration, ParquetFile.options(configuration))) {
+      footer = parquet.reader().getFooter();
+    }
+    try {
+      return new ParquetSchema(
+          ParquetFileFormat.readSchemaFromFooter(new Footer(file.getPath(), footer), converter),
+          List.of());
+    } catch (Exception e) {
+      // Spark throws checked exceptions without declaring them.
+      return byColumn(footer.getFileMetaData().getSchema(), converter);
+    }
+  }
+
+  private static ParquetSchema byColumn(
+      MessageType stored, ParquetToSparkSchemaConverter converter) {
+    List<StructField> readable = new ArrayList<>();
+    List<String> unreadable = new ArrayList<>();
+    for (Type column : stored.getFields()) {
+      try {
+        readable.add(converter.convert(new MessageType(stored.getName(), column)).fields()[0]);
+      } catch (Exception e) {
+        unreadable.add(column.getName());
+      }
+    }
+    return new ParquetSchema(DataTypes.createStructType(readable), unreadable);
+  }
+}
