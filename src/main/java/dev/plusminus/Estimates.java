@@ -73,7 +73,7 @@ final class Estimates {
     List<String> names = setup.candidates.get(0).selection().groupNames();
     Map<GroupKey, Outcome.Answer> answers = outcome.groups();
     for (int i = 0; i < names.size(); i++) {
-      if (setup.columnsAsWritten.contains(List.of(names.get(i)))) {
+      if (setup.queries.columnsAsWritten.contains(List.of(names.get(i)))) {
         answers = withNumbers(answers, i);
       }
     }

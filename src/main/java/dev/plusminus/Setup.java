@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.plusminus.input.Coefficients;
 import dev.plusminus.input.Input;
 import dev.plusminus.input.PrincipalComponent;
-import dev.plusminus.measure.ColumnUses;
 import dev.plusminus.measure.Features;
 import dev.plusminus.measure.Measured;
 import dev.plusminus.measure.Observation;
@@ -27,21 +26,15 @@ import dev.plusminus.scan.Jobs;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.LongStream;
 import org.apache.spark.ml.linalg.Vectors;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A request, resolved against its inputs: each population's query, and the sampler that suits them.
- */
+/** One attempt at a request: its queries, the sampler that suits them, and the run. */
 final class Setup {
   final Settings settings;
   final Jobs jobs;
@@ -49,10 +42,7 @@ final class Setup {
   final List<Candidate> candidates = new ArrayList<>();
   final List<Warning> warnings = new ArrayList<>();
   final String quantity;
-
-  /** The columns of text files that hold numbers, and are read as codes. */
-  final Set<List<String>> columnsAsWritten = new HashSet<>();
-
+  final Queries queries;
   private final List<Input> inputs;
   private final Measured measured;
   private final @Nullable String notBlocks;
@@ -84,55 +74,15 @@ final class Setup {
               "quoted-line-breaks",
               foundUnsafe + ". Spark's reader needs the option multiLine for those."));
     }
-    Measure measure = settings.measure;
-    Coefficients weights =
-        measure == null ? null : measure.coefficients(inputs.get(0).data().sparkSession());
-    warnings.addAll(weights == null ? List.of() : weights.warnings());
-    List<Queries> each = new ArrayList<>();
-    for (int i = 0; i < inputs.size(); i++) {
-      int[] parts =
-          inputs.size() == 1 && settings.quantity.hasTwoPopulations()
-              ? new int[] {0, 1}
-              : new int[] {i};
-      each.add(queriesOf(inputs.get(i), parts, weights));
-    }
-    this.measured = each.get(0).measured();
+    this.queries = new Queries(settings, recipe.isFinite(), inputs);
+    warnings.addAll(queries.warnings);
+    this.measured = queries.measured;
     this.quantity = settings.describe(measured.what());
-    for (Selection selection :
-        each.stream().flatMap(queries -> queries.selections().stream()).toList()) {
+    for (Selection selection : queries.selections) {
       candidates.add(
           new Candidate(
               selection, jobs, notBlocks == null, recipe.stratifies() && !needsFitting()));
     }
-  }
-
-  private record Queries(Measured measured, List<Selection> selections) {}
-
-  /** The queries of the populations that one input holds. */
-  private Queries queriesOf(Input input, int[] parts, @Nullable Coefficients weights) {
-    Measure measure = settings.measure;
-    Measured resolved =
-        measure == null
-            ? Measured.everyRow()
-            : measure.resolve(input, weights, settings.quantity == Quantity.COUNT);
-    List<Selection> selections =
-        Arrays.stream(parts)
-            .mapToObj(
-                part ->
-                    Selection.of(
-                        input, resolved, settings.filtersOf(part), settings.groupBy, rival(part)))
-            .toList();
-    if (input.isSurveyed()) {
-      ColumnUses uses = new ColumnUses();
-      selections.forEach(uses::add);
-      Set<List<String>> asWritten = uses.asWritten();
-      if (!asWritten.isEmpty()) {
-        columnsAsWritten.addAll(asWritten);
-        return queriesOf(input.withText(asWritten), parts, weights);
-      }
-      warnings.addAll(uses.warnings());
-    }
-    return new Queries(resolved, selections);
   }
 
   private Input input(int part) {
@@ -141,18 +91,6 @@ final class Setup {
 
   private boolean needsFitting() {
     return settings.measure != null && settings.measure.needsFitting();
-  }
-
-  /**
-   * Two random samples of one table are independent even where their filters overlap. As draws from
-   * a process, or in stored order, a shared row would count twice, so then no row may pass both.
-   */
-  private @Nullable String rival(int part) {
-    boolean independent = recipe.isFinite() && settings.sampling != Sampling.HEAD;
-    if (!settings.quantity.hasTwoPopulations() || inputs.size() == 2 || independent) {
-      return null;
-    }
-    return Objects.requireNonNullElse(part == 0 ? settings.second : settings.first, "true");
   }
 
   /** Settles the bounds, chooses the sampler, and fits any weights. */

@@ -9,7 +9,6 @@ import dev.plusminus.result.Estimate;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,37 +18,13 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/**
- * Files as people save them. Each good one holds the values 1234.5, 0.25 and −4, whose mean is
- * 410.25.
- */
-class SavedFilesTest {
-  private static final String CLEAN = "name,x\nZoë,1234.5\nb,0.25\nc,-4\n";
-  private static final double MEAN = 410.25;
-
-  @TempDir Path folder;
-
-  private Cli run(String name, byte[] content, String... more) throws IOException {
-    return run(Files.write(folder.resolve(name), content), more);
-  }
-
-  private static Cli run(Path input, String... more) {
-    return Cli.run(
-        "mean --column x --within 0.001 --json",
-        Stream.concat(Stream.of("--input", input), Arrays.stream(more)).toArray());
-  }
-
-  private static byte[] utf8(String text) {
-    return text.getBytes(StandardCharsets.UTF_8);
-  }
-
+/** CSV and TSV as people save them. */
+class SavedCsvTest extends SavedFiles {
   private static String[] options(String options) {
     return options.isEmpty()
         ? new String[0]
@@ -110,13 +85,15 @@ class SavedFilesTest {
             "totalRow=true"),
         form(
             "subtotals",
-            "region,name,x\n"
-                + ",a,1234.5\n"
-                + ",East Total,1234.5\n"
-                + ",b,0.25\n"
-                + ",c,-4\n"
-                + ",Subtotal,-3.75\n"
-                + ",Grand Total,1230.75\n",
+            """
+            region,name,x
+            ,a,1234.5
+            ,East Total,1234.5
+            ,b,0.25
+            ,c,-4
+            ,Subtotal,-3.75
+            ,Grand Total,1230.75
+            """,
             "totalRow=true"),
         form("a marker written as a decimal", CLEAN + "d,-999.0\n", "nullValue=-999"),
         form("files joined end to end", CLEAN.replace("\nb", "\nname,x\nb"), ""),
@@ -309,17 +286,6 @@ class SavedFilesTest {
   }
 
   @Test
-  void jsonInWindows1252IsWarnedOfByLinesAndMustBeNamedOtherwise() throws IOException {
-    String record = "{\"name\": \"Zoë\", \"x\": 1}";
-    assertThat(Coverage.codes(run("in.json", record.getBytes("windows-1252")).estimate()))
-        .contains("guessed-encoding");
-    byte[] array = ("[\n" + record + "\n]").getBytes("windows-1252");
-    run("in.json", array).assertRefused("--option encoding");
-    assertThat(run("in.json", array, "--option=encoding=windows-1252").estimate().estimate())
-        .isEqualTo(1);
-  }
-
-  @Test
   void aMistypedOptionIsRefused() throws IOException {
     run("in.csv", utf8(CLEAN), "--option=delimeter=;").assertRefused("Did you mean \"delimiter\"?");
   }
@@ -353,49 +319,6 @@ class SavedFilesTest {
     run(folder).assertRefused("c.csv", "no column \"x\"");
     Files.writeString(folder.resolve("day=2/c.csv"), "1,2\n3,4\n");
     run(folder).assertRefused("c.csv", "header");
-  }
-
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "{'x': 1234.5}\n{'x': 0.25}\r\n\n{'x': -4}",
-        "\uFEFF[\n  {\n    'x': 1234.5\n  },\n  {'x': 0.25}, {'x': -4}\n]\n",
-        "{\n'x': 1234.5\n}\n{\n'x': 0.25}\n{'x': -4}",
-        "\uFEFF{'y': {'x': 9}}\n{'x': 1234.5, 'z': [1]}\n{'x': null}\n{'X': 0.25}\n{'x': -4}",
-        "{'x': '1,234.5'}\n{'x': ' 0.25 '}\n{'x': -4}\n{'x': 'NA'}\n{'x': NaN}"
-      })
-  void ordinaryJson(String text) throws IOException {
-    for (Charset encoding : List.of(StandardCharsets.UTF_8, StandardCharsets.UTF_16LE)) {
-      assertThat(
-              run("no-extension", text.replace('\'', '"').getBytes(encoding)).estimate().estimate())
-          .isCloseTo(MEAN, within(1e-12));
-    }
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      quoteCharacter = '`',
-      value = {
-        "{'x': 'lots'} | \"lots\"",
-        "{'x': 1 | line 3 is not valid JSON",
-        "{'x': 1, 'x': 2} | duplicate",
-        "{'x': [1]} | not of type double",
-        "7 | where a record"
-      })
-  void brokenJson(String lastLine, String message) throws IOException {
-    run("in.jsonl", utf8(("{'x': 1}\n{'x': 2}\n" + lastLine).replace('\'', '"')))
-        .assertRefused("in.jsonl", message);
-  }
-
-  @Test
-  void nestedJsonCanBeMeasured() throws IOException {
-    Path file =
-        Files.writeString(
-            folder.resolve("in.json"),
-            "{\"a\": {\"b\": [1, \"2.5\"]}}\n{\"a\": null}\n{\"a\": {\"b\": [0, 4.5]}}\n");
-    assertThat(Cli.run("mean --expr a.b[1] --within 1 --json --input", file).estimate().estimate())
-        .isEqualTo(3.5);
   }
 
   @Test
