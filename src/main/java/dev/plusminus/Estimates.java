@@ -15,14 +15,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a finished run down as an {@link Estimate}. */
 final class Estimates {
-  private static final Pattern PLAIN_NUMBER =
-      Pattern.compile("-?(0|[1-9]\\d{0,37})(\\.(0|\\d{0,37}[1-9]))?");
 
   private Estimates() {}
 
@@ -74,7 +70,7 @@ final class Estimates {
     Map<GroupKey, Outcome.Answer> answers = outcome.groups();
     for (int i = 0; i < names.size(); i++) {
       if (setup.queries.columnsAsWritten.contains(List.of(names.get(i)))) {
-        answers = withNumbers(answers, i);
+        answers = WrittenKeys.settle(answers, i, names.get(i), setup.warnings);
       }
     }
     List<Group> groups = new ArrayList<>();
@@ -94,24 +90,6 @@ final class Estimates {
                   interval == null ? null : interval.upper()));
         });
     return groups;
-  }
-
-  /**
-   * Shows and sorts a column of keys as numbers, if that loses nothing of how they were written.
-   */
-  private static <T> Map<GroupKey, T> withNumbers(Map<GroupKey, T> answers, int column) {
-    Map<GroupKey, T> converted = new TreeMap<>();
-    for (Map.Entry<GroupKey, T> answer : answers.entrySet()) {
-      List<@Nullable Object> values = new ArrayList<>(answer.getKey().values());
-      if (values.get(column) instanceof String text) {
-        if (!PLAIN_NUMBER.matcher(text).matches()) {
-          return answers;
-        }
-        values.set(column, new BigDecimal(text));
-      }
-      converted.put(new GroupKey(values), answer.getValue());
-    }
-    return converted.size() == answers.size() ? converted : answers;
   }
 
   /**

@@ -1,5 +1,7 @@
 package dev.plusminus;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.input.Coefficients;
 import dev.plusminus.input.Input;
 import dev.plusminus.measure.ColumnUses;
@@ -11,6 +13,7 @@ import dev.plusminus.result.Warning;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -63,12 +66,15 @@ final class Queries {
     if (input.isSurveyed()) {
       ColumnUses uses = new ColumnUses();
       ofInput.forEach(uses::add);
-      Set<List<String>> asWritten = uses.asWritten();
-      if (!asWritten.isEmpty()) {
-        columnsAsWritten.addAll(asWritten);
-        return add(input.withText(asWritten), parts);
+      warnings.addAll(
+          uses.warnings().stream().filter(warning -> !warnings.contains(warning)).toList());
+      Map<List<String>, Input.Code> codes = uses.codes();
+      if (!codes.isEmpty()) {
+        codes.keySet().stream()
+            .filter(path -> requireNonNull(codes.get(path)).asWritten())
+            .forEach(columnsAsWritten::add);
+        return add(input.with(codes), parts);
       }
-      warnings.addAll(uses.warnings());
     }
     selections.addAll(ofInput);
     return resolved;

@@ -115,7 +115,8 @@ final class Setup {
     }
     Choice choice = Choice.of(recipe, settings.sampling, candidates, rowsEach(), notBlocks);
     warnings.addAll(choice.warnings(candidates));
-    recipe = recipe.with(choice.foresight(candidates));
+    boolean budgeted = settings.maxRows < Long.MAX_VALUE || settings.maxQueries < Integer.MAX_VALUE;
+    recipe = recipe.with(choice.foresight(candidates, budgeted));
     candidates.forEach(
         candidate -> candidate.observe(candidate.selection().observation().allowing(allowed())));
     if (needsFitting()) {

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plusminus.result.Audit;
+import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Group;
 import dev.plusminus.result.Method;
+import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
 import java.nio.file.Path;
@@ -111,6 +113,32 @@ class MetadataTest {
             .coverage(),
         0.95,
         400);
+  }
+
+  @Test
+  void extremesThatAFilterMayRemoveCostNoTarget() {
+    SPARK
+        .range(0, 100_000, 1, 1)
+        .selectExpr("if(id = 7, 1e9, randn(1)) as x")
+        .write()
+        .parquet(folder + "/sentinel");
+    Dataset<Row> data = SPARK.read().parquet(folder + "/sentinel");
+    Request mean = PlusMinus.mean("x").where("x < 1000").within(0.1).seed(1);
+    assertThat(mean.maxRows(5000).run(data).status()).isEqualTo(Status.MET);
+    assertThat(mean.population(Population.PROCESS).run(data).status()).isEqualTo(Status.MET);
+  }
+
+  @Test
+  void aPartitionWithoutRowsIsNoGroup() {
+    SPARK.range(0, 100_000, 1, 1).selectExpr("randn(1) as x").write().parquet(folder + "/some/k=a");
+    SPARK.range(0).selectExpr("randn(1) as x").write().parquet(folder + "/some/k=b");
+    Estimate estimate =
+        PlusMinus.mean("x")
+            .groupBy("k")
+            .within(0.2)
+            .seed(1)
+            .run(SPARK.read().parquet(folder + "/some"));
+    assertThat(estimate.groups()).extracting(Group::status).containsExactly(Status.MET);
   }
 
   @Test

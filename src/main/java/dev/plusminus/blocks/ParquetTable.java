@@ -175,6 +175,10 @@ public final class ParquetTable {
     return footers().stream().mapToLong(Footer::columnBytes).sum();
   }
 
+  public boolean hasRows(int file) {
+    return !footers().get(file).rowGroups().isEmpty();
+  }
+
   /** The blocks for which that column has no statistics. */
   public long blindBlocks() {
     return footers().stream().mapToLong(Footer::blindBlocks).sum();

@@ -67,7 +67,7 @@ final class Destinations {
     Location location = locate(path);
     read.forEach(
         (input, spelled) -> {
-          if (input.takesIn(location)) {
+          if (input.takesIn(location) || input.takesIn(Location.ofName(path, session.files()))) {
             throw new BadInputException(
                 input.equals(location)
                     ? "%s would be overwritten, but it is also an input. Write to a path of its"

@@ -26,6 +26,15 @@ record Location(String text) {
     }
   }
 
+  /** The place of a path's own name, which for a link is not that of its file. */
+  static Location ofName(String given, Configuration configuration) {
+    int slash = given.lastIndexOf('/');
+    return new Location(
+        of(slash < 0 ? "." : given.substring(0, slash + 1), configuration).text
+            + "/"
+            + given.substring(slash + 1));
+  }
+
   /** Whether a file at {@code other} is, or would become, a part of this file, folder or glob. */
   boolean takesIn(Location other) {
     for (String part = other.text; !part.equals(text) && !globMatches(part); ) {

@@ -1,18 +1,20 @@
 package dev.plusminus.input;
 
 import dev.plusminus.result.Warning;
+import dev.plusminus.text.RecordFormat;
 import dev.plusminus.text.StrictFileFormat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
@@ -45,10 +47,17 @@ public record Input(
     return detected.containsKey("encoding");
   }
 
-  /** The same surveyed files, with some columns read as they are written. */
-  public Input withText(Set<List<String>> paths) {
+  /**
+   * How to read a column of numbers that a query uses as a code.
+   *
+   * @param matched the strings that it is compared with
+   */
+  public record Code(boolean asWritten, List<String> matched) {}
+
+  /** The same surveyed files, with some columns read as codes. */
+  public Input with(Map<List<String>, Code> codes) {
     HadoopFsRelation files = relation().orElseThrow();
-    StructType schema = withText(files.dataSchema(), List.of(), paths);
+    StructType schema = with(codes, files.dataSchema(), List.of());
     return new Input(
         StrictFileFormat.read(files, schema, files.fileFormat()),
         label,
@@ -57,16 +66,28 @@ public record Input(
         metadataQueries);
   }
 
-  private static StructType withText(StructType type, List<String> outer, Set<List<String>> paths) {
+  private static StructType with(
+      Map<List<String>, Code> codes, StructType type, List<String> outer) {
     List<StructField> fields = new ArrayList<>();
     for (StructField field : type.fields()) {
       List<String> path = Stream.concat(outer.stream(), Stream.of(field.name())).toList();
-      fields.add(
-          paths.contains(path)
-              ? DataTypes.createStructField(field.name(), DataTypes.StringType, true)
-              : field.dataType() instanceof StructType inner
-                  ? DataTypes.createStructField(field.name(), withText(inner, path, paths), true)
-                  : field);
+      Code code = codes.get(path);
+      if (code != null) {
+        Metadata matched =
+            new MetadataBuilder()
+                .putStringArray(RecordFormat.MATCHED, code.matched().toArray(String[]::new))
+                .build();
+        fields.add(
+            new StructField(
+                field.name(),
+                code.asWritten() ? DataTypes.StringType : field.dataType(),
+                true,
+                matched));
+      } else if (field.dataType() instanceof StructType inner) {
+        fields.add(DataTypes.createStructField(field.name(), with(codes, inner, path), true));
+      } else {
+        fields.add(field);
+      }
     }
     return DataTypes.createStructType(fields);
   }
@@ -76,7 +97,8 @@ public record Input(
     return detected.containsKey(UNREADABLE)
         ? " Spark cannot read the Parquet type of "
             + detected.get(UNREADABLE)
-            + ". To use that, write it as another type."
+            + ". To use that, write it as another type. Until then, only the first file's columns"
+            + " are known."
         : "";
   }
 

@@ -159,7 +159,8 @@ public final class Inputs {
                 cause ->
                     String.valueOf(cause.getMessage())
                         .matches(
-                            "(?s).*(PARQUET_TYPE_|Parquet type|DECIMAL_PRECISION_EXCEEDS).*"))) {
+                            "(?s).*(PARQUET_TYPE_|TIME_TYPE|Parquet"
+                                + " type|DECIMAL_PRECISION_EXCEEDS).*"))) {
           throw e;
         }
       }

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import org.apache.commons.io.FilenameUtils;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.GlobPattern;
 import org.apache.hadoop.fs.Path;
@@ -92,8 +93,9 @@ final class Listing {
   }
 
   private static String kind(Path path) {
-    return org.apache.commons.io.FilenameUtils.getExtension(path.getName())
-        .toLowerCase(Locale.ROOT);
+    String name = path.getName().toLowerCase(Locale.ROOT);
+    return FilenameUtils.getExtension(
+        TextFile.looksCompressed(name) ? FilenameUtils.removeExtension(name) : name);
   }
 
   /** An empty text file holds no rows, but a Parquet file with no rows still has a footer. */

@@ -31,13 +31,20 @@ record ParquetSchema(StructType readable, List<String> unreadable) {
       footer = parquet.reader().getFooter();
     }
     try {
-      return new ParquetSchema(
-          ParquetFileFormat.readSchemaFromFooter(new Footer(file.getPath(), footer), converter),
-          List.of());
+      StructType whole =
+          ParquetFileFormat.readSchemaFromFooter(new Footer(file.getPath(), footer), converter);
+      return hasTimeOfDay(whole)
+          ? byColumn(footer.getFileMetaData().getSchema(), converter)
+          : new ParquetSchema(whole, List.of());
     } catch (Exception e) {
       // Spark throws checked exceptions without declaring them.
       return byColumn(footer.getFileMetaData().getSchema(), converter);
     }
+  }
+
+  /** Spark 4 converts this type, and then refuses to scan a table that has it. */
+  private static boolean hasTimeOfDay(StructType type) {
+    return type.existsRecursively(part -> part.typeName().startsWith("time("));
   }
 
   private static ParquetSchema byColumn(
@@ -46,7 +53,12 @@ record ParquetSchema(StructType readable, List<String> unreadable) {
     List<String> unreadable = new ArrayList<>();
     for (Type column : stored.getFields()) {
       try {
-        readable.add(converter.convert(new MessageType(stored.getName(), column)).fields()[0]);
+        StructType converted = converter.convert(new MessageType(stored.getName(), column));
+        if (hasTimeOfDay(converted)) {
+          unreadable.add(column.getName());
+        } else {
+          readable.add(converted.fields()[0]);
+        }
       } catch (Exception e) {
         unreadable.add(column.getName());
       }

@@ -8,6 +8,7 @@ import dev.plusminus.text.RecordFormat;
 import dev.plusminus.text.StrictFileFormat;
 import dev.plusminus.text.TextFile;
 import dev.plusminus.text.TextOptions;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -82,15 +83,15 @@ record TextInput(
     Dataset<Row> data =
         StrictFileFormat.read(
             relation, records.schema(), new StrictFileFormat(records, options.encoding()));
-    List<Warning> warnings =
-        options.encoding() == null && "windows-1252".equals(records.detected().get("encoding"))
-            ? List.of(
-                new Warning(
-                    "guessed-encoding",
-                    first
-                        + " is not UTF-8, and was read as Windows-1252. If it is in another code"
-                        + " page, use --option encoding=NAME."))
-            : List.of();
+    List<Warning> warnings = new ArrayList<>(records.warnings());
+    if (options.encoding() == null && "windows-1252".equals(records.detected().get("encoding"))) {
+      warnings.add(
+          new Warning(
+              "guessed-encoding",
+              first
+                  + " is not UTF-8, and was read as Windows-1252. If it is in another code page,"
+                  + " use --option encoding=NAME."));
+    }
     return new Input(data, label, records.detected(), warnings, 1);
   }
 

@@ -1,18 +1,20 @@
 package dev.plusminus.measure;
 
 import dev.plusminus.input.Columns;
+import dev.plusminus.input.Input;
 import dev.plusminus.input.Scala;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Warning;
 import dev.plusminus.text.RecordFormat;
 import java.util.ArrayList;
 import java.util.EnumSet;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Coalesce;
@@ -25,10 +27,10 @@ import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How queries use the columns of a text file that were guessed to be numbers.
@@ -39,6 +41,7 @@ import org.apache.spark.sql.types.StringType;
  */
 public final class ColumnUses {
   private final Map<List<String>, Set<Use>> uses = new LinkedHashMap<>();
+  private final Map<List<String>, List<String>> matches = new HashMap<>();
   private final Set<String> doubts = new LinkedHashSet<>();
 
   private enum Use {
@@ -49,20 +52,21 @@ public final class ColumnUses {
   }
 
   public void add(Selection selection) {
-    Project top = (Project) selection.rows().queryExecution().analyzed();
+    LogicalPlan plan = selection.rows().queryExecution().analyzed();
     List<String> keys = new ArrayList<>(selection.groupNames());
-    for (Object selected : Scala.list(top.projectList())) {
+    for (Expression selected : Scala.list(plan.expressions())) {
       boolean isKey = selected instanceof AttributeReference column && keys.remove(column.name());
-      visit((Expression) selected, isKey ? Use.CODE : Use.NUMBER);
+      visit(selected, isKey ? Use.CODE : Use.NUMBER, List.of());
     }
-    for (LogicalPlan below = top.child();
+    for (LogicalPlan below = plan.children().head();
         !below.children().isEmpty();
         below = below.children().head()) {
-      Scala.list(below.expressions()).forEach(condition -> visit(condition, Use.NUMBER));
+      Scala.list(below.expressions()).forEach(condition -> visit(condition, Use.NUMBER, List.of()));
     }
   }
 
-  private void visit(Expression expression, Use use) {
+  /** {@code matched} are the strings that the expression is compared with. */
+  private void visit(Expression expression, Use use, List<String> matched) {
     Metadata metadata =
         expression instanceof GetStructField field
             ? field.childSchema().fields()[field.ordinal()].metadata()
@@ -72,59 +76,77 @@ public final class ColumnUses {
     List<String> path = metadata.contains(RecordFormat.GUESSED) ? Columns.pathOf(expression) : null;
     if (path != null) {
       uses.computeIfAbsent(path, p -> EnumSet.noneOf(Use.class)).add(use);
+      matches.computeIfAbsent(path, p -> new ArrayList<>()).addAll(matched);
       if (use == Use.NUMBER && metadata.contains(RecordFormat.DOUBT)) {
         doubts.add(metadata.getString(RecordFormat.DOUBT));
       }
-    } else {
-      // Spark casts every operand of IN, even to the type that it has.
-      boolean idle =
-          expression instanceof Cast cast && cast.dataType().equals(cast.child().dataType());
-      Use ofChildren = idle ? use : useBy(expression);
-      Scala.list(expression.children()).forEach(child -> visit(child, ofChildren));
+      return;
+    }
+    List<Expression> children = Scala.list(expression.children());
+    List<String> codes =
+        children.stream().flatMap(child -> Stream.ofNullable(code(child))).toList();
+    boolean compares =
+        expression instanceof EqualTo
+            || expression instanceof EqualNullSafe
+            || expression instanceof In;
+    for (Expression child : children) {
+      if (passesOn(expression, codes)) {
+        visit(child, use, matched);
+      } else if (expression instanceof Cast cast && cast.dataType() instanceof StringType) {
+        visit(child, Use.TEXT, List.of());
+      } else if (compares && !codes.isEmpty()) {
+        visit(child, Use.CODE, codes);
+      } else {
+        boolean serves =
+            expression instanceof IsNull
+                || expression instanceof IsNotNull
+                || expression instanceof Coalesce;
+        visit(child, serves ? Use.CODE : Use.NUMBER, List.of());
+      }
     }
   }
 
-  private static Use useBy(Expression parent) {
-    if (parent instanceof Cast cast && cast.dataType() instanceof StringType) {
-      return Use.TEXT;
-    }
-    boolean matches =
-        parent instanceof EqualTo
-            || parent instanceof EqualNullSafe
-            || parent instanceof In
-            || parent instanceof Coalesce;
-    return parent instanceof IsNull
-            || parent instanceof IsNotNull
-            || (matches && Scala.list(parent.children()).stream().anyMatch(ColumnUses::isCode))
-        ? Use.CODE
-        : Use.NUMBER;
+  /**
+   * Whether an expression is its operand. Spark casts those of IN even to the type that they have.
+   */
+  private static boolean passesOn(Expression expression, List<String> codes) {
+    return expression instanceof Cast cast
+        ? cast.dataType().equals(cast.child().dataType())
+        : expression instanceof Coalesce
+            && codes.stream().allMatch(org.apache.commons.lang3.math.NumberUtils::isParsable);
   }
 
-  /** A string, or a whole number that no double tells from its neighbours. */
-  private static boolean isCode(Expression operand) {
+  /** A string, or a whole number that no double tells from its neighbours; otherwise null. */
+  private static @Nullable String code(Expression operand) {
     return operand instanceof Cast cast
-        && cast.child() instanceof Literal literal
-        && (literal.dataType() instanceof StringType
-            || (cast.dataType().equals(DataTypes.DoubleType)
-                && literal.value() instanceof Long whole
-                && Math.abs((double) whole) >= 0x1p53));
+            && cast.child() instanceof Literal literal
+            && (literal.dataType() instanceof StringType
+                || (cast.dataType().equals(DataTypes.DoubleType)
+                    && literal.value() instanceof Long whole
+                    && Math.abs((double) whole) >= 0x1p53))
+        ? String.valueOf(literal.value())
+        : null;
   }
 
-  /** The columns to read as written. One that is needed both as a number and as text is refused. */
-  public Set<List<String>> asWritten() {
-    Set<List<String>> paths = new HashSet<>();
+  /**
+   * The columns that are used as codes. One that is needed both as a number and as text is refused.
+   */
+  public Map<List<String>, Input.Code> codes() {
+    Map<List<String>, Input.Code> codes = new HashMap<>();
     uses.forEach(
         (path, used) -> {
-          if (!used.contains(Use.NUMBER)) {
-            paths.add(path);
-          } else if (used.contains(Use.TEXT)) {
+          if (used.contains(Use.NUMBER) && used.contains(Use.TEXT)) {
             throw new BadInputException(
                 "Column \"%s\" is used both as a number and as text. State its type with --option"
                     + " schema, such as 'schema=`%s` STRING', or BIGINT or DOUBLE.",
                 String.join(".", path), path.get(0).replace("`", "``"));
           }
+          List<String> matched = matches.getOrDefault(path, List.of());
+          if (!used.contains(Use.NUMBER) || !matched.isEmpty()) {
+            codes.put(path, new Input.Code(!used.contains(Use.NUMBER), matched));
+          }
         });
-    return paths;
+    return codes;
   }
 
   /** One for each column that is used as a number although its notation is in doubt. */

@@ -3,7 +3,6 @@ package dev.plusminus.procedure;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Variance;
@@ -117,11 +116,6 @@ final class OneSample implements Estimand {
               + " with --expr.");
     }
     return plain;
-  }
-
-  /** How far one of this population's answers could be off for extreme rows that were not drawn. */
-  double unseenShift(Summary piece, Quantiles quantiles) {
-    return recipe.foresight().unseenShift(this, piece, recipe.quantity().statistic(), quantiles);
   }
 
   /** {@code guarded} never lets a model claim less variance than the sample shows. */

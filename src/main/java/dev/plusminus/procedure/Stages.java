@@ -178,6 +178,14 @@ final class Stages {
     return recipe.target().halfWidthAt(summary.estimate());
   }
 
+  /** How far an answer from one population could be off for extreme rows that were not drawn. */
+  double unseenShift(int population, Summary piece) {
+    double units = estimand.parts().get(population).sample().populationSize();
+    return recipe
+        .foresight()
+        .unseenShift(population, units, piece, recipe.quantity().statistic(), quantiles);
+  }
+
   Target target() {
     return recipe.target();
   }

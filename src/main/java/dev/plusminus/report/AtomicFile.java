@@ -51,8 +51,9 @@ final class AtomicFile {
   private static boolean isStream(Path path) throws IOException {
     return "file".equals(path.toUri().getScheme())
         && Files.exists(local(path))
-        && Files.readAttributes(local(path), java.nio.file.attribute.BasicFileAttributes.class)
-            .isOther();
+        && (path.toUri().getPath().matches("/dev/(stdout|stderr|fd/\\d+)")
+            || Files.readAttributes(local(path), java.nio.file.attribute.BasicFileAttributes.class)
+                .isOther());
   }
 
   /** Fails now where writing would fail later, and leaves nothing behind. */
@@ -76,7 +77,7 @@ final class AtomicFile {
 
   void write(byte[] content) throws IOException {
     if (isStream(path)) {
-      Files.write(local(path), content);
+      Files.write(local(path), content, java.nio.file.StandardOpenOption.APPEND);
       return;
     }
     if (OBJECT_STORES.contains(path.toUri().getScheme())) {

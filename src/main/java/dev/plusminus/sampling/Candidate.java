@@ -101,6 +101,10 @@ public final class Candidate {
     return parquet == null || !isPlainColumn ? Optional.empty() : parquet.bounds();
   }
 
+  boolean filtersRows() {
+    return finding.scan() == null || finding.scan().filtersRows();
+  }
+
   /** Whether the blocks can be stratified by the statistics of the measure. */
   boolean hasStatistics() {
     return parquet != null && !source.isEmpty();
@@ -128,7 +132,9 @@ public final class Candidate {
             .toList();
     return columns.size() < keys
         ? Set.of()
-        : scan.files().stream()
+        : IntStream.range(0, scan.files().size())
+            .filter(file -> parquet == null || parquet.hasRows(file))
+            .mapToObj(scan.files()::get)
             .map(file -> observation.key(i -> columns.get(i).apply(file.partition())))
             .collect(Collectors.toSet());
   }

@@ -23,8 +23,10 @@ import dev.plusminus.simulation.HeldRows;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Statistic;
 import dev.plusminus.stats.Variance;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -146,21 +148,21 @@ public record Choice(
   }
 
   /** What {@code guarded} should know of the table, beyond what its strata hold. */
-  public Foresight foresight(List<Candidate> candidates) {
+  public Foresight foresight(List<Candidate> candidates, boolean budgeted) {
     if (scansOnly || recipe.method() != Method.GUARDED) {
       return Foresight.NONE;
     }
     boolean fellBack = asked == Sampling.AUTO && sampling == Sampling.ROWS && !recipe.isPriced();
-    List<Interval> ranges =
-        fellBack
-            ? candidates.stream().flatMap(candidate -> candidate.storedBounds().stream()).toList()
-            : List.of();
-    Interval extremes =
-        ranges.stream()
-            .reduce(
-                (a, b) ->
-                    new Interval(Math.min(a.lower(), b.lower()), Math.max(a.upper(), b.upper())))
-            .orElse(null);
+    // The extremes may lie outside a filter or a group. Then they are worth an exact scan, which
+    // costs no more than sampling rows did, but not a missed target.
+    boolean mayScan = recipe.isFinite() && !budgeted;
+    Map<Integer, Interval> extremes = new HashMap<>();
+    for (int i = 0; i < candidates.size(); i++) {
+      int population = i;
+      if (fellBack && (mayScan || (!recipe.grouped() && !candidates.get(i).filtersRows()))) {
+        candidates.get(i).storedBounds().ifPresent(range -> extremes.put(population, range));
+      }
+    }
     return new Foresight(
         extremes, sampling == Sampling.HEAD ? Set.of() : candidates.get(0).listedGroups());
   }

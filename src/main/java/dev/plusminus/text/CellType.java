@@ -4,19 +4,35 @@ import dev.plusminus.result.BadInputException;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the text of one column's cells into Spark's values. */
-record CellType(String column, DataType type, Notation notation, Missing missing)
+/**
+ * Turns the text of one column's cells into Spark's values.
+ *
+ * @param trustsPoint whether 1.250 needs no proof of its decimal point, as between commas
+ * @param matched the numbers in quotes that a query compares the column with, each as it is spelled
+ */
+record CellType(
+    String column,
+    DataType type,
+    Notation notation,
+    boolean trustsPoint,
+    Missing missing,
+    Map<Double, Set<String>> matched)
     implements Serializable {
   private static final int MOST_SHOWN = 60;
 
@@ -47,8 +63,41 @@ record CellType(String column, DataType type, Notation notation, Missing missing
         column, stated.simpleString());
   }
 
-  CellType as(DataType other) {
-    return new CellType(column, other, notation, missing);
+  CellType(String column, DataType type, Notation notation, boolean trustsPoint, Missing missing) {
+    this(column, type, notation, trustsPoint, missing, Map.of());
+  }
+
+  /** The same column, as a query needs it. */
+  CellType as(DataType needed, Metadata metadata) {
+    Map<Double, Set<String>> numbers = new HashMap<>();
+    for (String code :
+        metadata.contains(RecordFormat.MATCHED)
+            ? metadata.getStringArray(RecordFormat.MATCHED)
+            : new String[0]) {
+      String number = Notation.POINT.normalise(code);
+      // Past this, equal doubles are no sign of equal numbers.
+      if (number != null && Math.abs(Double.parseDouble(number)) < 0x1p53) {
+        numbers.computeIfAbsent(Double.valueOf(number), n -> new HashSet<>()).add(code);
+      }
+    }
+    return new CellType(column, needed, notation, trustsPoint, missing, numbers);
+  }
+
+  /** Refuses a cell such as 1.0, which is '1' as a number and not as text. */
+  private void refuseNearMatch(String cell, double value) {
+    Set<String> spellings = matched.get(value);
+    if (spellings != null
+        && !(spellings.contains(cell) && (spellings.size() == 1 || type instanceof StringType))) {
+      throw new Unreadable(
+          String.format(
+              Locale.ROOT,
+              "%s in column \"%s\" equals '%s' as a number, but not as text. To compare numbers,"
+                  + " leave out the quotes. To compare text, use %s.",
+              show(cell),
+              column,
+              spellings.stream().filter(other -> !other.equals(cell)).findFirst().orElseThrow(),
+              schemaOption("STRING")));
+    }
   }
 
   /**
@@ -58,6 +107,14 @@ record CellType(String column, DataType type, Notation notation, Missing missing
   @Nullable Object read(String cell, Supplier<Notation> ofFile) {
     if (missing.marks(cell)) {
       return null;
+    }
+    if (!matched.isEmpty() || (type instanceof StringType && !Double.isNaN(missing.number()))) {
+      String number = notation.normalise(cell);
+      double value = number == null ? Double.NaN : Double.parseDouble(number);
+      if (value == missing.number()) {
+        return null;
+      }
+      refuseNearMatch(cell, value);
     }
     if (type instanceof StringType) {
       return UTF8String.fromString(cell);
@@ -74,7 +131,7 @@ record CellType(String column, DataType type, Notation notation, Missing missing
           ? doubtful(cell, notation == Notation.POINT || notation == Notation.COMMA)
           : unreadable(cell, "a number");
     }
-    if (notation.mayMisread(cell) && !number.equals(ofFile.get().normalise(cell))) {
+    if (notation.mayMisread(cell, trustsPoint) && !number.equals(ofFile.get().normalise(cell))) {
       throw doubtful(cell, false);
     }
     return ofNumber(number);

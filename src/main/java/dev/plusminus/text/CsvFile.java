@@ -49,14 +49,15 @@ final class CsvFile implements RecordFormat.FileRecords {
     this.inParts = format.whyNotSplittable() == null;
     this.types =
         Arrays.stream(required.fields())
-            .map(field -> format.column(field.name()).cells().as(field.dataType()))
+            .map(
+                field -> format.column(field.name()).cells().as(field.dataType(), field.metadata()))
             .toArray(CellType[]::new);
     Supplier<CsvFormat> alone = new Once<>(() -> format.alone(file));
     this.ownNotations =
         Arrays.stream(required.fieldNames())
             .<Supplier<Notation>>map(name -> () -> alone.get().notation(name))
             .toList();
-    this.totals = new TotalRows(format.dialect, format.options.flag("totalRow").orElse(null));
+    this.totals = new TotalRows(format.dialect, format.options.totalRows());
     this.doubtsQuotes =
         format.dialect.delimiter().equals("\t") && format.options.character("quote").isEmpty();
     this.positions =

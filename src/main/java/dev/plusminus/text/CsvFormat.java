@@ -2,6 +2,7 @@ package dev.plusminus.text;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.result.Warning;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,8 @@ final class CsvFormat implements RecordFormat {
   /** Known on the driver only. */
   private final transient @Nullable TextFile firstFile;
 
+  private final transient @Nullable List<Warning> warnings;
+
   record CsvColumn(StructField field, CellType cells, int position) implements Serializable {}
 
   CsvFormat(
@@ -48,7 +51,9 @@ final class CsvFormat implements RecordFormat {
       Map<String, CsvColumn> columns,
       @Nullable String whyNotSplittable,
       Map<String, String> detected,
+      List<Warning> warnings,
       TextFile firstFile) {
+    this.warnings = warnings;
     this.dialect = dialect;
     this.header = header;
     this.width = width;
@@ -91,6 +96,11 @@ final class CsvFormat implements RecordFormat {
   @Override
   public Map<String, String> detected() {
     return detected;
+  }
+
+  @Override
+  public List<Warning> warnings() {
+    return requireNonNull(warnings);
   }
 
   @Override

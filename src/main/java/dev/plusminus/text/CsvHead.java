@@ -7,7 +7,9 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** The first records of a file as one dialect splits them, and which of them is the header. */
 final class CsvHead {
@@ -21,6 +23,10 @@ final class CsvHead {
   private final BitSet belowBlank = new BitSet();
 
   private final int width;
+
+  /** The cells up to the last that most records fill. */
+  private final int usuallyFilled;
+
   private final int header;
   private boolean spansLines;
 
@@ -47,6 +53,7 @@ final class CsvHead {
       }
     }
     width = commonestWidth();
+    usuallyFilled = filledIn((records.size() + 1) / 2).length();
     header =
         firstIsHeader || records.isEmpty()
             ? 0
@@ -92,39 +99,68 @@ final class CsvHead {
     if (belowTitle > 0) {
       return belowTitle;
     }
-    BitSet filled = new BitSet();
-    int[] counts = new int[width];
-    for (String[] record : records) {
-      for (int i = 0; i < Math.min(width, record.length); i++) {
-        counts[i] += record[i].isEmpty() ? 0 : 1;
-        filled.set(i, counts[i] > 0);
-      }
-    }
-    // A header need not name a last column that holds only the odd note.
-    int leastWidth = filled.length();
-    while (leastWidth > 0 && 2 * counts[leastWidth - 1] < records.size()) {
-      leastWidth--;
-    }
+    BitSet filled = filledIn(1);
+    List<Integer> wideEnough = new ArrayList<>();
     int ofOtherWidth = -1;
     for (int i = 0; i < Math.min(records.size(), LONGEST_TITLE); i++) {
       String[] record = records.get(i);
       long named = Arrays.stream(record).filter(cell -> !cell.isEmpty()).count();
       boolean unnamedIndex = record[0].isEmpty() && named == filled.cardinality() - 1;
-      if (2 * named > filled.cardinality() || unnamedIndex) {
-        if (ofOtherWidth >= 0 && looksLikeData(i)) {
-          return ofOtherWidth;
-        }
-        int used = CsvCells.usedWidth(record);
-        boolean isAboveHeader =
-            (!unnamedIndex && named < filled.cardinality() && isHeaderOverNumbers(i + 1))
-                || (beginsBlock(i + 1) && used < CsvCells.usedWidth(records.get(i + 1)));
-        if (used >= leastWidth && used <= filled.length() && !isAboveHeader) {
-          return i;
-        }
-        ofOtherWidth = i;
+      if (2 * named <= filled.cardinality() && !unnamedIndex) {
+        continue;
+      }
+      if (ofOtherWidth >= 0 && looksLikeData(i)) {
+        return ofOtherWidth;
+      }
+      int used = CsvCells.usedWidth(record);
+      boolean groupsColumns =
+          !unnamedIndex && named < filled.cardinality() && isHeaderOverNumbers(i + 1);
+      if (used == filled.length() && !groupsColumns) {
+        // A header need not name a last column that holds only the odd note, and this may be the
+        // first row with one.
+        boolean isHeader =
+            wideEnough.isEmpty()
+                || beginsBlock(i)
+                || isHeaderOverNumbers(i)
+                || (wideEnough.size() == 1 && isAllWords(i));
+        return isHeader ? i : wideEnough.get(0);
+      }
+      if (used >= usuallyFilled && used < filled.length() && !groupsColumns) {
+        wideEnough.add(i);
+      }
+      ofOtherWidth = i;
+    }
+    return wideEnough.isEmpty() ? Math.max(0, ofOtherWidth) : wideEnough.get(0);
+  }
+
+  /** The columns that at least so many records fill. */
+  private BitSet filledIn(int least) {
+    BitSet filled = new BitSet();
+    int[] counts = new int[width];
+    for (String[] record : records) {
+      for (int i = 0; i < Math.min(width, record.length); i++) {
+        counts[i] += record[i].isEmpty() ? 0 : 1;
+        filled.set(i, counts[i] >= least);
       }
     }
-    return Math.max(0, ofOtherWidth);
+    return filled;
+  }
+
+  /** Whether a row of the title fills as many cells as the table's rows do, and could be one. */
+  boolean hasWideTitle() {
+    return width > 1
+        && records.subList(0, header).stream()
+            .anyMatch(
+                record ->
+                    record.length == width
+                        && Arrays.stream(record)
+                            .limit(Math.max(2, usuallyFilled))
+                            .noneMatch(String::isEmpty));
+  }
+
+  private boolean isAllWords(int index) {
+    return Arrays.stream(records.get(index))
+        .noneMatch(cell -> Missing.USUAL.marks(cell) || Notation.isNumber(cell));
   }
 
   /**
@@ -133,7 +169,10 @@ final class CsvHead {
   private int headerBelowTitleBlock() {
     for (int i = 1; i < Math.min(records.size(), LONGEST_TITLE) && !looksLikeData(i - 1); i++) {
       if (i > 1 && beginsBlock(i) && records.get(i).length == width && isHeaderOverNumbers(i)) {
-        return i;
+        // A word that also stands above is a value, such as "pending", and no name.
+        Set<String> above =
+            records.subList(0, i).stream().flatMap(Arrays::stream).collect(Collectors.toSet());
+        return Arrays.stream(records.get(i)).anyMatch(above::contains) ? 0 : i;
       }
     }
     return 0;
@@ -145,10 +184,7 @@ final class CsvHead {
   }
 
   private boolean isHeaderOverNumbers(int index) {
-    return index + 1 < records.size()
-        && Arrays.stream(records.get(index))
-            .noneMatch(cell -> Missing.USUAL.marks(cell) || Notation.isNumber(cell))
-        && looksLikeData(index + 1);
+    return index + 1 < records.size() && isAllWords(index) && looksLikeData(index + 1);
   }
 
   /** Whether a record has numbers, and no word, where the records after it have numbers. */

@@ -1,6 +1,7 @@
 package dev.plusminus.text;
 
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Warning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -206,7 +207,11 @@ public final class CsvSurvey {
           given == null ? surveys[i].type() : CellType.supported(names[i], given.dataType());
       CellType cells =
           new CellType(
-              names[i], type, options.notation().orElse(surveys[i].notation(ofFile)), missing);
+              names[i],
+              type,
+              options.notation().orElse(surveys[i].notation(ofFile)),
+              head.dialect().delimiter().equals(","),
+              missing);
       if (cells.notation() == Notation.COMMA && type instanceof NumericType) {
         detected.put("decimal", "comma");
       }
@@ -233,6 +238,17 @@ public final class CsvSurvey {
         columns,
         whyNotSplittable,
         detected,
+        head.hasWideTitle()
+            ? List.of(
+                new Warning(
+                    "guessed-title",
+                    String.format(
+                        Locale.ROOT,
+                        "The rows of %s above %s were taken for a title. If the table begins with"
+                            + " them, use --option skipRows=0.",
+                        file,
+                        CellType.show(String.join(head.dialect().delimiter(), head.header())))))
+            : List.of(),
         file);
   }
 

@@ -80,7 +80,7 @@ record JsonFormat(
     for (int i = 0; i < fields.length; i++) {
       String key = RecordFormat.fold(fields[i].name());
       positions.put(key, i);
-      readers[i] = value(fields[i].name(), fields[i].dataType(), inside(path, key), alone);
+      readers[i] = value(fields[i], fields[i].dataType(), inside(path, key), alone);
     }
     // Folding a key is slow beside parsing it, and records repeat their keys.
     Map<String, Integer> seen = new HashMap<>();
@@ -113,19 +113,19 @@ record JsonFormat(
   }
 
   /** {@code alone} is the format that the file would have if it were the whole table. */
-  private Value value(String name, DataType type, List<String> path, Supplier<JsonFormat> alone) {
+  private Value value(
+      StructField field, DataType type, List<String> path, Supplier<JsonFormat> alone) {
+    String name = field.name();
+    boolean isCode = field.metadata().contains(RecordFormat.MATCHED);
     boolean nested = type instanceof StructType || type instanceof ArrayType;
     Supplier<Notation> ofFile = () -> alone.get().notation(path);
     CellType cells =
-        new CellType(
-            name,
-            nested ? DataTypes.StringType : CellType.supported(name, type),
-            notation(path),
-            options.missing());
+        new CellType(name, type, notation(path), true, options.missing())
+            .as(nested ? DataTypes.StringType : CellType.supported(name, type), field.metadata());
     Value whole =
         type instanceof StructType struct
             ? struct(struct, path, alone)::read
-            : type instanceof ArrayType array ? array(name, array, path, alone) : null;
+            : type instanceof ArrayType array ? array(field, array, path, alone) : null;
     JsonToken opening = type instanceof StructType ? JsonToken.START_OBJECT : JsonToken.START_ARRAY;
     return parser -> {
       JsonToken token = parser.currentToken();
@@ -142,6 +142,10 @@ record JsonFormat(
                 : parser.getText());
       }
       String text = CsvCells.trim(parser.getText());
+      if (isCode && token == JsonToken.VALUE_NUMBER_FLOAT) {
+        // JSON says that these are numbers, so 1.50 is 1.5 and 1.0 is 1.
+        text = text.replaceFirst("^(-?\\d+)(?:\\.0+|(\\.\\d*[1-9])0+)$", "$1$2");
+      }
       if (token.isStructStart() || (nested && !cells.missing().marks(text))) {
         throw cells.unreadable(text, "of type " + type.simpleString());
       }
@@ -149,8 +153,9 @@ record JsonFormat(
     };
   }
 
-  private Value array(String name, ArrayType type, List<String> path, Supplier<JsonFormat> alone) {
-    Value element = value(name, type.elementType(), path, alone);
+  private Value array(
+      StructField field, ArrayType type, List<String> path, Supplier<JsonFormat> alone) {
+    Value element = value(field, type.elementType(), path, alone);
     return parser -> {
       List<@Nullable Object> values = new ArrayList<>();
       while (parser.nextToken() != JsonToken.END_ARRAY) {

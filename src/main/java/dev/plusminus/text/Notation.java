@@ -56,14 +56,11 @@ enum Notation {
     return point.equals(comma) || (this == OPEN && text.indexOf(',') < 0) ? point : null;
   }
 
-  /**
-   * Whether a cell such as 1,250 would be wrong by a factor of 1,000 if this notation were. A
-   * decimal point in 1.250 is taken on trust.
-   */
-  boolean mayMisread(String cell) {
+  /** Whether a cell such as 1,250 would be wrong by a factor of 1,000 if this notation were. */
+  boolean mayMisread(String cell, boolean trustsPoint) {
     int at = cell.length() - 4;
     return at > 0
-        && (cell.charAt(at) == ',' || (cell.charAt(at) == '.' && this == COMMA))
+        && (cell.charAt(at) == ',' || (cell.charAt(at) == '.' && (this == COMMA || !trustsPoint)))
         && DOUBTFUL.normalise(cell) == null;
   }
 

@@ -1,6 +1,8 @@
 package dev.plusminus.text;
 
+import dev.plusminus.result.Warning;
 import java.io.Serializable;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -18,10 +20,20 @@ public interface RecordFormat extends Serializable {
   /** The key of a warning that holds if the column is used as a number. */
   String DOUBT = "plusminus.doubt";
 
+  /**
+   * The key of the strings that a query compares a column with, if it uses the column as a code.
+   */
+  String MATCHED = "plusminus.matched";
+
   StructType schema();
 
   /** What was worked out, for the result. */
   Map<String, String> detected();
+
+  /** The guesses that could well be wrong. */
+  default List<Warning> warnings() {
+    return List.of();
+  }
 
   /** Why the files must be read from their start; null if any byte range can be read. */
   @Nullable String whyNotSplittable();

@@ -4,6 +4,7 @@ import dev.plusminus.result.BadInputException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -81,6 +82,17 @@ public record TextOptions(Map<String, String> given) implements Serializable {
       throw new BadInputException("--option %s must be true or false, not \"%s\".", name, value);
     }
     return Optional.ofNullable(value).map(Boolean::parseBoolean);
+  }
+
+  TotalRows.Policy totalRows() {
+    String value = given.get("totalRow");
+    if (value != null && !value.matches("(?i)true|false|last|all")) {
+      throw new BadInputException(
+          "--option totalRow must be true, false, last or all, not \"%s\".", value);
+    }
+    return value == null
+        ? TotalRows.Policy.UNSAID
+        : TotalRows.Policy.valueOf(value.toUpperCase(Locale.ROOT));
   }
 
   Optional<Integer> skipRows() {

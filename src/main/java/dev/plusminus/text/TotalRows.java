@@ -1,17 +1,17 @@
 package dev.plusminus.text;
 
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** What to do with the rows of totals that a spreadsheet adds to a table. */
 final class TotalRows {
-  private static final String LABELS =
-      "(grand |sub-?)?total[se]?|.+ total|total"
-          + " (result|g[eé]n[eé]ral)|totaal|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?";
-  private static final Pattern ANYWHERE = Pattern.compile("(?iu)(" + LABELS + "):?");
+  private static final Pattern LABEL =
+      Pattern.compile(
+          "(?iu)((grand |sub-?)?total[se]?|.+"
+              + " total|total\\b.+|totaal|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?):?");
 
-  /** A label such as "Total sales" is too like a name to count anywhere but in the last row. */
-  private static final Pattern AT_END = Pattern.compile("(?iu)(" + LABELS + "|total\\b.+):?");
+  /** The rows that may stand below a total, as notes do. */
+  private static final Pattern SUMMARY =
+      Pattern.compile("(?i)(average|avg|mean|median|count|min(imum)?|max(imum)?):?");
 
   private static final int LONGEST_LABEL = 60;
 
@@ -19,12 +19,20 @@ final class TotalRows {
   private static final int LONGEST_NOTES = 4096;
 
   private final CsvCells cells;
-  private final @Nullable Boolean leaveOut;
+  private final Policy policy;
 
-  /** {@code leaveOut} is null if the user has not said. */
-  TotalRows(CsvDialect dialect, @Nullable Boolean leaveOut) {
-    this.cells = new CsvCells(dialect, false);
-    this.leaveOut = leaveOut;
+  /** The values of --option totalRow. A label alone proves nothing: "Total Recall" is a film. */
+  enum Policy {
+    /** Refuses a last row that is labelled as a total. */
+    UNSAID,
+    /** Keeps every row. */
+    FALSE,
+    /** Leaves out such a last row, and refuses an earlier one. */
+    TRUE,
+    /** Leaves out the last, and keeps the earlier ones. */
+    LAST,
+    /** Leaves out all. */
+    ALL
   }
 
   enum Kind {
@@ -34,26 +42,34 @@ final class TotalRows {
     LAST
   }
 
-  /**
-   * Judges the latest record of {@code lines}, and refuses a last total if the user has not said.
-   */
+  TotalRows(CsvDialect dialect, Policy policy) {
+    this.cells = new CsvCells(dialect, false);
+    this.policy = policy;
+  }
+
+  /** Judges the latest record of {@code lines}. */
   Kind kindOf(String[] record, String line, Lines lines) {
     String label = label(record);
-    if (Boolean.FALSE.equals(leaveOut) || !mayBeLabel(label) || !AT_END.matcher(label).matches()) {
+    if (policy == Policy.FALSE || !mayBeLabel(label) || !LABEL.matcher(label).matches()) {
       return Kind.DATA;
     }
     String rest = lines.peekRest(LONGEST_NOTES);
-    if (rest == null || !rest.lines().allMatch(after -> isBlankOrNote(after, record.length))) {
-      return leaveOut != null && ANYWHERE.matcher(label).matches() ? Kind.SUBTOTAL : Kind.DATA;
-    }
-    if (leaveOut == null) {
+    boolean last =
+        rest != null && rest.lines().allMatch(after -> isBlankOrNote(after, record.length));
+    if (last && policy == Policy.UNSAID) {
       throw new CellType.Unreadable(
           "the last row, "
               + CellType.show(line)
-              + ", looks like a total. Leave out every row labelled as a total or subtotal with"
-              + " --option totalRow=true, or keep them with totalRow=false.");
+              + ", looks like a total. Leave it out with --option totalRow=true, or keep it with"
+              + " totalRow=false.");
     }
-    return Kind.LAST;
+    if (!last && policy == Policy.TRUE) {
+      throw new CellType.Unreadable(
+          CellType.show(line)
+              + " looks like a subtotal. Leave out every such row with --option totalRow=all, or"
+              + " only the last with totalRow=last.");
+    }
+    return last ? Kind.LAST : policy == Policy.ALL ? Kind.SUBTOTAL : Kind.DATA;
   }
 
   private static String label(String[] record) {
@@ -79,6 +95,7 @@ final class TotalRows {
   private boolean isBlankOrNote(String line, int width) {
     String[] record = cells.split(line);
     return record.length == 0
+        || SUMMARY.matcher(label(record)).matches()
         || (width > 1 && CsvCells.usedWidth(record) == 1 && !Notation.isNumber(record[0]));
   }
 }

@@ -174,6 +174,16 @@ class OutputsTest {
   }
 
   @Test
+  void noOutputGoesThroughALinkAmongTheFilesOfTheInput() throws IOException {
+    Path real = Files.writeString(folder.resolve("real.csv"), "x\n1\n");
+    Path link =
+        Files.createSymbolicLink(
+            Files.createDirectory(folder.resolve("data")).resolve("a.csv"), real);
+    Cli.run("count --within 1 --input", link.getParent(), "--output", link).assertRefused("input");
+    assertThat(real).hasContent("x\n1\n");
+  }
+
+  @Test
   void anOutputKeepsItsLinkAndItsPermissions() throws IOException {
     Path real = Files.writeString(folder.resolve("10:00.json"), "earlier");
     Files.setPosixFilePermissions(real, PosixFilePermissions.fromString("rw-------"));

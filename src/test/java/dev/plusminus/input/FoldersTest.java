@@ -64,6 +64,13 @@ class FoldersTest {
   }
 
   @Test
+  void aCompressedFileIsOfTheSameKindAsAPlainOne() throws IOException {
+    write("a.csv", "1");
+    Files.move(write("old/b.csv", "3"), folder.resolve("table/old/b.csv.gz"));
+    run(folder.resolve("table")).assertRefused("b.csv.gz", "recursiveFileLookup");
+  }
+
+  @Test
   void aCountOfNestedFoldersIsNotZero() throws IOException {
     write("2024/01/a.parquet", "1");
     Cli.run("count --within 1 --input", folder.resolve("table")).assertRefused("a.parquet");

@@ -2,6 +2,7 @@ package dev.plusminus.text;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.plusminus.Coverage;
 import dev.plusminus.cli.Cli;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -13,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Columns of text files that look like numbers, and that a query uses as codes. */
 class CodesTest {
@@ -40,8 +42,9 @@ class CodesTest {
       delimiter = '|',
       quoteCharacter = '`',
       value = {
-        "version = '1.10' | 2",
-        "version in ('1.1', '1.2') | 5",
+        "version = '1.2' | 4",
+        "version in ('1.1', '1.10') | 3",
+        "coalesce(note, '0') + x = 2 | 2",
         "version = 1.1 | 3",
         "zip like '21%' | 6",
         "zip = 2134 | 1",
@@ -52,6 +55,63 @@ class CodesTest {
       })
   void aFilterGetsTheColumnAsItUsesIt(String filter, double sum) throws IOException {
     assertThat(run("in.csv", TABLE, "--where", filter).estimate().estimate()).isEqualTo(sum);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "version = '1.10'",
+        "version = '1.10' and version > 1",
+        "zip <> '2134'",
+        "x in ('1.0', '7')"
+      })
+  void aMatchThatHoldsOnlyAsNumbersIsRefused(String filter) throws IOException {
+    run("in.csv", TABLE, "--where", filter)
+        .assertRefused("as a number, but not as text", "--option 'schema=");
+  }
+
+  @Test
+  void aStatedTypeSettlesSuchAMatch() throws IOException {
+    assertThat(
+            run("in.csv", TABLE, "--where=version = '1.10'", "--option=schema=version STRING")
+                .estimate()
+                .estimate())
+        .isEqualTo(2);
+    assertThat(
+            run("in.csv", TABLE, "--where=version = '1.10'", "--option=schema=version DOUBLE")
+                .estimate()
+                .estimate())
+        .isEqualTo(3);
+  }
+
+  @Test
+  void twoSpellingsOfAKeyAreWarnedOfUnlessJsonSaysThatTheyAreNumbers() throws IOException {
+    assertThat(Coverage.codes(run("in.csv", "k,x\n1,1\n1.0,2\n", "--group-by=k").estimate()))
+        .containsExactly("similar-keys");
+    assertThat(keys(run("in.json", "{\"k\": 1, \"x\": 1}\n{\"k\": 1.0, \"x\": 2}", "--group-by=k")))
+        .containsExactly(1L);
+    assertThat(keys(run("in.csv", "k,x\n10.00,1\n2.50,2\n", "--group-by=k")))
+        .containsExactly(2.5, 10L);
+  }
+
+  @Test
+  void aNumberThatMarksAMissingValueDoesSoInACodeToo() throws IOException {
+    assertThat(
+            run("in.csv", "k,x\n-999.0,1\n3,2\n", "--where=k is null", "--option=nullValue=-999")
+                .estimate()
+                .estimate())
+        .isEqualTo(1);
+  }
+
+  @Test
+  void anAggregateIsAMeasureOfOneRow() throws IOException {
+    assertThat(
+            Cli.run(
+                    "mean --expr max(x) --method exact --json --input",
+                    Files.writeString(folder.resolve("in.csv"), TABLE))
+                .estimate()
+                .estimate())
+        .isEqualTo(4);
   }
 
   @Test

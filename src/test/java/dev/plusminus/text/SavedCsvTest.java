@@ -94,7 +94,17 @@ class SavedCsvTest extends SavedFiles {
             ,Subtotal,-3.75
             ,Grand Total,1230.75
             """,
-            "totalRow=true"),
+            "totalRow=all"),
+        form(
+            "a product called Total",
+            CLEAN.replace("b,", "Colgate Total,") + "Total,1230.75\n",
+            "totalRow=last"),
+        form(
+            "a total above an average", CLEAN + "Total,1230.75\nAverage,410.25\n", "totalRow=true"),
+        form(
+            "a padded title over a sparse last column",
+            "Station,Oslo,\nElevation,94,\nid,x,flag\n1,1234.5,\n2,0.25,\n3,-4,\n",
+            ""),
         form("a marker written as a decimal", CLEAN + "d,-999.0\n", "nullValue=-999"),
         form("files joined end to end", CLEAN.replace("\nb", "\nname,x\nb"), ""),
         form("a note beside the first row", "name,x,\nd,NA,late\na,1234.5,\nb,0.25,\nc,-4,\n", ""),
@@ -283,6 +293,37 @@ class SavedCsvTest extends SavedFiles {
                 .estimate()
                 .estimate())
         .isCloseTo(MEAN, within(1e-12));
+  }
+
+  @Test
+  void leavingOutATotalDoesNotDecideOnSubtotals() throws IOException {
+    run("in.csv", utf8("name,x\na,1\nTotal a,1\nb,2\nTotal,3\n"), "--option=totalRow=true")
+        .assertRefused("Total a", "totalRow=all", "totalRow=last");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "Staff list,March,/name,team,note/a,b,/c,d,/e,f, | 3 | true",
+        "name,x/Ann,pending//Bob,pending/Cy,3/Di,5 | 4 | false",
+        "Staff,,/name,team,note/a,b,/c,d, | 2 | false"
+      })
+  void aTitleThatCouldBeRowsIsWarnedOf(String lines, int rows, boolean warned) throws IOException {
+    Estimate count =
+        Cli.run(
+                "count --within 1 --json --input",
+                Files.writeString(folder.resolve("in.csv"), lines.replace('/', '\n')))
+            .estimate();
+    assertThat(count.estimate()).isEqualTo(rows);
+    assertThat(Coverage.codes(count).contains("guessed-title")).isEqualTo(warned);
+  }
+
+  @Test
+  void aLaterFileWithDecimalCommasDoesNotLendItsThousandsToAPoint() throws IOException {
+    Files.writeString(folder.resolve("a.csv"), "y;x\n1.5;1.25\n");
+    Files.writeString(folder.resolve("b.csv"), "y;x\n1,5;1.250\n");
+    run(folder).assertRefused("b.csv", "ambiguous");
   }
 
   @Test
