@@ -14,6 +14,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.charset.CodingErrorAction;
+import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +38,7 @@ final class JsonRecords implements AutoCloseable {
   private final @Nullable Lines lines;
   private final long end;
   private @Nullable JsonParser parser;
+  private boolean isLegacy;
 
   /** Reads the value at the parser's current token, and leaves the parser on its last token. */
   interface Reading<T> {
@@ -55,7 +57,14 @@ final class JsonRecords implements AutoCloseable {
   static JsonRecords open(TextFile file, boolean byLines, long start, long end) {
     JsonRecords records = new JsonRecords(file, byLines ? file.lines(start, end) : null, end);
     try {
-      records.parser = byLines ? null : FACTORY.createParser(file.reader(CodingErrorAction.REPORT));
+      if (!byLines) {
+        records.isLegacy = file.beginsAsLegacy();
+        records.parser =
+            FACTORY.createParser(
+                file.reader(
+                    records.isLegacy ? TextFile.WINDOWS_1252 : StandardCharsets.UTF_8,
+                    CodingErrorAction.REPORT));
+      }
     } catch (IOException e) {
       throw file.unreadable(e);
     }
@@ -64,7 +73,8 @@ final class JsonRecords implements AutoCloseable {
 
   /** Whether the file's first line is a whole object. */
   static boolean isLines(TextFile file) {
-    try (Reader reader = new BufferedReader(file.reader(CodingErrorAction.REPLACE))) {
+    try (Reader reader =
+        new BufferedReader(file.reader(StandardCharsets.UTF_8, CodingErrorAction.REPLACE))) {
       int first = reader.read();
       while (Character.isWhitespace(first)) {
         first = reader.read();
@@ -135,7 +145,7 @@ final class JsonRecords implements AutoCloseable {
   }
 
   boolean sawLegacyLine() {
-    return lines != null && lines.sawLegacyLine();
+    return lines == null ? isLegacy : lines.sawLegacyLine();
   }
 
   private String where() {

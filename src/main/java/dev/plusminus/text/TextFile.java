@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
@@ -27,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class TextFile {
   static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
   private static final int PEEK = 512;
+  private static final int SURVEYED = 1 << 18;
 
   private static final List<ByteOrderMark> MARKS =
       List.of(
@@ -149,15 +151,29 @@ public final class TextFile {
   }
 
   /** All of the file as characters, for JSON that is not one record a line. */
-  Reader reader(CodingErrorAction onBadBytes) {
+  Reader reader(Charset fallback, CodingErrorAction onBadBytes) {
     try {
       InputStream plain = decompress(openRaw());
       plain.skipNBytes(markLength);
       return new InputStreamReader(
           plain,
-          Objects.requireNonNullElse(charset, StandardCharsets.UTF_8)
-              .newDecoder()
-              .onMalformedInput(onBadBytes));
+          Objects.requireNonNullElse(charset, fallback).newDecoder().onMalformedInput(onBadBytes));
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** Whether nothing names the encoding, and the first bytes are not UTF-8. */
+  boolean beginsAsLegacy() {
+    if (charset != null) {
+      return false;
+    }
+    try (InputStream plain = decompress(openRaw())) {
+      byte[] head = plain.readNBytes(SURVEYED);
+      return StandardCharsets.UTF_8
+          .newDecoder()
+          .decode(ByteBuffer.wrap(head), java.nio.CharBuffer.allocate(head.length), false)
+          .isError();
     } catch (IOException e) {
       throw unreadable(e);
     }
@@ -172,7 +188,7 @@ public final class TextFile {
 
   /** Whether the text begins as an object, or an array of objects, does. */
   public boolean looksLikeJson() {
-    try (Reader reader = reader(CodingErrorAction.REPLACE)) {
+    try (Reader reader = reader(StandardCharsets.UTF_8, CodingErrorAction.REPLACE)) {
       char[] head = new char[PEEK];
       return new String(head, 0, Math.max(0, reader.read(head))).matches("(?s)\\s*(\\[\\s*)?\\{.*");
     } catch (IOException e) {

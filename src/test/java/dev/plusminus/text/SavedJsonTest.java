@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.plusminus.Coverage;
 import dev.plusminus.cli.Cli;
+import dev.plusminus.result.Estimate;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -20,12 +21,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SavedJsonTest extends SavedFiles {
 
   @Test
-  void jsonInWindows1252IsWarnedOfByLinesAndMustBeNamedOtherwise() throws IOException {
+  void jsonInWindows1252IsReadWithAWarning() throws IOException {
     String record = "{\"name\": \"Zoë\", \"x\": 1}";
     assertThat(Coverage.codes(run("in.json", record.getBytes("windows-1252")).estimate()))
         .contains("guessed-encoding");
     byte[] array = ("[\n" + record + "\n]").getBytes("windows-1252");
-    run("in.json", array).assertRefused("--option encoding");
+    Estimate guessed = run("in.json", array, "--where=name = 'Zoë'").estimate();
+    assertThat(guessed.estimate()).isEqualTo(1);
+    assertThat(Coverage.codes(guessed)).contains("guessed-encoding");
     assertThat(run("in.json", array, "--option=encoding=windows-1252").estimate().estimate())
         .isEqualTo(1);
   }
