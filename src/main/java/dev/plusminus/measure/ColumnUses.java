@@ -93,7 +93,8 @@ public final class ColumnUses {
       if (passesOn(expression, codes)) {
         visit(child, use, matched);
       } else if (expression instanceof Cast cast && cast.dataType() instanceof StringType) {
-        visit(child, Use.TEXT, List.of());
+        // Without ANSI mode, IN casts the column to text and not its strings to numbers.
+        visit(child, Use.TEXT, matched);
       } else if (compares && !codes.isEmpty()) {
         visit(child, Use.CODE, codes);
       } else {
@@ -118,6 +119,9 @@ public final class ColumnUses {
 
   /** A string, or a whole number that no double tells from its neighbours; otherwise null. */
   private static @Nullable String code(Expression operand) {
+    if (operand instanceof Literal text && text.dataType() instanceof StringType) {
+      return String.valueOf(text.value());
+    }
     return operand instanceof Cast cast
             && cast.child() instanceof Literal literal
             && (literal.dataType() instanceof StringType

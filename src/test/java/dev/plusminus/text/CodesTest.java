@@ -63,7 +63,7 @@ class CodesTest {
         "version = '1.10'",
         "version = '1.10' and version > 1",
         "zip <> '2134'",
-        "x in ('1.0', '7')"
+        "month in ('2.0', '7')"
       })
   void aMatchThatHoldsOnlyAsNumbersIsRefused(String filter) throws IOException {
     run("in.csv", TABLE, "--where", filter)
