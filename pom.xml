@@ -245,6 +245,32 @@
           </systemPropertyVariables>
         </configuration>
       </plugin>
+      <!-- A program written against the released API must still compile and link. -->
+      <plugin>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp-maven-plugin</artifactId>
+        <version>0.27.0</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>cmp</goal>
+            </goals>
+          </execution>
+        </executions>
+        <configuration>
+          <oldVersion>
+            <file>
+              <path>${project.basedir}/src/test/resources/released/api.jar</path>
+            </file>
+          </oldVersion>
+          <parameter>
+            <accessModifier>protected</accessModifier>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+            <ignoreMissingClasses>true</ignoreMissingClasses>
+          </parameter>
+        </configuration>
+      </plugin>
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
@@ -275,6 +301,19 @@
         <hadoop.version>3.3.4</hadoop.version>
         <build.folder>${project.basedir}/target/spark-3.5</build.folder>
       </properties>
+    </profile>
+
+    <!-- The launcher takes the S3 connector from here, when a command first needs it. -->
+    <profile>
+      <id>s3</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.hadoop</groupId>
+          <artifactId>hadoop-aws</artifactId>
+          <version>${hadoop.version}</version>
+          <scope>provided</scope>
+        </dependency>
+      </dependencies>
     </profile>
 
     <!-- Sources and Javadoc jars. The launcher turns this off, to build sooner. -->

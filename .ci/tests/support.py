@@ -20,6 +20,9 @@ SCHEMA = json.loads((ROOT / "docs" / "result.schema.json").read_text())
 DELAY = ["mean", "--input", FLIGHTS, "--column", "arr_delay", "--within", "2", "--seed", "1"]
 NO_UI = ["--conf", "spark.ui.enabled=false"]
 
+# No client of S3 is to look for credentials anywhere but in what a test gives it.
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+
 
 def environment(**more):
     base = {"SPARK_LOCAL_IP": "127.0.0.1", "SPARK_HOME": SPARK, "PLUSMINUS_ARCHIVE": "off"}

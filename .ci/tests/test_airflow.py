@@ -62,3 +62,21 @@ def test_a_missed_target_fails_the_task(home, tmp_path):
     assert (states["estimate"], states["read_result"]) == ("failed", "upstream_failed")
     (result,) = results((tmp_path / "arr_delay" / "2013-05-01.json").read_text())
     assert result["status"] == "budget-exhausted"
+
+
+def test_the_timetable_runs_a_day_once_it_is_over(home):
+    run(["airflow", "dags", "reserialize"], env=settings(home))
+    script = """
+import pendulum
+from airflow.models.serialized_dag import SerializedDagModel
+from airflow.timetables.base import TimeRestriction
+
+day = pendulum.datetime(2013, 3, 8)
+timetable = SerializedDagModel.get_dag("daily_delay").timetable
+info = timetable.next_dagrun_info(
+    last_automated_data_interval=None, restriction=TimeRestriction(day, None, True)
+)
+print(info.logical_date.isoformat(), info.run_after.isoformat())
+"""
+    times = run(["python", "-c", script], env=settings(home)).stdout.split()[-2:]
+    assert times == ["2013-03-08T00:00:00+00:00", "2013-03-09T00:00:00+00:00"]

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from airflow.providers.apache.spark.operators.spark_submit import SparkSubmitOperator
-from airflow.sdk import DAG, ObjectStoragePath, Param, task
+from airflow.sdk import DAG, CronDataIntervalTimetable, ObjectStoragePath, Param, task
 
 HOME = Path(os.environ.get("PLUSMINUS_HOME", Path(__file__).resolve().parents[2]))
 
-# A run that is triggered by hand may have no logical date.
-MOMENT = "(dag_run.logical_date or dag_run.run_after)"
+# A run that is triggered by hand may have no logical date. It takes the last whole day.
+MOMENT = "(dag_run.logical_date or dag_run.run_after - macros.timedelta(days=1))"
 DAY = "{{ " + MOMENT + " | ds }}"
 OUTPUT = "{{ params.results }}/arr_delay/" + DAY + ".json"
 
@@ -45,7 +45,9 @@ def alert(result: dict[str, Any]) -> None:
 
 with DAG(
     dag_id="daily_delay",
-    schedule="@daily",
+    # A day's run starts once that day is over. With a plain "@daily", Airflow 3 would start it as
+    # the day begins.
+    schedule=CronDataIntervalTimetable("@daily", timezone="UTC"),
     start_date=datetime(2013, 1, 1, tzinfo=UTC),
     end_date=datetime(2013, 12, 31, tzinfo=UTC),
     catchup=False,

@@ -1,6 +1,7 @@
-"""Rewrite the Parquet files of other writers: pip install pyarrow duckdb polars, then run this.
+"""Rewrite the files of other writers: pip install pyarrow duckdb polars==1.38.0, then run this.
 
-Each holds the rows id = 0..2999, with x = (37 * id mod 101) / 4, null where 7 divides id.
+Each one at the top holds the rows id = 0..2999, with x = (37 * id mod 101) / 4, null where 7
+divides id. Polars 1.38 is the version that marks a page with NaN as all null.
 """
 
 import math
@@ -61,3 +62,63 @@ shutil.rmtree(HERE / "gained", ignore_errors=True)
 (HERE / "gained").mkdir()
 pq.write_table(TABLE.slice(0, 1000).drop_columns("x"), HERE / "gained" / "a.parquet", **PAGES)
 pq.write_table(TABLE.slice(1000), HERE / "gained" / "b.parquet", **PAGES)
+
+for folder in ["mixed", "nan", "single"]:
+    shutil.rmtree(HERE / folder, ignore_errors=True)
+    (HERE / folder).mkdir()
+for value in [1, 2, 4]:
+    pq.write_table(pa.table({"x": [value]}), HERE / "single" / f"{value}.parquet")
+with pa.CompressedOutputStream(str(HERE / "linked.csv.lz4"), "lz4") as out:
+    out.write(b"x\n" + b"".join(b"%d\n" % (i % 100) for i in range(60_000)))
+
+# Every tenth row is NaN.
+NAN = pa.table(
+    {
+        "x": [math.nan if i % 10 == 0 else float(i) for i in range(1000)],
+        "one": [math.nan if i % 10 == 0 else 1.0 for i in range(1000)],
+        "zero": [-0.0] * 1000,
+    }
+)
+pq.write_table(NAN, HERE / "nan" / "pyarrow.parquet", **PAGES)
+duckdb.from_arrow(NAN).write_parquet(str(HERE / "nan" / "duckdb.parquet"))
+pl.DataFrame(NAN).write_parquet(HERE / "nan" / "polars.parquet")
+
+# The columns of DifferentialTest. In this text, # is a fresh uniform number, and ?(…) may be null.
+COLUMNS = """
+    i as id, ?((# * 200 - 100)::tinyint) as tiny, ?((# * 2e6 - 1e6)::int) as whole,
+    ?(i * 1000003 + (# * 999)::bigint) as rising,
+    ?(if(# < 0.05, 'nan'::float, (# * 9)::int)) as single,
+    ?(case (# * 20)::int when 1 then 'nan'::double when 2 then '-0'::double
+        else round(# * 50) end) as real,
+    ?(# < 0.3) as flag, ?((# * 2e4 - 1e4)::decimal(9, 2)) as cents,
+    ?(((# * 200)::int * 1e18 - 1e20)::decimal(30, 6)) as wide,
+    ?(if(# < 0.2, 'nöne', (# * 200)::int::varchar)) as text,
+    ?(date '2020-01-01' + (i / 9 + # * 5)::int) as day,
+    ?(to_timestamp(1600000000) + to_milliseconds(i // 100)) as moment,
+    ?([?(round(# * 9)), ?(round(# * 9)), ?(round(# * 9))][:(# * 3)::int]) as list,
+    ?({'a': ?((# * 99)::int), 'in': ?({'b': ?(i), 'c': ?(round(# * 5))})}) as nest,
+    ?([?({'n': ?((# * 9)::int + 1), 'p': ?(round(# * 5))}),
+        ?({'n': ?(2), 'p': ?(round(#))})]) as items,
+    ?(map {'k': ?(i), 'l': ?((# * 9)::bigint)}) as pairs
+"""
+parts = COLUMNS.replace("?(", "if(# < 0.15, null, ").split("#")
+select = "".join(f"{part}(hash(i * 100 + {n}) / 2^64)" for n, part in enumerate(parts[:-1]))
+rows = duckdb.sql(f"select {select}{parts[-1]} from range(3000) t(i)")
+MIXED = rows.to_arrow_table()
+SMALL = {"write_page_index": True, "data_page_size": 300, "write_batch_size": 13}
+pq.write_table(MIXED, HERE / "mixed" / "pyarrow-v1.parquet", row_group_size=1100, **SMALL)
+pq.write_table(
+    MIXED,
+    HERE / "mixed" / "pyarrow-v2-delta.parquet",
+    data_page_version="2.0",
+    use_dictionary=False,
+    column_encoding={
+        **dict.fromkeys(["id", "whole", "rising", "day", "nest.a"], "DELTA_BINARY_PACKED"),
+        "text": "DELTA_LENGTH_BYTE_ARRAY",
+    },
+    **SMALL,
+)
+rows.write_parquet(str(HERE / "mixed" / "duckdb.parquet"), row_group_size=2048)
+pl.DataFrame(MIXED.drop_columns("pairs")).write_parquet(
+    HERE / "mixed" / "polars.parquet", row_group_size=1000, data_page_size=400
+)

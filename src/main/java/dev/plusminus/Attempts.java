@@ -3,6 +3,7 @@ package dev.plusminus;
 import dev.plusminus.input.Faults;
 import dev.plusminus.input.Input;
 import dev.plusminus.input.TableFormats;
+import dev.plusminus.input.Widening;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.procedure.Budget;
 import dev.plusminus.procedure.Recipe;
@@ -10,17 +11,21 @@ import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.scan.Jobs;
+import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.text.NotSplittableException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +42,12 @@ final class Attempts {
   private final long seed;
   private List<Source> sources;
   private @Nullable String notBlocks;
+
+  /** The schemas of files that were found to hold wider types than their table's first. */
+  private final Set<StructType> widerFiles = new LinkedHashSet<>();
+
+  /** What the calling thread asks of object stores, as it lists and surveys them. */
+  private final ReadMeter meter = new ReadMeter();
 
   private Attempts(
       Settings settings,
@@ -116,7 +127,7 @@ final class Attempts {
                   : settings.describe(
                       String.valueOf(Objects.requireNonNullElse(settings.measure, "rows"))))) {
         open(inputs, budget);
-        return work.apply(new Setup(settings, recipe, inputs, jobs, seed, notBlocks));
+        return work.apply(new Setup(settings, recipe, inputs, jobs, seed, notBlocks, meter));
       } catch (Exception e) {
         // Spark throws checked exceptions without declaring them.
         if (!prepareRetry(e, inputs)) {
@@ -133,7 +144,13 @@ final class Attempts {
   /** The same source or Dataset twice is one input, whose populations may overlap. */
   private void open(List<Input> inputs, Budget budget) {
     datasets.stream().distinct().forEach(data -> inputs.add(Input.of(data)));
-    sources.stream().distinct().forEach(source -> inputs.add(source.open(spark)));
+    for (Source source : new LinkedHashSet<>(sources)) {
+      Input input = source.open(spark);
+      for (StructType ofFile : source.statesTypes() ? Set.<StructType>of() : widerFiles) {
+        input = input.widenedFor(ofFile);
+      }
+      inputs.add(input);
+    }
     for (Input input : inputs) {
       budget.countMetadataQueries(input.metadataQueries());
       TableFormats.refuseRawFiles(input.data());
@@ -148,6 +165,10 @@ final class Attempts {
       // start".
       setOption(inputs, Input::isSurveyed, "multiLine");
       return true;
+    }
+    Widening.Conflict conflict = Faults.find(failure, Widening.Conflict.class);
+    if (conflict != null) {
+      return datasets.isEmpty() && widerFiles.add(conflict.ofFile());
     }
     // Spark takes a table's columns from one file, so a column that later files gained needs a
     // merge.

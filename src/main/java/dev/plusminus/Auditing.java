@@ -59,6 +59,7 @@ final class Auditing {
           "%s was reached before the audit's one scan had ended. Raise it.",
           String.valueOf(stop.getMessage()));
     }
+    setup.finishReading();
     Replay replay = new Replay(setup.recipe(), held, settings.maxRows, settings.maxQueries);
     setup.refuseEmpty(replay.exact());
     List<Replay.Trial> trials = replay.run(count, setup.seed, share -> {});

@@ -25,6 +25,7 @@ import dev.plusminus.sampling.Choice;
 import dev.plusminus.scan.Jobs;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
+import dev.plusminus.storage.ReadMeter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,6 +45,7 @@ final class Setup {
   final String quantity;
   final Queries queries;
   private final List<Input> inputs;
+  private final ReadMeter meter;
   private final Measured measured;
   private final @Nullable String notBlocks;
   private final Map<String, Double> fitted = new LinkedHashMap<>();
@@ -57,7 +59,9 @@ final class Setup {
       List<Input> inputs,
       Jobs jobs,
       long seed,
-      @Nullable String foundUnsafe) {
+      @Nullable String foundUnsafe,
+      ReadMeter meter) {
+    this.meter = meter;
     this.settings = settings;
     this.recipe = inputs.size() == 1 ? recipe.onOneInput() : recipe;
     this.inputs = inputs;
@@ -67,7 +71,7 @@ final class Setup {
         foundUnsafe != null
             ? foundUnsafe
             : Choice.whyNoBlocks(recipe, settings.sampling, settings.maxRows);
-    inputs.forEach(input -> warnings.addAll(input.warnings()));
+
     if (foundUnsafe != null && !inputs.get(0).isSurveyed()) {
       warnings.add(
           new Warning(
@@ -197,8 +201,15 @@ final class Setup {
       outcome = Outcome.stoppedEarly(recipe, stop);
     }
     refuseEmpty(outcome);
+    finishReading();
     warnings.addAll(outcome.warnings());
     return Estimates.of(this, outcome, sampling, reason);
+  }
+
+  /** Notes what the calling thread has read, and what the readers have had to guess. */
+  void finishReading() {
+    jobs.budget().countReads(meter.fromStores().bytes(), meter.fromStores().requests());
+    warnings.addAll(0, inputs.stream().flatMap(input -> input.warnings().stream()).toList());
   }
 
   /** A count may be 0, but a mean or a sum of nothing is a mistake in the request. */

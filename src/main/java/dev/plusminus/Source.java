@@ -78,6 +78,11 @@ public final class Source {
         : Inputs.source(spark, requireNonNull(format), options);
   }
 
+  /** Whether the types of the columns are the user's or a catalog's word. */
+  boolean statesTypes() {
+    return path == null || options.containsKey("schema");
+  }
+
   /** The path and options, among which secrets may be. */
   Map<String, String> texts() {
     Map<String, String> texts = new HashMap<>(options);

@@ -2,6 +2,7 @@ package dev.plusminus;
 
 import dev.plusminus.result.Warning;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.text.ColumnUse;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,11 +40,11 @@ final class WrittenKeys {
                   String.format(
                       Locale.ROOT,
                       "\"%s\" and \"%s\" in column \"%s\" are two groups, as they are written. If"
-                          + " they are one number, use --option 'schema=`%s` DOUBLE'.",
+                          + " they are one number, use %s.",
                       other,
                       text,
                       name,
-                      name.replace("`", "``"))));
+                      ColumnUse.schemaOption(name, "DOUBLE"))));
           return answers;
         }
       }

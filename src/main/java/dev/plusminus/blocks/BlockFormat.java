@@ -1,6 +1,7 @@
 package dev.plusminus.blocks;
 
 import dev.plusminus.input.DataFile;
+import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;
@@ -28,15 +29,6 @@ interface BlockFormat extends Serializable {
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
   record Work(DataFile.InPartition file, List<RowGroup> rowGroups, long[] blocks)
       implements Serializable {}
-
-  /** What reading cost. */
-  record Reads(long bytes, long requests) implements Serializable {
-    static final Reads NONE = new Reads(0, 0);
-
-    Reads plus(Reads more) {
-      return new Reads(bytes + more.bytes, requests + more.requests);
-    }
-  }
 
   /** Reads one task's blocks. */
   Reads read(List<Work> files, Sink sink) throws IOException;

@@ -11,6 +11,7 @@ import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
 import dev.plusminus.scan.Steps;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -100,7 +101,7 @@ public final class BlockTable {
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
   private record Task(List<BlockFormat.Work> files, int[] slots) implements Serializable {}
 
-  private record Done<T>(List<T> results, BlockFormat.Reads reads) implements Serializable {}
+  private record Done<T>(List<T> results, Reads reads) implements Serializable {}
 
   /** A reader of units, which leaves a full scan to {@code census}. */
   public BlockReader reader(Observation observation, Supplier<Tally> census) {
@@ -163,7 +164,7 @@ public final class BlockTable {
     List<Tally> slots = new ArrayList<>();
     Function<InternalRow, @Nullable InternalRow> select = steps.compile();
     BlockTotals totals = new BlockTotals(observation);
-    BlockFormat.Reads reads =
+    Reads reads =
         format.read(
             task.files(),
             new BlockFormat.Sink() {
@@ -229,7 +230,7 @@ public final class BlockTable {
       throws IOException {
     List<Vector> vectors = new ArrayList<>();
     Function<InternalRow, @Nullable InternalRow> select = steps.compile();
-    BlockFormat.Reads reads =
+    Reads reads =
         format.read(
             task.files(),
             new BlockFormat.Sink() {

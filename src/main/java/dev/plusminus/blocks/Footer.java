@@ -2,6 +2,7 @@ package dev.plusminus.blocks;
 
 import dev.plusminus.frame.Zones;
 import dev.plusminus.input.ParquetFile;
+import dev.plusminus.input.Trust;
 import dev.plusminus.stats.Interval;
 import java.io.IOException;
 import java.io.Serializable;
@@ -15,6 +16,7 @@ import java.util.stream.IntStream;
 import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.PrimitiveType;
 import org.apache.spark.sql.types.StructType;
@@ -26,6 +28,7 @@ import org.apache.spark.sql.types.StructType;
  * @param low the measure's least value; NaN if unknown, and infinite if it has no values
  * @param high its greatest value, likewise
  * @param blindBlocks the blocks whose statistics were wanted, and are not there
+ * @param cannotSkip whether some row group is one block only because Spark cannot skip in its pages
  */
 record Footer(
     List<RowGroup> rowGroups,
@@ -33,7 +36,8 @@ record Footer(
     long columnBytes,
     double low,
     double high,
-    long blindBlocks)
+    long blindBlocks,
+    boolean cannotSkip)
     implements Serializable {
 
   /**
@@ -61,6 +65,8 @@ record Footer(
     Zones zones = new Zones(4);
     long columnBytes = 0;
     long blindBlocks = 0;
+    boolean cannotSkip = false;
+    boolean trusted = Trust.statisticsOf(file.reader().getFileMetaData());
     double low = Double.POSITIVE_INFINITY;
     double high = Double.NEGATIVE_INFINITY;
     for (int index = 0; index < groups.size(); index++) {
@@ -75,7 +81,7 @@ record Footer(
       columnBytes += read.stream().mapToLong(ColumnChunkMetaData::getTotalSize).sum();
       ColumnChunkMetaData measure =
           read.stream().filter(column -> isMeasure(column, survey)).findFirst().orElse(null);
-      Interval range = measure == null ? NO_VALUES : rangeOf(measure);
+      Interval range = measure == null ? NO_VALUES : rangeOf(measure, trusted);
       low = Math.min(low, range.lower());
       high = Math.max(high, range.upper());
       // The heaviest column's pages cost the most to read, so no part of one should go to waste.
@@ -86,9 +92,12 @@ record Footer(
                   .max(Comparator.comparingLong(ColumnChunkMetaData::getTotalSize))
                   .orElse(null);
       boolean wantsRanges = survey.ranges() && measure != null;
-      if (survey.pages()
-          && lead != null
-          && read.stream().allMatch(column -> column.getOffsetIndexReference() != null)) {
+      boolean indexed =
+          survey.pages()
+              && read.stream().allMatch(column -> column.getOffsetIndexReference() != null);
+      boolean divisible = indexed && lead != null && needsNoBadSkips(file, lead, read);
+      cannotSkip |= indexed && lead != null && !divisible;
+      if (lead != null && divisible) {
         Pages pages = Pages.read(file, lead, group.getRowCount(), wantsRanges);
         blindBlocks += wantsRanges && !pages.hasRanges() ? pages.count() : 0;
         pages.describe(zones, Math.max(1, survey.mostZones() / groups.size()));
@@ -108,7 +117,30 @@ record Footer(
       }
     }
     zones.trim();
-    return new Footer(rowGroups, zones, columnBytes, low, high, blindBlocks);
+    return new Footer(rowGroups, zones, columnBytes, low, high, blindBlocks, cannotSkip);
+  }
+
+  /** Whether each column in which Spark cannot skip begins a page wherever the lead does. */
+  private static boolean needsNoBadSkips(
+      ParquetFile file, ColumnChunkMetaData lead, List<ColumnChunkMetaData> read)
+      throws IOException {
+    for (ColumnChunkMetaData column : read) {
+      if (!column.equals(lead)
+          && !Trust.skippingIn(column)
+          && !firstRows(file, column).containsAll(firstRows(file, lead))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static Set<Long> firstRows(ParquetFile file, ColumnChunkMetaData column)
+      throws IOException {
+    file.hold(column.getOffsetIndexReference());
+    OffsetIndex offsets = file.reader().readOffsetIndex(column);
+    return IntStream.range(0, offsets.getPageCount())
+        .mapToObj(offsets::getFirstRowIndex)
+        .collect(Collectors.toSet());
   }
 
   private static final Interval NO_VALUES =
@@ -126,7 +158,7 @@ record Footer(
                         : path[i].equalsIgnoreCase(wanted.get(i)));
   }
 
-  private static Interval rangeOf(ColumnChunkMetaData column) {
+  private static Interval rangeOf(ColumnChunkMetaData column, boolean trusted) {
     Statistics<?> statistics = column.getStatistics();
     if (statistics != null && statistics.hasNonNullValue()) {
       PrimitiveType type = column.getPrimitiveType();
@@ -134,7 +166,8 @@ record Footer(
           StoredNumbers.decode(type, ByteBuffer.wrap(statistics.getMinBytes())),
           StoredNumbers.decode(type, ByteBuffer.wrap(statistics.getMaxBytes())));
     }
-    boolean allNull = statistics != null && statistics.getNumNulls() == column.getValueCount();
+    boolean allNull =
+        trusted && statistics != null && statistics.getNumNulls() == column.getValueCount();
     return allNull ? NO_VALUES : new Interval(Double.NaN, Double.NaN);
   }
 }

@@ -6,10 +6,8 @@ import java.io.IOException;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
 import java.lang.reflect.Proxy;
-import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.function.Function;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.VersionParser;
 import org.apache.parquet.column.page.PageReadStore;
@@ -21,11 +19,9 @@ import org.apache.parquet.schema.MessageType;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.RebaseDateTime;
 import org.apache.spark.sql.execution.datasources.DataSourceUtils;
-import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
 import org.apache.spark.sql.execution.datasources.parquet.SpecificParquetRecordReaderBase;
 import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
-import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -79,36 +75,6 @@ final class PageReader extends VectorizedParquetRecordReader {
         && CHECK_COLUMNS != null
         && SOURCE.getType().isInterface()
         && member(() -> SOURCE.getType().getMethod("readNextRowGroup")) != null;
-  }
-
-  /**
-   * Gives Hadoop's settings the session's SQL settings, defaults included, as Spark's scan does.
-   */
-  static void configure(Configuration configuration, SQLConf session) {
-    for (String key :
-        List.of(
-            "spark.sql.caseSensitive",
-            "spark.sql.session.timeZone",
-            "spark.sql.optimizer.nestedSchemaPruning.enabled",
-            "spark.sql.parquet.binaryAsString",
-            "spark.sql.parquet.int96AsTimestamp",
-            "spark.sql.parquet.inferTimestampNTZ.enabled",
-            "spark.sql.legacy.parquet.nanosAsLong")) {
-      configuration.set(key, session.getConfString(key));
-    }
-  }
-
-  /** From a file's schema to the part of it that must be read. Most files share theirs. */
-  static Function<MessageType, MessageType> requests(
-      StructType required, Configuration configuration) {
-    MessageType[] latest = new MessageType[2];
-    return schema -> {
-      if (!schema.equals(latest[0])) {
-        latest[0] = schema;
-        latest[1] = ParquetReadSupport.getRequestedSchema(schema, required, configuration, true);
-      }
-      return latest[1];
-    };
   }
 
   static PageReader open(

@@ -1,11 +1,14 @@
 package dev.plusminus.blocks;
 
+import dev.plusminus.input.Faults;
 import dev.plusminus.input.ParquetFile;
+import dev.plusminus.input.RequiredColumns;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Function;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.page.PageReadStore;
@@ -15,6 +18,7 @@ import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 import org.apache.parquet.internal.filter2.columnindex.RowRanges;
 import org.apache.parquet.schema.MessageType;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.apache.spark.util.SerializableConfiguration;
@@ -34,14 +38,15 @@ record ParquetBlocks(
   public Reads read(List<Work> files, Sink sink) {
     Configuration settings = configuration.value().value();
     ParquetReadOptions options = ParquetFile.options(settings);
-    Function<MessageType, MessageType> request = PageReader.requests(required, settings);
+    RequiredColumns columns = new RequiredColumns(required, settings);
+    ReadMeter meter = new ReadMeter();
     Reads reads = Reads.NONE;
     for (Work work : files) {
       try (ParquetFile file = ParquetFile.open(work.file().file(), settings, options)) {
         try {
           readFile(
               file,
-              request.apply(file.reader().getFileMetaData().getSchema()),
+              columns.in(work.file().file(), file.reader().getFileMetaData().getSchema()),
               work,
               settings,
               sink);
@@ -51,7 +56,7 @@ record ParquetBlocks(
         reads = reads.plus(new Reads(file.bytes(), file.requests()));
       }
     }
-    return reads;
+    return meter.orElse(reads);
   }
 
   private void readFile(
@@ -70,47 +75,65 @@ record ParquetBlocks(
       if (pages.length == 0) {
         continue;
       }
-      BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
-      long[] rows = {metadata.getRowCount()};
-      PageReadStore store;
-      if (group.lead() < 0) {
-        store = file.reader().readRowGroup(group.index());
-      } else {
-        for (ColumnChunkMetaData column : metadata.getColumns()) {
-          if (requested.containsPath(column.getPath().toArray())) {
-            file.hold(column.getOffsetIndexReference());
-          }
-        }
-        OffsetIndex offsets =
-            file.reader()
-                .getColumnIndexStore(group.index())
-                .getOffsetIndex(metadata.getColumns().get(group.lead()).getPath());
-        rows =
-            Arrays.stream(pages)
-                .mapToLong(
-                    page ->
-                        offsets.getLastRowIndex(page, metadata.getRowCount())
-                            - offsets.getFirstRowIndex(page)
-                            + 1)
-                .toArray();
-        store =
-            file.reader()
-                .readFilteredRowGroup(
-                    group.index(),
-                    RowRanges.create(
-                        metadata.getRowCount(), Arrays.stream(pages).iterator(), offsets));
+      Opened opened;
+      try {
+        opened = open(file, requested, group, pages, work.file().partition(), settings);
+      } catch (Exception e) {
+        throw file.unreadable(e);
       }
-      try (PageReader reader =
-          PageReader.open(
-              file.reader(), requested, store, this, work.file().partition(), settings)) {
-        feed(file, reader, rows, sink);
+      try (PageReader reader = opened.reader()) {
+        feed(file, reader, opened.blockRows(), sink);
       }
     }
   }
 
-  /** The reader gives the blocks' rows end to end, and their counts tell where each block stops. */
-  private static void feed(ParquetFile file, PageReader reader, long[] blockRows, Sink sink)
+  @SuppressWarnings("ArrayRecordComponent") // Only carried.
+  private record Opened(PageReader reader, long[] blockRows) {}
+
+  private Opened open(
+      ParquetFile file,
+      MessageType requested,
+      RowGroup group,
+      int[] pages,
+      InternalRow partition,
+      Configuration settings)
       throws IOException {
+    BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
+    long[] rows = {metadata.getRowCount()};
+    PageReadStore store;
+    if (group.lead() < 0) {
+      store = file.reader().readRowGroup(group.index());
+    } else {
+      for (ColumnChunkMetaData column : metadata.getColumns()) {
+        if (requested.containsPath(column.getPath().toArray())) {
+          file.hold(column.getOffsetIndexReference());
+        }
+      }
+      OffsetIndex offsets =
+          file.reader()
+              .getColumnIndexStore(group.index())
+              .getOffsetIndex(metadata.getColumns().get(group.lead()).getPath());
+      rows =
+          Arrays.stream(pages)
+              .mapToLong(
+                  page ->
+                      offsets.getLastRowIndex(page, metadata.getRowCount())
+                          - offsets.getFirstRowIndex(page)
+                          + 1)
+              .toArray();
+      store =
+          file.reader()
+              .readFilteredRowGroup(
+                  group.index(),
+                  RowRanges.create(
+                      metadata.getRowCount(), Arrays.stream(pages).iterator(), offsets));
+    }
+    return new Opened(
+        PageReader.open(file.reader(), requested, store, this, partition, settings), rows);
+  }
+
+  /** The reader gives the blocks' rows end to end, and their counts tell where each block stops. */
+  private static void feed(ParquetFile file, PageReader reader, long[] blockRows, Sink sink) {
     ColumnarBatch batch = reader.resultBatch();
     int at = 0;
     int end = 0;
@@ -123,19 +146,23 @@ record ParquetBlocks(
         }
         int stop = (int) Math.min(end, at + left);
         left -= stop - at;
-        sink.accept(batch, at, stop);
+        try {
+          sink.accept(batch, at, stop);
+        } catch (RuntimeException e) {
+          throw Faults.isOfDictionary(e) ? file.unreadable(e) : e;
+        }
         at = stop;
       }
       sink.endBlock();
     }
   }
 
-  private static void advance(ParquetFile file, PageReader reader) throws IOException {
+  private static void advance(ParquetFile file, PageReader reader) {
     try {
       if (!reader.nextBatch()) {
         throw new EOFException("its pages hold fewer rows than its index says");
       }
-    } catch (RuntimeException e) {
+    } catch (Exception e) {
       throw file.unreadable(e);
     }
   }

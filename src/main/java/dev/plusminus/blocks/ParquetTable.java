@@ -4,28 +4,33 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.input.DataFile;
 import dev.plusminus.input.ParquetFile;
+import dev.plusminus.input.ParquetSchema;
 import dev.plusminus.input.Recent;
+import dev.plusminus.input.RequiredColumns;
 import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
 import dev.plusminus.stats.Interval;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
-import org.apache.parquet.schema.MessageType;
 import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
 import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +57,7 @@ public final class ParquetTable {
 
   private record Key(DataFile file, String survey) {}
 
-  private record Surveyed(List<Footer> footers, BlockFormat.Reads reads) implements Serializable {}
+  private record Surveyed(List<Footer> footers, Reads reads) implements Serializable {}
 
   /**
    * Reads nothing yet.
@@ -94,15 +99,23 @@ public final class ParquetTable {
     }
     if (!ParquetUtils.isBatchReadSupportedForSchema(settings, scan.required())
         || settings.isParquetINT96TimestampConversion()
-        || scan.required().json().matches("(?s).*(\"variant\"|VARIANT_METADATA).*")) {
+        || scan.required().existsRecursively(type -> isVariant(type))) {
       return "these columns or session settings need Spark's own Parquet scan";
     }
     return null;
   }
 
+  /** Spark may have rewritten a variant as a struct of the parts that the query takes from it. */
+  private static boolean isVariant(DataType type) {
+    return type.typeName().equals("variant")
+        || (type instanceof StructType parts
+            && Arrays.stream(parts.fields())
+                .anyMatch(part -> part.metadata().contains("__VARIANT_METADATA_KEY")));
+  }
+
   private Broadcast<SerializableConfiguration> configuration() {
     if (configuration == null) {
-      PageReader.configure(scan.configuration(), scan.settings());
+      ParquetSchema.configure(scan.configuration(), scan.settings());
       configuration = jobs.broadcast(new SerializableConfiguration(scan.configuration()));
     }
     return configuration;
@@ -150,24 +163,26 @@ public final class ParquetTable {
   private static Surveyed survey(
       List<DataFile> files, Footer.Survey survey, Configuration configuration) {
     ParquetReadOptions options = ParquetFile.options(configuration);
-    Function<MessageType, MessageType> request =
-        PageReader.requests(survey.required(), configuration);
+    RequiredColumns columns = new RequiredColumns(survey.required(), configuration);
+    ReadMeter meter = new ReadMeter();
     List<Footer> footers = new ArrayList<>();
-    BlockFormat.Reads reads = BlockFormat.Reads.NONE;
+    Reads reads = Reads.NONE;
     for (DataFile file : files) {
       try (ParquetFile parquet = ParquetFile.open(file, configuration, options)) {
         try {
           footers.add(
               Footer.read(
-                  parquet, request.apply(parquet.reader().getFileMetaData().getSchema()), survey));
-        } catch (IOException e) {
+                  parquet,
+                  columns.in(file, parquet.reader().getFileMetaData().getSchema()),
+                  survey));
+        } catch (IOException | RuntimeException e) {
           throw parquet.unreadable(e);
         }
-        reads = reads.plus(new BlockFormat.Reads(parquet.bytes(), parquet.requests()));
+        reads = reads.plus(new Reads(parquet.bytes(), parquet.requests()));
       }
       TaskContext.get().killTaskIfInterrupted();
     }
-    return new Surveyed(footers, reads);
+    return new Surveyed(footers, meter.orElse(reads));
   }
 
   /** The size of the columns that the query reads. */
@@ -211,7 +226,11 @@ public final class ParquetTable {
         format,
         footers().stream().map(Footer::zones).toList(),
         rowGroups,
-        paged ? "Parquet pages" : "Parquet row groups",
+        (paged ? "Parquet pages" : "Parquet row groups")
+            + (footers().stream().anyMatch(Footer::cannotSkip)
+                ? " (row groups with delta encodings are whole, since this Spark misreads parts of"
+                    + " them)"
+                : ""),
         zones -> Costs.parquet(zones, columnBytes, scan.files().size(), scan.steps().isEmpty()));
   }
 }

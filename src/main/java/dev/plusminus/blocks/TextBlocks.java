@@ -5,7 +5,8 @@ import dev.plusminus.input.DataFile;
 import dev.plusminus.input.Scala;
 import dev.plusminus.scan.FileScan;
 import dev.plusminus.scan.Jobs;
-import dev.plusminus.scan.ThreadBytes;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import dev.plusminus.text.CsvDialect;
 import dev.plusminus.text.StrictFileFormat;
 import dev.plusminus.text.TextFile;
@@ -100,6 +101,12 @@ public final class TextBlocks implements BlockFormat {
     return compressed ? "compressed text cannot be read in parts" : null;
   }
 
+  /** About how many bytes a row has. */
+  public static double bytesPerRow(FileScan scan) {
+    return new TextFile(scan.files().get(0).file().path(), scan.configuration(), "ISO-8859-1")
+        .bytesPerLine();
+  }
+
   public static BlockTable of(FileScan scan, Jobs jobs) {
     long blockBytes = Math.max(SMALLEST, Math.min(LARGEST, scan.bytes() / WANTED_BLOCKS));
     List<Zones> files = new ArrayList<>();
@@ -127,7 +134,7 @@ public final class TextBlocks implements BlockFormat {
 
   @Override
   public Reads read(List<Work> files, Sink sink) {
-    ThreadBytes read = new ThreadBytes();
+    ReadMeter meter = new ReadMeter();
     long requests = 0;
     for (Work work : files) {
       DataFile file = work.file().file();
@@ -157,7 +164,7 @@ public final class TextBlocks implements BlockFormat {
       // The check of length and time, the encoding, the header, and each range.
       requests += 3 + work.blocks().length;
     }
-    return new Reads(read.read(), requests);
+    return meter.orElse(new Reads(meter.read().bytes(), requests));
   }
 
   private void watch(@Nullable TextFile file, long start, long end) {

@@ -11,7 +11,10 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -103,6 +106,16 @@ final class DataOptions {
         input != null
             ? Source.path(input)
             : table != null ? Source.table(table) : Source.of(requireNonNull(format)));
+  }
+
+  /** Those of some options that say how to reach a file system. Outputs need them too. */
+  static Map<String, String> storeSettings(Stream<String> options) {
+    return options
+        .map(option -> option.split("=", 2))
+        .filter(parts -> parts.length == 2 && parts[0].startsWith("fs."))
+        .collect(
+            Collectors.toMap(
+                parts -> parts[0].strip(), parts -> parts[1], (first, later) -> first));
   }
 
   /** Gives a source the format and the reader options. */

@@ -11,12 +11,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
 
 /** The files that a command writes. Results that name the same file all go into it, in order. */
 final class Destinations {
@@ -25,6 +28,9 @@ final class Destinations {
 
   /** Every path that the command is known to read, as the user spelled it. */
   private final Map<Location, String> read = new LinkedHashMap<>();
+
+  /** Those of them that have been searched for links. */
+  private final Set<Location> searched = new HashSet<>();
 
   private enum Use {
     OUTPUT,
@@ -55,15 +61,25 @@ final class Destinations {
   /**
    * Refuses paths that cannot be written, or whose writing would change an input or another output.
    */
-  void check(OutputOptions options, List<String> inputs) {
+  void check(OutputOptions options, List<String> inputs, Map<String, String> storeSettings) {
     inputs.stream()
         .filter(input -> !input.isBlank())
         .forEach(input -> read.put(locate(input), input));
-    paths(options).forEach(this::check);
+    paths(options).forEach((use, path) -> check(use, path, storeSettings));
   }
 
-  private void check(Use use, String path) {
-    Output output = Output.at(path, session.files());
+  private void check(Use use, String path, Map<String, String> storeSettings) {
+    Configuration files = new Configuration(session.files());
+    storeSettings.forEach(files::set);
+    Output output = Output.at(path, files);
+    for (Location input : List.copyOf(read.keySet())) {
+      if (searched.add(input)) {
+        String spelled = requireNonNull(read.get(input));
+        List<Location> linked = input.linkTargets(files);
+        linked.forEach(target -> read.putIfAbsent(target, spelled));
+        searched.addAll(linked);
+      }
+    }
     Location location = locate(path);
     read.forEach(
         (input, spelled) -> {

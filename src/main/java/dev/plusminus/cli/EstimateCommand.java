@@ -107,7 +107,8 @@ abstract class EstimateCommand implements Callable<Integer> {
     }
     destinations.check(
         output,
-        Stream.of(data.input, run.secondInput, data.weights).filter(Objects::nonNull).toList());
+        Stream.of(data.input, run.secondInput, data.weights).filter(Objects::nonNull).toList(),
+        DataOptions.storeSettings(data.options.stream()));
     try (Progress progress = new Progress(terminal, session.spark(), run.name)) {
       return answer(request.onStage(progress::stageEnded), sources);
     }

@@ -57,7 +57,11 @@ final class RunCommand implements Callable<Integer> {
         arguments.stream()
             .filter(argument -> argument.matches("(?s)--(input|second-input|weights)=.+"))
             .map(argument -> argument.split("=", 2)[1]);
-    destinations.check(output, Stream.concat(Stream.of(file), inputs).toList());
+    destinations.check(
+        output,
+        Stream.concat(Stream.of(file), inputs).toList(),
+        DataOptions.storeSettings(
+            arguments.stream().map(argument -> argument.replaceFirst("^--option=", ""))));
     int code = ExitCode.OK;
     for (JobFile.Entry entry : entries) {
       code =

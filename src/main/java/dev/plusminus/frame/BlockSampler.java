@@ -24,15 +24,25 @@ public final class BlockSampler implements Sampler {
   private final Sample sample;
   private final long maxRows;
   private final double scanPoint;
+  private final double rowsPerBlock;
   private final Queue<Fetched> fetched = new ArrayDeque<>();
 
   private long blocksRead;
 
   private record Fetched(int stratum, Tally unit) {}
 
-  /** A full scan takes over once the sample would pass {@code scanShare} of the blocks. */
+  /**
+   * A full scan takes over once the sample would pass {@code scanShare} of the blocks. Under a cap
+   * on rows, the first query goes by the guess {@code rowsPerBlock}.
+   */
   public BlockSampler(
-      Strata strata, BlockReader reader, long seed, long maxRows, double scanShare) {
+      Strata strata,
+      BlockReader reader,
+      long seed,
+      long maxRows,
+      double scanShare,
+      double rowsPerBlock) {
+    this.rowsPerBlock = rowsPerBlock;
     this.strata = strata;
     this.zones = strata.zones();
     this.reader = reader;
@@ -84,7 +94,7 @@ public final class BlockSampler implements Sampler {
         rows = sample.rows();
       } else {
         // Near the cap on rows, blocks come apart, and are taken in order while they fit.
-        double perBlock = have == 0 ? (double) zones.rows() / zones.blocks() : (rows + 1.0) / have;
+        double perBlock = have == 0 ? rowsPerBlock : (rows + 1.0) / have;
         prefetch((int) Math.min((double) missing, 8 + 1.25 * (maxRows - rows) / perBlock));
       }
     }

@@ -2,6 +2,7 @@ package dev.plusminus.input;
 
 import dev.plusminus.message.Suggestions;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.text.ColumnNote;
 import dev.plusminus.text.RecordFormat;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -75,9 +76,9 @@ public final class Columns {
     String advice =
         isVector(field.dataType())
             ? "Project it onto a number with --weights."
-            : field.metadata().contains(RecordFormat.EXAMPLE)
+            : ColumnNote.EXAMPLE.isOn(field.metadata())
                 ? "It holds "
-                    + field.metadata().getString(RecordFormat.EXAMPLE)
+                    + ColumnNote.EXAMPLE.of(field.metadata()).orElseThrow()
                     + ". If that marks a missing value, use --option nullValue=TEXT; or else"
                     + " convert it with --expr."
                 : "Convert it with --expr.";

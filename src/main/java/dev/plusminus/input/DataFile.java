@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -49,17 +50,29 @@ public record DataFile(Path path, long length, long modified) implements Seriali
   /** Refuses to go on if the file is no longer the one that was listed. */
   public void checkUnchanged(Configuration configuration) {
     try {
-      FileStatus now = path.getFileSystem(configuration).getFileStatus(path);
-      if (now.getLen() == length && now.getModificationTime() == modified) {
+      checkUnchanged(path.getFileSystem(configuration));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void checkUnchanged(FileSystem files) throws IOException {
+    try {
+      FileStatus now = files.getFileStatus(path);
+      if (now.getLen() == length && isSameTime(now.getModificationTime(), modified)) {
         return;
       }
     } catch (FileNotFoundException e) {
       // Reported as a change, below.
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
     throw new BadInputException(
         "%s has changed or gone since it was listed. Run again once the table is at rest.", this);
+  }
+
+  /** A store may list times in milliseconds, and give whole seconds for one object. */
+  private static boolean isSameTime(long first, long second) {
+    return first == second
+        || ((first % 1000 == 0 || second % 1000 == 0) && Math.abs(first - second) < 1000);
   }
 
   @Override

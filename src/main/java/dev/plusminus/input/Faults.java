@@ -2,6 +2,11 @@ package dev.plusminus.input;
 
 import dev.plusminus.message.Connectors;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.text.TextFile;
+import java.io.InterruptedIOException;
+import java.net.SocketException;
+import java.net.URLDecoder;
+import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
@@ -10,6 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
 import org.jspecify.annotations.Nullable;
@@ -18,10 +24,20 @@ import org.jspecify.annotations.Nullable;
 public final class Faults {
   private static final int LONGEST_CHAIN = 50;
   private static final Pattern FILE =
-      Pattern.compile("(?:reading|converted in) file (?:file:(?://)?)?(\\S+?)\\.(?: |$)");
+      Pattern.compile(
+          "(?:reading|converted in|footer for) file:? (?:\\w*FileStatus\\{path=)?(\\S+?)[.;](?:"
+              + " |$)");
   private static final Pattern CODEC = Pattern.compile("hadoop\\.io\\.compress\\.(\\w+)Codec");
   private static final Pattern COLON_IN_NAME =
       Pattern.compile("Relative path in absolute URI: \\.(.*)\\.crc");
+
+  /** Failures whose own words tell a user nothing. */
+  private static final Pattern FOR_PROGRAMMERS =
+      Pattern.compile(
+          "NullPointer|OutOfBounds|ClassCast|NegativeArraySize|"
+              + " .*(Exception|\\b(java|org|scala)\\.\\w|[{@\\p{Cc}])");
+
+  private static final int LONGEST_DETAIL = 200;
 
   private Faults() {}
 
@@ -47,7 +63,9 @@ public final class Faults {
   public static @Nullable String explain(Throwable thrown) {
     List<Throwable> chain = chain(thrown);
     for (Throwable cause : chain) {
-      if (cause instanceof BadInputException || cause instanceof UnknownColumnException) {
+      if (cause instanceof BadInputException
+          || cause instanceof UnknownColumnException
+          || cause instanceof Widening.Conflict) {
         return cause.getMessage();
       }
     }
@@ -101,25 +119,65 @@ public final class Faults {
     }
     Matcher file =
         FILE.matcher(chain.stream().map(Faults::firstSentences).collect(Collectors.joining(" ")));
-    String name = file.find() ? file.group(1) : "A file";
-    Matcher codec = CODEC.matcher(firstSentences(root));
+    if (!file.find() || isOfNetwork(chain.get(0))) {
+      return null;
+    }
+    String name =
+        TextFile.nameOf(
+            new Path(
+                URLDecoder.decode(
+                    file.group(1).replace("+", "%2B").replaceAll("%(?!\\p{XDigit}{2})", "%25"),
+                    StandardCharsets.UTF_8)));
+    return chain.stream().anyMatch(cause -> isIn(cause, "parquet"))
+        ? rejected(name, chain.get(0))
+        : null;
+  }
+
+  /**
+   * Spark looks a value up in its dictionary only when it is used, so a damaged index fails outside
+   * the reader. The JVM leaves the stack out of an exception that it throws often.
+   */
+  public static boolean isOfDictionary(Throwable thrown) {
+    return thrown instanceof ArrayIndexOutOfBoundsException
+        && (thrown.getStackTrace().length == 0 || isIn(thrown, "ParquetDictionary"));
+  }
+
+  /** A failure of the network is not a file's fault. */
+  static boolean isOfNetwork(Throwable thrown) {
+    return chain(thrown).stream()
+        .anyMatch(
+            cause ->
+                cause instanceof InterruptedIOException
+                    || cause instanceof SocketException
+                    || cause instanceof InterruptedException
+                    || cause instanceof java.nio.channels.ClosedByInterruptException);
+  }
+
+  /** The sentence for a file that Parquet's or Spark's reader will not read. */
+  public static String rejected(String file, Throwable thrown) {
+    List<Throwable> chain = chain(thrown);
+    Throwable root = chain.get(chain.size() - 1);
+    String detail = firstSentences(root).replaceFirst("^\\[[\\w.]+] ", "").replaceFirst("\\.$", "");
+    Matcher codec = CODEC.matcher(detail);
     if (root instanceof ClassNotFoundException && codec.find()) {
-      return name
+      return file
           + " is compressed with "
           + codec.group(1)
           + ", for which Spark has no codec. Write it with snappy, gzip, zstd or lz4.";
     }
-    boolean otherType =
-        root.getClass().getSimpleName().equals("SchemaColumnConvertNotSupportedException")
-            || (root instanceof UnsupportedOperationException
-                && isIn(root, "parquet.column.Dictionary"));
-    return otherType
-        ? name
-            + " stores a column with another type than the table's first file ("
-            + firstSentences(root)
-            + "). Where one type holds both, state it with --option 'schema=NAME TYPE'; or else"
-            + " rewrite the files with one type."
-        : null;
+    if (root.getClass().getSimpleName().equals("SchemaColumnConvertNotSupportedException")
+        || (root instanceof UnsupportedOperationException
+            && isIn(root, "parquet.column.Dictionary"))) {
+      return Widening.otherType(
+          file, detail.startsWith("column") ? detail : "Spark cannot convert it");
+    }
+    boolean isPlain =
+        root.getMessage() != null
+            && !FOR_PROGRAMMERS.matcher(root.getClass().getName() + " " + detail).find()
+            && detail.length() <= LONGEST_DETAIL;
+    return file
+        + " cannot be read as Parquet: it is damaged, or uses a feature that Spark's reader lacks"
+        + (isPlain ? " (" + detail + ")." : ".");
   }
 
   private static boolean isIn(Throwable thrown, String part) {

@@ -1,20 +1,22 @@
 package dev.plusminus.input;
 
 import dev.plusminus.result.Warning;
-import dev.plusminus.text.RecordFormat;
+import dev.plusminus.text.ColumnNote;
+import dev.plusminus.text.ColumnUse;
+import dev.plusminus.text.DateOrder;
 import dev.plusminus.text.StrictFileFormat;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
-import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
@@ -23,16 +25,22 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param label what messages call it
  * @param detected what was worked out about its files
+ * @param notices what to know about the way that it was opened
  * @param metadataQueries the passes made to list it and find its schema
  */
 public record Input(
     Dataset<Row> data,
     String label,
     Map<String, String> detected,
-    List<Warning> warnings,
+    List<Warning> notices,
     int metadataQueries) {
   /** The key in {@code detected} of the columns that were left out for their type. */
   static final String UNREADABLE = "unreadableColumns";
+
+  /** A caller's own Dataset. */
+  public static Input of(Dataset<?> data) {
+    return new Input(data.toDF(), "the Dataset", Map.of(), List.of(), 0);
+  }
 
   /** The files behind the table, if it is nothing but files. */
   Optional<HadoopFsRelation> relation() {
@@ -42,54 +50,101 @@ public record Input(
         : Optional.empty();
   }
 
-  /** Whether the types of the columns were guessed from text. */
-  public boolean isSurveyed() {
-    return detected.containsKey("encoding");
+  private Optional<StrictFileFormat> strictFormat() {
+    return relation()
+        .map(HadoopFsRelation::fileFormat)
+        .filter(StrictFileFormat.class::isInstance)
+        .map(StrictFileFormat.class::cast);
   }
 
-  /**
-   * How to read a column of numbers that a query uses as a code.
-   *
-   * @param matched the strings that it is compared with
-   */
-  public record Code(boolean asWritten, List<String> matched) {}
+  /** Whether the types of the columns were guessed from text. */
+  public boolean isSurveyed() {
+    return strictFormat().isPresent();
+  }
 
-  /** The same surveyed files, with some columns read as codes. */
-  public Input with(Map<List<String>, Code> codes) {
-    HadoopFsRelation files = relation().orElseThrow();
-    StructType schema = with(codes, files.dataSchema(), List.of());
+  /** Whether the way that a query uses some column, or partition, decides how it is read. */
+  public boolean hasGuesses() {
+    return isSurveyed()
+        || relation().stream()
+            .flatMap(files -> Arrays.stream(files.partitionSchema().fields()))
+            .anyMatch(field -> ColumnNote.GUESSED.isOn(field.metadata()));
+  }
+
+  /** The guesses that could well be wrong, among them those that reading has met so far. */
+  public List<Warning> warnings() {
+    return strictFormat().map(StrictFileFormat::warnings).orElse(notices);
+  }
+
+  Input over(HadoopFsRelation files) {
     return new Input(
-        StrictFileFormat.read(files, schema, files.fileFormat()),
+        files.sparkSession().baseRelationToDataFrame(files),
         label,
         detected,
-        warnings,
+        notices,
         metadataQueries);
   }
 
-  private static StructType with(
-      Map<List<String>, Code> codes, StructType type, List<String> outer) {
+  /** The same files, with each column read as a query needs it. A path names a nested field. */
+  public Input serving(Map<List<String>, ColumnUse> uses) {
+    HadoopFsRelation files = relation().orElseThrow();
+    Input input =
+        over(Partitions.of(files).map(partitions -> partitions.serving(uses)).orElse(files));
+    return strictFormat()
+        .map(
+            format ->
+                input.retyped(
+                    (path, field) -> {
+                      StructField served =
+                          uses.containsKey(path) ? uses.get(path).serve(field) : field;
+                      if (!uses.containsKey(path) || !ColumnUse.isTemporal(served.dataType())) {
+                        return served;
+                      }
+                      DateOrder order =
+                          format
+                              .options()
+                              .dateOrder()
+                              .orElseGet(() -> DateOrders.find(files, format, path));
+                      return ColumnNote.ZONE.on(
+                          ColumnNote.DATE_ORDER.on(served, order), Relations.zoneOf(files));
+                    }))
+        .orElse(input);
+  }
+
+  /** The same files, with each data column that is no struct as {@code change} makes it. */
+  public Input retyped(BiFunction<List<String>, StructField, StructField> change) {
+    HadoopFsRelation files = relation().orElseThrow();
+    return over(
+        Relations.readAs(
+            files, retyped(files.dataSchema(), List.of(), change), files.fileFormat()));
+  }
+
+  private static StructType retyped(
+      StructType type,
+      List<String> outer,
+      BiFunction<List<String>, StructField, StructField> change) {
     List<StructField> fields = new ArrayList<>();
     for (StructField field : type.fields()) {
       List<String> path = Stream.concat(outer.stream(), Stream.of(field.name())).toList();
-      Code code = codes.get(path);
-      if (code != null) {
-        Metadata matched =
-            new MetadataBuilder()
-                .putStringArray(RecordFormat.MATCHED, code.matched().toArray(String[]::new))
-                .build();
-        fields.add(
-            new StructField(
-                field.name(),
-                code.asWritten() ? DataTypes.StringType : field.dataType(),
-                true,
-                matched));
-      } else if (field.dataType() instanceof StructType inner) {
-        fields.add(DataTypes.createStructField(field.name(), with(codes, inner, path), true));
-      } else {
-        fields.add(field);
-      }
+      fields.add(
+          field.dataType() instanceof StructType inner
+              ? new StructField(field.name(), retyped(inner, path, change), true, field.metadata())
+              : change.apply(path, field));
     }
-    return DataTypes.createStructType(fields);
+    return new StructType(fields.toArray(StructField[]::new));
+  }
+
+  /** The same Parquet files, with types that hold those of one more file too, where any can. */
+  public Input widenedFor(StructType ofFile) {
+    return relation()
+        .filter(files -> files.fileFormat() instanceof ParquetFileFormat)
+        .map(
+            files ->
+                over(
+                    Relations.readAs(
+                        files,
+                        (StructType) Widening.of(files.dataSchema(), ofFile),
+                        files.fileFormat())))
+        .orElse(this);
   }
 
   /** What to add to a message about an unknown column. */
@@ -111,10 +166,5 @@ public record Input(
         && Scala.map(relation.options()).keySet().stream()
             .noneMatch("mergeSchema"::equalsIgnoreCase)
         && relation.inputFiles().length > 1;
-  }
-
-  /** A caller's own Dataset. */
-  public static Input of(Dataset<?> data) {
-    return new Input(data.toDF(), "the Dataset", Map.of(), List.of(), 0);
   }
 }

@@ -2,6 +2,9 @@ package dev.plusminus.input;
 
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.storage.ObjectStores;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
@@ -9,15 +12,20 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.spark.sql.DataFrameReader;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Opens what the user named. */
@@ -81,6 +89,8 @@ public final class Inputs {
     }
     Configuration configuration = spark.sessionState().newHadoopConf();
     options.forEach(configuration::set);
+    ObjectStores.configure(configuration);
+    ReadMeter meter = new ReadMeter();
     try {
       DataFiles files = new DataFiles(location, label, configuration);
       TableFormats.Found table =
@@ -108,6 +118,9 @@ public final class Inputs {
       if (PLAIN_FILES.contains(format)) {
         ReaderOptions.check(format, options.keySet());
       }
+      if (meter.fromStores().requests() > 0) {
+        all.putAll(ObjectStores.settings(configuration));
+      }
       Input input =
           switch (format) {
             case "csv", "json" ->
@@ -121,10 +134,24 @@ public final class Inputs {
                     all,
                     () -> ParquetSchema.of(spark, first, configuration));
             default ->
-                new Input(reader(spark, format, all).load(location), label, Map.of(), List.of(), 1);
+                new Input(load(spark, format, all, null, location), label, Map.of(), List.of(), 1);
           };
-      input.relation().flatMap(Listing::of).ifPresent(listing -> listing.refusePassedOver(label));
-      return input;
+      Optional<Listing> listing = input.relation().flatMap(Listing::of);
+      listing.ifPresent(found -> found.refusePassedOver(label));
+      long requests = meter.fromStores().requests();
+      if (requests > 0 && listing.isPresent()) {
+        // Spark has its executors list a table of many folders, with a request for each.
+        ReadMeter.count(new Reads(0, Math.max(0, listing.get().folderCount() - requests)));
+      }
+      StructType types =
+          options.containsKey("schema")
+              ? StructType.fromDDL(options.get("schema"))
+              : new StructType();
+      return input
+          .relation()
+          .flatMap(Partitions::of)
+          .map(partitions -> input.over(partitions.typed(types)))
+          .orElse(input);
     } catch (AssertionError | RuntimeException e) {
       // Spark 3.5 says this by an assertion.
       if (!String.valueOf(e.getMessage())
@@ -148,11 +175,11 @@ public final class Inputs {
       String label,
       Map<String, String> options,
       Supplier<ParquetSchema> ofFirstFile) {
-    DataFrameReader reader = reader(spark, "parquet", options);
-    if (options.keySet().stream().anyMatch(key -> !key.equals(GLOB_PATHS))
+    if (options.keySet().stream().anyMatch(key -> !key.equals(GLOB_PATHS) && !key.startsWith("fs."))
         || spark.sessionState().conf().isParquetSchemaMergingEnabled()) {
       try {
-        return new Input(reader.load(location), label, Map.of(), List.of(), 1);
+        return new Input(
+            load(spark, "parquet", options, null, location), label, Map.of(), List.of(), 1);
       } catch (Exception e) {
         if (Faults.chain(e).stream()
             .noneMatch(
@@ -171,7 +198,38 @@ public final class Inputs {
             ? Map.of()
             : Map.of(Input.UNREADABLE, String.join(", ", schema.unreadable()));
     return new Input(
-        reader.schema(schema.readable()).load(location), label, detected, List.of(), 1);
+        load(spark, "parquet", options, schema.readable(), location),
+        label,
+        detected,
+        List.of(),
+        1);
+  }
+
+  /** Has Spark list plain files. Null leaves their schema to the options, or to Spark. */
+  static Dataset<Row> load(
+      SparkSession spark,
+      String format,
+      Map<String, String> options,
+      @Nullable StructType schema,
+      String location) {
+    Function<SparkSession, Dataset<Row>> in =
+        session -> {
+          DataFrameReader reader = reader(session, format, options);
+          return (schema == null ? reader : reader.schema(schema)).load(location);
+        };
+    try {
+      return in.apply(spark);
+    } catch (Exception e) {
+      if (!String.valueOf(e.getMessage()).contains("TIME_TYPE")) {
+        throw e;
+      }
+      // Spark 4 takes a partition such as 09:00:00 for a type that it then refuses.
+      SparkSession untyped = spark.newSession();
+      Scala.map(spark.conf().getAll()).forEach(untyped.sessionState().conf()::setConfString);
+      untyped.conf().set("spark.sql.sources.partitionColumnTypeInference.enabled", false);
+      return spark.baseRelationToDataFrame(
+          Relations.with(Input.of(in.apply(untyped)).relation().orElseThrow(), Map.of(), spark));
+    }
   }
 
   private static String canonical(String format) {

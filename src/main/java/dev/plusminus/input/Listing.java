@@ -47,6 +47,10 @@ final class Listing {
         : Optional.empty();
   }
 
+  int folderCount() {
+    return folders.size();
+  }
+
   /** Refuses a table that has data files which Spark would pass over. */
   void refusePassedOver(String label) {
     boolean partitioned = !index.partitionSpec().partitionColumns().isEmpty();

@@ -8,8 +8,8 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
-import java.util.Objects;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -46,13 +46,24 @@ public final class ParquetFile implements AutoCloseable {
   /** Opens a file, which must still be as it was listed. */
   public static ParquetFile open(
       DataFile file, Configuration configuration, ParquetReadOptions options) {
-    file.checkUnchanged(configuration);
+    return open(file, configuration, options, true);
+  }
+
+  /** Opens a file without asking whether it has changed. */
+  static ParquetFile openAsListed(
+      DataFile file, Configuration configuration, ParquetReadOptions options) {
+    return open(file, configuration, options, false);
+  }
+
+  private static ParquetFile open(
+      DataFile file, Configuration configuration, ParquetReadOptions options, boolean check) {
     ParquetFile opened;
     try {
-      opened =
-          new ParquetFile(
-              file,
-              new CountedStream(file.path().getFileSystem(configuration).open(file.path(), 4096)));
+      FileSystem files = file.path().getFileSystem(configuration);
+      if (check) {
+        file.checkUnchanged(files);
+      }
+      opened = new ParquetFile(file, new CountedStream(files.open(file.path(), 4096)));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -140,13 +151,9 @@ public final class ParquetFile implements AutoCloseable {
     if (cause instanceof BadInputException bad) {
       return bad;
     }
-    if (cause instanceof java.io.InterruptedIOException
-        || cause instanceof java.net.SocketException) {
-      return new UncheckedIOException((IOException) cause);
-    }
-    String detail = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
-    return new BadInputException(
-        "%s cannot be read as Parquet: %s", file, detail.lines().findFirst().orElse(""));
+    return Faults.isOfNetwork(cause)
+        ? new IllegalStateException(cause)
+        : new BadInputException("%s", Faults.rejected(file.toString(), cause));
   }
 
   @Override

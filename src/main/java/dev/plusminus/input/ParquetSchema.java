@@ -11,7 +11,7 @@ import org.apache.parquet.schema.Type;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
-import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
@@ -21,7 +21,24 @@ import org.apache.spark.sql.types.StructType;
  * @param unreadable the columns of a type that Spark lacks, such as a timestamp in nanoseconds.
  *     They are left out, where Spark would refuse the whole file
  */
-record ParquetSchema(StructType readable, List<String> unreadable) {
+public record ParquetSchema(StructType readable, List<String> unreadable) {
+  /**
+   * Gives Hadoop's settings the session's SQL settings, defaults included, as Spark's scan does.
+   */
+  public static void configure(Configuration configuration, SQLConf session) {
+    for (String key :
+        List.of(
+            "spark.sql.caseSensitive",
+            "spark.sql.session.timeZone",
+            "spark.sql.optimizer.nestedSchemaPruning.enabled",
+            "spark.sql.parquet.binaryAsString",
+            "spark.sql.parquet.int96AsTimestamp",
+            "spark.sql.parquet.inferTimestampNTZ.enabled",
+            "spark.sql.legacy.parquet.nanosAsLong")) {
+      configuration.set(key, session.getConfString(key));
+    }
+  }
+
   static ParquetSchema of(SparkSession spark, FileStatus file, Configuration configuration) {
     ParquetToSparkSchemaConverter converter =
         new ParquetToSparkSchemaConverter(spark.sessionState().conf());
@@ -47,8 +64,7 @@ record ParquetSchema(StructType readable, List<String> unreadable) {
     return type.existsRecursively(part -> part.typeName().startsWith("time("));
   }
 
-  private static ParquetSchema byColumn(
-      MessageType stored, ParquetToSparkSchemaConverter converter) {
+  static ParquetSchema byColumn(MessageType stored, ParquetToSparkSchemaConverter converter) {
     List<StructField> readable = new ArrayList<>();
     List<String> unreadable = new ArrayList<>();
     for (Type column : stored.getFields()) {
@@ -63,6 +79,6 @@ record ParquetSchema(StructType readable, List<String> unreadable) {
         unreadable.add(column.getName());
       }
     }
-    return new ParquetSchema(DataTypes.createStructType(readable), unreadable);
+    return new ParquetSchema(new StructType(readable.toArray(StructField[]::new)), unreadable);
   }
 }

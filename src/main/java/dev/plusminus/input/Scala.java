@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import scala.collection.JavaConverters;
 
 /** Conversions that compile against both Scala 2.12 and 2.13. */
@@ -25,5 +26,20 @@ public final class Scala {
 
   public static <T> Iterator<T> iterator(scala.collection.Iterator<T> values) {
     return JavaConverters.asJavaIterator(values);
+  }
+
+  /** A function, for a method that takes a partial one. */
+  public static <T> scala.PartialFunction<T, T> total(UnaryOperator<T> function) {
+    return new scala.runtime.AbstractPartialFunction<T, T>() {
+      @Override
+      public boolean isDefinedAt(T value) {
+        return true;
+      }
+
+      @Override
+      public T apply(T value) {
+        return function.apply(value);
+      }
+    };
   }
 }

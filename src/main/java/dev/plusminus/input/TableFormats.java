@@ -83,8 +83,7 @@ public final class TableFormats {
                     .limit(MOST_ROOTS_CHECKED)
                     .toList());
         Listing.of(relation).ifPresent(listing -> paths.addAll(listing.someFolders()));
-        refuseRawFiles(
-            paths, data.sparkSession().sessionState().newHadoopConfWithOptions(relation.options()));
+        refuseRawFiles(paths, Relations.configurationOf(relation));
       }
     }
   }

@@ -8,18 +8,15 @@ import dev.plusminus.text.RecordFormat;
 import dev.plusminus.text.StrictFileFormat;
 import dev.plusminus.text.TextFile;
 import dev.plusminus.text.TextOptions;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
-import org.apache.spark.sql.execution.datasources.LogicalRelation;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Opens CSV or JSON files with the strict readers.
@@ -43,15 +40,16 @@ record TextInput(
       return bySpark(sparkOnly.get(), firstName);
     }
     // Spark lists the files and finds their partition columns; its text format reads none of them.
-    Dataset<Row> listing =
-        spark
-            .read()
-            .format("text")
-            .options(withoutReaderOptions())
-            .schema("__line string")
-            .load(location);
     HadoopFsRelation relation =
-        (HadoopFsRelation) ((LogicalRelation) listing.queryExecution().analyzed()).relation();
+        Input.of(
+                Inputs.load(
+                    spark,
+                    "text",
+                    withoutReaderOptions(),
+                    StructType.fromDDL("__line string"),
+                    location))
+            .relation()
+            .orElseThrow();
     List<DataFile> files =
         DataFile.list(relation, List.of(), List.of()).stream()
             .map(DataFile.InPartition::file)
@@ -62,7 +60,9 @@ record TextInput(
               + " recursiveFileLookup=true.",
           label);
     }
-    TextOptions options = new TextOptions(given);
+    TextOptions options =
+        new TextOptions(given)
+            .without(Partitions.of(relation).map(Partitions::names).orElse(List.of()));
     // Spark writes a file with no rows for an empty partition, and such a file shows no types.
     TextFile first =
         files.stream()
@@ -80,19 +80,16 @@ record TextInput(
                 new TextFile(last.path(), configuration, options.encoding()),
                 last.length(),
                 options);
-    Dataset<Row> data =
-        StrictFileFormat.read(
-            relation, records.schema(), new StrictFileFormat(records, options.encoding()));
-    List<Warning> warnings = new ArrayList<>(records.warnings());
+    StrictFileFormat strict = new StrictFileFormat(spark, records, options);
     if (options.encoding() == null && "windows-1252".equals(records.detected().get("encoding"))) {
-      warnings.add(
-          new Warning(
-              "guessed-encoding",
-              first
-                  + " is not UTF-8, and was read as Windows-1252. If it is in another code page,"
-                  + " use --option encoding=NAME."));
+      strict.noteLegacy(first);
     }
-    return new Input(data, label, records.detected(), warnings, 1);
+    return new Input(
+        spark.baseRelationToDataFrame(Relations.readAs(relation, records.schema(), strict)),
+        label,
+        records.detected(),
+        List.of(),
+        1);
   }
 
   private Map<String, String> withoutReaderOptions() {
@@ -102,7 +99,9 @@ record TextInput(
   }
 
   private Input bySpark(String option, String firstName) {
-    for (String own : List.of("skipRows", "totalRow", "decimal", "thousands")) {
+    for (String own :
+        List.of(
+            "skipRows", "totalRow", "decimal", "thousands", "dateOrder", "currency", "rowNames")) {
       if (given.keySet().stream().anyMatch(own::equalsIgnoreCase)) {
         throw new BadInputException(
             "--option %s needs Spark's own reader, which has no --option %s. Leave one out.",
@@ -125,6 +124,6 @@ record TextInput(
                 + " is one that only Spark's own reader has. That reader detects nothing, checks"
                 + " less, and scans the files for their schema.");
     return new Input(
-        Inputs.reader(spark, format, options).load(location), label, Map.of(), List.of(warning), 2);
+        Inputs.load(spark, format, options, null, location), label, Map.of(), List.of(warning), 2);
   }
 }

@@ -1,6 +1,7 @@
 package dev.plusminus.input;
 
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.storage.ObjectStores;
 import dev.plusminus.text.CsvSurvey;
 import dev.plusminus.text.RecordFormat;
 import dev.plusminus.text.TextFile;
@@ -26,7 +27,7 @@ public final class WeightsFile {
 
   /** Reads such a file, or a saved MLlib model if the path is a folder. */
   public static Coefficients read(SparkSession spark, String location) {
-    Configuration configuration = spark.sessionState().newHadoopConf();
+    Configuration configuration = ObjectStores.configure(spark.sessionState().newHadoopConf());
     Path path = new Path(location);
     try {
       if (path.getFileSystem(configuration).getFileStatus(path).isDirectory()) {

@@ -1,21 +1,20 @@
 package dev.plusminus.measure;
 
 import dev.plusminus.input.Columns;
-import dev.plusminus.input.Input;
 import dev.plusminus.input.Scala;
-import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Warning;
-import dev.plusminus.text.RecordFormat;
-import java.util.ArrayList;
-import java.util.EnumSet;
-import java.util.HashMap;
+import dev.plusminus.text.ColumnNote;
+import dev.plusminus.text.ColumnUse;
+import dev.plusminus.text.Moment;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
+import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Coalesce;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
@@ -26,95 +25,164 @@ import org.apache.spark.sql.catalyst.expressions.In;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Not;
+import org.apache.spark.sql.catalyst.expressions.Or;
+import org.apache.spark.sql.catalyst.expressions.ToTimestamp;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StringType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How queries use the columns of a text file that were guessed to be numbers.
- *
- * <p>A file cannot show whether 02134 or 1.10 is a number or a code, but a query can. A column that
- * is only grouped by, matched with a string or given to a string function is to be read as it is
- * written. A column is named by its path, which has several parts for a nested field.
+ * Finds how queries use the columns whose types were worked out from text. A column is named by its
+ * path, which has several parts for a nested field.
  */
 public final class ColumnUses {
-  private final Map<List<String>, Set<Use>> uses = new LinkedHashMap<>();
-  private final Map<List<String>, List<String>> matches = new HashMap<>();
+  private static final String SQL_TIME_FORMAT = "yyyy-MM-dd HH:mm:ss";
+
+  private final Map<List<String>, ColumnUse> uses = new LinkedHashMap<>();
   private final Set<String> doubts = new LinkedHashSet<>();
 
-  private enum Use {
-    NUMBER,
-    /** A key, a test for null, or a match with a string, all of which a number can serve too. */
-    CODE,
-    TEXT
+  /**
+   * Where an expression stands.
+   *
+   * @param kind null where it is only put in order with strings, which then decide
+   * @param compared the strings that it is compared with
+   * @param named all strings in the condition that it is part of
+   */
+  private record Place(ColumnUse.@Nullable Kind kind, List<String> compared, List<String> named) {
+    Place as(ColumnUse.Kind other) {
+      return new Place(other, List.of(), named);
+    }
   }
 
   public void add(Selection selection) {
-    LogicalPlan plan = selection.rows().queryExecution().analyzed();
-    List<String> keys = new ArrayList<>(selection.groupNames());
-    for (Expression selected : Scala.list(plan.expressions())) {
-      boolean isKey = selected instanceof AttributeReference column && keys.remove(column.name());
-      visit(selected, isKey ? Use.CODE : Use.NUMBER, List.of());
+    LogicalPlan plan = selection.rows().plan();
+    Place value = new Place(ColumnUse.Kind.VALUE, List.of(), List.of());
+    List<Expression> selected = Scala.list(plan.expressions());
+    int keys = selection.groupNames().size();
+    for (int i = 0; i < selected.size(); i++) {
+      if (i < selected.size() - keys) {
+        visit(selected.get(i), value);
+      } else {
+        // A key may be wrapped, to give it as text.
+        Scala.list(selected.get(i).references().toSeq())
+            .forEach(key -> visit(key, value.as(ColumnUse.Kind.CODE)));
+      }
     }
     for (LogicalPlan below = plan.children().head();
         !below.children().isEmpty();
         below = below.children().head()) {
-      Scala.list(below.expressions()).forEach(condition -> visit(condition, Use.NUMBER, List.of()));
+      Scala.list(below.expressions()).forEach(condition -> visit(condition, value));
     }
   }
 
-  /** {@code matched} are the strings that the expression is compared with. */
-  private void visit(Expression expression, Use use, List<String> matched) {
-    Metadata metadata =
-        expression instanceof GetStructField field
-            ? field.childSchema().fields()[field.ordinal()].metadata()
-            : expression instanceof AttributeReference column
-                ? column.metadata()
-                : Metadata.empty();
-    List<String> path = metadata.contains(RecordFormat.GUESSED) ? Columns.pathOf(expression) : null;
+  static Metadata notesOn(Expression expression) {
+    return expression instanceof GetStructField field
+        ? field.childSchema().fields()[field.ordinal()].metadata()
+        : expression instanceof AttributeReference column ? column.metadata() : Metadata.empty();
+  }
+
+  private void visit(Expression expression, Place outer) {
+    List<String> path = Columns.pathOf(expression);
     if (path != null) {
-      uses.computeIfAbsent(path, p -> EnumSet.noneOf(Use.class)).add(use);
-      matches.computeIfAbsent(path, p -> new ArrayList<>()).addAll(matched);
-      if (use == Use.NUMBER && metadata.contains(RecordFormat.DOUBT)) {
-        doubts.add(metadata.getString(RecordFormat.DOUBT));
-      }
+      note(path, notesOn(expression), outer);
       return;
     }
+    boolean isCondition =
+        expression.dataType().equals(DataTypes.BooleanType)
+            && !(expression instanceof And
+                || expression instanceof Or
+                || expression instanceof Not);
+    Place place =
+        isCondition ? new Place(outer.kind(), outer.compared(), strings(expression)) : outer;
+    // Spark 4 gives the operand of BETWEEN and NULLIF apart from what is done with it.
+    boolean shares = expression.nodeName().equals("With");
     List<Expression> children = Scala.list(expression.children());
     List<String> codes =
-        children.stream().flatMap(child -> Stream.ofNullable(code(child))).toList();
-    boolean compares =
+        shares
+            ? strings(children.get(0))
+            : children.stream().flatMap(child -> Stream.ofNullable(code(child))).toList();
+    boolean matches =
         expression instanceof EqualTo
             || expression instanceof EqualNullSafe
-            || expression instanceof In;
+            || expression instanceof In
+            || (shares && !isCondition);
     for (Expression child : children) {
-      if (passesOn(expression, codes)) {
-        visit(child, use, matched);
+      if (passesOn(expression, codes, place)) {
+        visit(child, place);
       } else if (expression instanceof Cast cast && cast.dataType() instanceof StringType) {
         // Without ANSI mode, IN casts the column to text and not its strings to numbers.
-        visit(child, Use.TEXT, matched);
-      } else if (compares && !codes.isEmpty()) {
-        visit(child, Use.CODE, codes);
+        visit(
+            child,
+            new Place(
+                ColumnUse.Kind.TEXT,
+                place.kind() == null ? List.of() : place.compared(),
+                place.named()));
+      } else if (!codes.isEmpty()
+          && (matches || shares || expression instanceof BinaryComparison)) {
+        visit(child, new Place(matches ? ColumnUse.Kind.CODE : null, codes, place.named()));
+      } else if (expression instanceof IsNull
+          || expression instanceof IsNotNull
+          || expression instanceof Coalesce) {
+        visit(child, place.as(ColumnUse.Kind.CODE));
       } else {
-        boolean serves =
-            expression instanceof IsNull
-                || expression instanceof IsNotNull
-                || expression instanceof Coalesce;
-        visit(child, serves ? Use.CODE : Use.NUMBER, List.of());
+        visit(
+            child,
+            place.as(
+                readsSpelling(expression, child) ? ColumnUse.Kind.TEXT : ColumnUse.Kind.VALUE));
       }
     }
+  }
+
+  private void note(List<String> path, Metadata notes, Place place) {
+    ColumnUse use = uses.computeIfAbsent(path, p -> ColumnUse.none());
+    use.kinds().addAll(place.kind() == null ? List.of() : List.of(place.kind()));
+    (place.kind() == null ? use.ordered() : use.matched()).addAll(place.compared());
+    use.named().addAll(place.named());
+    if (place.kind() == null || place.kind() == ColumnUse.Kind.VALUE) {
+      ColumnNote.DOUBT.of(notes).ifPresent(doubts::add);
+    }
+  }
+
+  /** Whether a function parses a date by a pattern of the user's, or is the user's own. */
+  private static boolean readsSpelling(Expression function, Expression operand) {
+    return ColumnUse.isTemporal(operand.dataType())
+        && (function instanceof UserDefinedExpression
+            || (function instanceof ToTimestamp parse
+                && !SQL_TIME_FORMAT.equals(code(parse.right()))));
   }
 
   /**
    * Whether an expression is its operand. Spark casts those of IN even to the type that they have.
    */
-  private static boolean passesOn(Expression expression, List<String> codes) {
-    return expression instanceof Cast cast
-        ? cast.dataType().equals(cast.child().dataType())
-        : expression instanceof Coalesce
-            && codes.stream().allMatch(org.apache.commons.lang3.math.NumberUtils::isParsable);
+  private static boolean passesOn(Expression expression, List<String> codes, Place place) {
+    if (expression instanceof Cast cast) {
+      DataType from = cast.child().dataType();
+      return (cast.dataType().equals(from)
+              && !(ColumnUse.isTemporal(from) && place.compared().isEmpty()))
+          || (ColumnUse.isTemporal(from)
+              && cast.dataType() instanceof StringType
+              && place.compared().stream().anyMatch(Moment::isIso));
+    }
+    return expression.nodeName().equals("CommonExpressionDef")
+        || (expression instanceof Coalesce
+            && codes.stream()
+                .allMatch(
+                    code ->
+                        Moment.isIso(code)
+                            || org.apache.commons.lang3.math.NumberUtils.isParsable(code)));
+  }
+
+  private static List<String> strings(Expression expression) {
+    return expression instanceof Literal text && text.dataType() instanceof StringType
+        ? List.of(String.valueOf(text.value()))
+        : Scala.list(expression.children()).stream()
+            .flatMap(child -> strings(child).stream())
+            .toList();
   }
 
   /** A string, or a whole number that no double tells from its neighbours; otherwise null. */
@@ -132,25 +200,8 @@ public final class ColumnUses {
         : null;
   }
 
-  /**
-   * The columns that are used as codes. One that is needed both as a number and as text is refused.
-   */
-  public Map<List<String>, Input.Code> codes() {
-    Map<List<String>, Input.Code> codes = new HashMap<>();
-    uses.forEach(
-        (path, used) -> {
-          if (used.contains(Use.NUMBER) && used.contains(Use.TEXT)) {
-            throw new BadInputException(
-                "Column \"%s\" is used both as a number and as text. State its type with --option"
-                    + " schema, such as 'schema=`%s` STRING', or BIGINT or DOUBLE.",
-                String.join(".", path), path.get(0).replace("`", "``"));
-          }
-          List<String> matched = matches.getOrDefault(path, List.of());
-          if (!used.contains(Use.NUMBER) || !matched.isEmpty()) {
-            codes.put(path, new Input.Code(!used.contains(Use.NUMBER), matched));
-          }
-        });
-    return codes;
+  public Map<List<String>, ColumnUse> byColumn() {
+    return uses;
   }
 
   /** One for each column that is used as a number although its notation is in doubt. */

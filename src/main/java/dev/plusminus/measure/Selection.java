@@ -2,6 +2,7 @@ package dev.plusminus.measure;
 
 import dev.plusminus.input.Columns;
 import dev.plusminus.input.Input;
+import dev.plusminus.input.Query;
 import dev.plusminus.result.BadInputException;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param groupNames the grouping columns, as the table spells them
  */
-public record Selection(Dataset<Row> rows, Observation observation, List<String> groupNames) {
+public record Selection(Query rows, Observation observation, List<String> groupNames) {
   /**
    * Builds the query.
    *
@@ -66,7 +67,8 @@ public record Selection(Dataset<Row> rows, Observation observation, List<String>
             rival != null,
             Observation.Allowed.FINITE,
             at);
-    return new Selection(data.select(selected.toArray(Column[]::new)), observation, groupNames);
+    return new Selection(
+        Query.of(data.select(selected.toArray(Column[]::new))), observation, groupNames);
   }
 
   /** An instant carries its offset, since an hour of local time recurs when the clocks go back. */
@@ -95,5 +97,9 @@ public record Selection(Dataset<Row> rows, Observation observation, List<String>
 
   public Selection with(Observation other) {
     return new Selection(rows, other, groupNames);
+  }
+
+  public Selection with(Query other) {
+    return new Selection(other, observation, groupNames);
   }
 }

@@ -5,6 +5,7 @@ import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Result;
+import dev.plusminus.storage.ObjectStores;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -31,7 +32,7 @@ public final class Output {
     if (path.isBlank()) {
       throw new BadInputException("The path to write to is empty.");
     }
-    return new Output(path, configuration);
+    return new Output(path, ObjectStores.configure(new Configuration(configuration)));
   }
 
   /** Refuses a path that cannot be written as a file, before any work is spent on its content. */

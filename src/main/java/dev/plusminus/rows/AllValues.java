@@ -3,13 +3,14 @@ package dev.plusminus.rows;
 import dev.plusminus.measure.Observation;
 import dev.plusminus.measure.RowValue;
 import dev.plusminus.measure.Selection;
+import dev.plusminus.scan.Partitionwise;
 import dev.plusminus.scan.Passes;
 import dev.plusminus.scan.RowScan;
-import dev.plusminus.scan.ThreadBytes;
-import dev.plusminus.scan.Wire;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
@@ -23,7 +24,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 public record AllValues(Tally whole, Values values) {
   public static final int MOST = 4_000_000;
 
-  private record Found(Tally whole, Values kept, double limit, long bytesRead)
+  private record Found(Tally whole, Values kept, double limit, Reads reads)
       implements Serializable {}
 
   public static AllValues read(Selection selection, Passes passes, long seed) {
@@ -34,14 +35,11 @@ public record AllValues(Tally whole, Values values) {
             () -> {
               JavaRDD<InternalRow> rows = RowScan.of(selection.rows()).rows().toJavaRDD();
               int each = Math.max(1024, MOST / Math.max(1, rows.getNumPartitions()));
-              return Wire.collect(
-                  rows.mapPartitionsWithIndex(
-                      (index, scanned) ->
-                          List.of(read(scanned, observation, Seeds.derive(seed, index), each))
-                              .iterator(),
-                      false));
+              return Partitionwise.collect(
+                  rows,
+                  (index, scanned) -> read(scanned, observation, Seeds.derive(seed, index), each));
             });
-    passes.count(parts.stream().mapToLong(Found::bytesRead).sum(), 1);
+    passes.count(parts.stream().map(Found::reads), 1);
     Tally whole = new Tally();
     parts.forEach(part -> whole.merge(part.whole()));
     Values values = new Values();
@@ -51,9 +49,9 @@ public record AllValues(Tally whole, Values values) {
     return new AllValues(whole, values.trimmed());
   }
 
-  private static byte[] read(
+  private static Found read(
       Iterator<InternalRow> rows, Observation observation, long stream, int most) {
-    ThreadBytes read = new ThreadBytes();
+    ReadMeter read = new ReadMeter();
     Tally whole = new Tally();
     Values kept = new Values();
     double limit = 1;
@@ -71,6 +69,6 @@ public record AllValues(Tally whole, Values values) {
         }
       }
     }
-    return Wire.pack(new Found(whole, kept.trimmed(), limit, read.read()));
+    return new Found(whole, kept.trimmed(), limit, read.read());
   }
 }

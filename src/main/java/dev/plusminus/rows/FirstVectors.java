@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.measure.Features;
 import dev.plusminus.measure.Selection;
+import dev.plusminus.scan.Partitionwise;
 import dev.plusminus.scan.Passes;
 import dev.plusminus.scan.RowScan;
 import dev.plusminus.scan.Steps;
-import dev.plusminus.scan.ThreadBytes;
-import dev.plusminus.scan.Wire;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -36,7 +37,7 @@ public record FirstVectors(List<Vector> vectors, long units) {
 
   private record Keyed(double key, @Nullable Vector vector) implements Serializable {}
 
-  private record Found(List<Keyed> rows, double completeTo, long partitionRows, long bytesRead)
+  private record Found(List<Keyed> rows, double completeTo, long partitionRows, Reads reads)
       implements Serializable {}
 
   /** No more than a sampler with this cap on rows can set aside. */
@@ -59,32 +60,27 @@ public record FirstVectors(List<Vector> vectors, long units) {
               Keys keys = new Keys(seed, 0);
               JavaRDD<InternalRow> rows = keys.over(scan);
               int partitions = Math.max(1, rows.getNumPartitions());
-              return Wire.collect(
-                  rows.mapPartitionsWithIndex(
-                      (index, scanned) -> {
-                        ThreadBytes read = new ThreadBytes();
-                        Reserve reserve = new Reserve(partitions);
-                        keys.visit(index, scanned, (key, row) -> reserve.add(key, row, keys, 0));
-                        reserve.sort();
-                        Collector collector =
-                            new Collector(
-                                steps,
-                                features,
-                                at,
-                                Math.min(MOST_ROWS, Math.max(16, 8 * MOST_ROWS / partitions)));
-                        double completeTo =
-                            Math.min(
-                                keys.limit(),
-                                reserve.visit(0, key -> collector.wantsMore(), collector));
-                        return List.of(
-                                Wire.pack(
-                                    new Found(
-                                        collector.rows, completeTo, keys.rows(), read.read())))
-                            .iterator();
-                      },
-                      false));
+              return Partitionwise.collect(
+                  rows,
+                  (index, scanned) -> {
+                    ReadMeter read = new ReadMeter();
+                    Reserve reserve = new Reserve(partitions);
+                    keys.visit(index, scanned, (key, row) -> reserve.add(key, row, keys, 0));
+                    reserve.sort();
+                    Collector collector =
+                        new Collector(
+                            steps,
+                            features,
+                            at,
+                            Math.min(MOST_ROWS, Math.max(16, 8 * MOST_ROWS / partitions)));
+                    double completeTo =
+                        Math.min(
+                            keys.limit(),
+                            reserve.visit(0, key -> collector.wantsMore(), collector));
+                    return new Found(collector.rows, completeTo, keys.rows(), read.read());
+                  });
             });
-    passes.count(parts.stream().mapToLong(Found::bytesRead).sum(), 1);
+    passes.count(parts.stream().map(Found::reads), 1);
     return of(parts);
   }
 
@@ -97,29 +93,18 @@ public record FirstVectors(List<Vector> vectors, long units) {
         passes.scan(
             "rows to fit weights on",
             () ->
-                Wire.collect(
-                    new InOrder()
-                        .join(scan)
-                        .mapPartitions(
-                            rows -> {
-                              ThreadBytes read = new ThreadBytes();
-                              Collector collector =
-                                  new Collector(steps, features, at, PART * MOST_ROWS);
-                              while (collector.wantsMore() && rows.hasNext()) {
-                                collector.accept(
-                                    collector.rows.size() / (double) Integer.MAX_VALUE,
-                                    rows.next());
-                              }
-                              return List.of(
-                                      Wire.pack(
-                                          new Found(
-                                              collector.rows,
-                                              1,
-                                              collector.rows.size(),
-                                              read.read())))
-                                  .iterator();
-                            })));
-    passes.count(parts.get(0).bytesRead(), 0);
+                Partitionwise.collect(
+                    new InOrder().join(scan),
+                    (partition, rows) -> {
+                      ReadMeter read = new ReadMeter();
+                      Collector collector = new Collector(steps, features, at, PART * MOST_ROWS);
+                      while (collector.wantsMore() && rows.hasNext()) {
+                        collector.accept(
+                            collector.rows.size() / (double) Integer.MAX_VALUE, rows.next());
+                      }
+                      return new Found(collector.rows, 1, collector.rows.size(), read.read());
+                    }));
+    passes.count(Stream.of(parts.get(0).reads()), 0);
     return of(parts);
   }
 

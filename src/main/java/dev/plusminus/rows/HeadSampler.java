@@ -7,19 +7,19 @@ import dev.plusminus.measure.RowValue;
 import dev.plusminus.measure.Selection;
 import dev.plusminus.procedure.Sampler;
 import dev.plusminus.scan.Census;
+import dev.plusminus.scan.Partitionwise;
 import dev.plusminus.scan.Passes;
 import dev.plusminus.scan.RowScan;
 import dev.plusminus.scan.Steps;
-import dev.plusminus.scan.ThreadBytes;
-import dev.plusminus.scan.Wire;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.Trend;
+import dev.plusminus.storage.ReadMeter;
 import java.io.Serializable;
 import java.util.Iterator;
-import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 
@@ -108,12 +108,10 @@ public final class HeadSampler implements Sampler {
             .scan(
                 "the first rows",
                 () ->
-                    Wire.<Prefix>collect(
-                        order
-                            .join(scan)
-                            .mapPartitions(rows -> List.of(read(rows, wanted, order)).iterator())))
+                    Partitionwise.collect(
+                        order.join(scan), (partition, rows) -> read(rows, wanted, order)))
             .get(0);
-    passes.count(latest.slice.bytesRead, latest.share);
+    passes.count(Stream.of(latest.slice.reads), latest.share);
     sample.clear();
     sample.add(0, latest.slice.setAside);
     sample.setAside();
@@ -127,8 +125,8 @@ public final class HeadSampler implements Sampler {
     }
   }
 
-  private static byte[] read(Iterator<InternalRow> rows, Wanted wanted, InOrder order) {
-    ThreadBytes read = new ThreadBytes();
+  private static Prefix read(Iterator<InternalRow> rows, Wanted wanted, InOrder order) {
+    ReadMeter read = new ReadMeter();
     Prefix prefix = new Prefix();
     Slice slice = prefix.slice;
     Function<InternalRow, @Nullable InternalRow> measure = wanted.steps().compile();
@@ -155,9 +153,9 @@ public final class HeadSampler implements Sampler {
       slice.partitionRows++;
     }
     slice.singles.trimmed();
-    slice.bytesRead = read.read();
+    slice.reads = read.read();
     prefix.share = order.shareBegun();
-    return Wire.pack(prefix);
+    return prefix;
   }
 
   @Override

@@ -5,12 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.plusminus.measure.Selection;
 import dev.plusminus.procedure.Sampler;
 import dev.plusminus.scan.Census;
+import dev.plusminus.scan.Partitionwise;
 import dev.plusminus.scan.Passes;
 import dev.plusminus.scan.RowScan;
-import dev.plusminus.scan.ThreadBytes;
 import dev.plusminus.scan.Wire;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.storage.ReadMeter;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -170,10 +171,9 @@ public final class RowSampler implements Sampler {
                           Math.min(
                               Math.min(first, 8 * first / partitions), Values.MOST / partitions));
               JavaRDD<Reserve> kept =
-                  rows.mapPartitionsWithIndex(
-                          (index, scanned) ->
-                              List.of(fill(keys, index, scanned, stretch, count, each)).iterator(),
-                          false)
+                  Partitionwise.map(
+                          rows,
+                          (index, scanned) -> fill(keys, index, scanned, stretch, count, each))
                       .setName("plusminus reserve")
                       .persist(StorageLevel.MEMORY_AND_DISK());
               reserve = kept;
@@ -181,7 +181,7 @@ public final class RowSampler implements Sampler {
             });
     tableRows = slices.stream().mapToLong(slice -> slice.partitionRows).sum();
     reserveTo = slices.stream().mapToDouble(slice -> slice.reserveTo).min().orElse(1);
-    passes.count(slices.stream().mapToLong(slice -> slice.bytesRead).sum(), 1);
+    passes.count(slices.stream().map(slice -> slice.reads), 1);
     return slices;
   }
 
@@ -192,7 +192,7 @@ public final class RowSampler implements Sampler {
       Slice.Stretch stretch,
       int partitions,
       long first) {
-    ThreadBytes read = new ThreadBytes();
+    ReadMeter read = new ReadMeter();
     Slice slice = new Slice();
     Reserve reserve = new Reserve(partitions);
     long[] units = {0};
@@ -214,7 +214,7 @@ public final class RowSampler implements Sampler {
             : Math.min(keys.limit(), reserve.visit(0, key -> units[0] < first, evaluate));
     slice.reserveTo = keys.limit();
     slice.partitionRows = keys.rows();
-    slice.bytesRead = read.read();
+    slice.reads = read.read();
     reserve.firstAnswer = slice.pack();
     return reserve;
   }

@@ -7,6 +7,7 @@ import dev.plusminus.measure.RowValue;
 import dev.plusminus.scan.Steps;
 import dev.plusminus.scan.Wire;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.storage.Reads;
 import java.io.Serializable;
 import java.util.function.Function;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -27,7 +28,7 @@ final class Slice implements Serializable {
   double reserveTo;
 
   long partitionRows;
-  long bytesRead;
+  Reads reads = Reads.NONE;
 
   /**
    * A stretch of keys. Rows below {@code asideTo} are set aside, those below {@code bulkTo} are

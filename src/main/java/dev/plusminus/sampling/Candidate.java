@@ -164,9 +164,16 @@ public final class Candidate {
     if (zones.blocks() < LEAST_BLOCKS || first >= zones.blocks() * blocks().breakEven()) {
       return blocks() + " are too few to sample";
     }
-    return (double) first * zones.rows() / zones.blocks() > maxRows
+    return maxRows < Long.MAX_VALUE && first * rowsPerBlock() > maxRows
         ? "a pilot of blocks might not fit in --max-rows"
         : null;
+  }
+
+  /** About how many rows a block has. Of text, the zones know only the bytes. */
+  double rowsPerBlock() {
+    Zones zones = blocks().zones();
+    double perRow = parquet == null ? TextBlocks.bytesPerRow(requireNonNull(finding.scan())) : 1;
+    return zones.rows() / perRow / zones.blocks();
   }
 
   BlockTable blocks() {

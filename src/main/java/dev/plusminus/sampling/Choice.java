@@ -175,7 +175,12 @@ public record Choice(
     return switch (sampling) {
       case BLOCKS ->
           new BlockSampler(
-              strata(candidate), candidate.blockReader(), seed, maxRows, draw.scanShare());
+              strata(candidate),
+              candidate.blockReader(),
+              seed,
+              maxRows,
+              draw.scanShare(),
+              rowsPerBlock(candidate));
       case HEAD ->
           new HeadSampler(candidate.selection(), candidate.passes(), draw, recipe.isFinite());
       case ROWS, AUTO -> new RowSampler(candidate.selection(), candidate.passes(), draw);
@@ -185,7 +190,11 @@ public record Choice(
   /** Reads a population once, for an audit. */
   public HeldPopulation hold(Candidate candidate, long seed) {
     if (sampling == Sampling.BLOCKS) {
-      return new HeldBlocks(strata(candidate), candidate.blockReader(), scanShare(candidate));
+      return new HeldBlocks(
+          strata(candidate),
+          candidate.blockReader(),
+          scanShare(candidate),
+          rowsPerBlock(candidate));
     }
     AllValues all = AllValues.read(candidate.selection(), candidate.passes(), seed);
     return new HeldRows(
@@ -207,11 +216,14 @@ public record Choice(
           .atMost(maxRows);
     }
     Zones zones = candidate.blocks().zones();
-    long wanted =
-        Math.max(LEAST_FITTING_BLOCKS, FirstVectors.MOST_ROWS * zones.blocks() / zones.rows());
+    double rowsPerBlock = candidate.rowsPerBlock();
+    long wanted = Math.max(LEAST_FITTING_BLOCKS, (long) (FirstVectors.MOST_ROWS / rowsPerBlock));
     int count =
         (int)
-            Math.max(1, Math.min(Math.min(wanted, maxRows / zones.mostRows()), zones.blocks() / 8));
+            Math.max(
+                1,
+                Math.min(
+                    Math.min(wanted, (long) (maxRows / (4 * rowsPerBlock))), zones.blocks() / 8));
     long[] first = BlockSampler.firstBlocks(strata(candidate), seed, count);
     int rowsEach = (FirstVectors.MOST_ROWS + count - 1) / count;
     return new FirstVectors(
@@ -224,6 +236,11 @@ public record Choice(
                 rowsEach,
                 FirstVectors.MOST_ENTRIES),
         count);
+  }
+
+  /** It matters only under a cap on rows, and may take a request to find. */
+  private double rowsPerBlock(Candidate candidate) {
+    return maxRows == Long.MAX_VALUE ? 1 : candidate.rowsPerBlock();
   }
 
   private Strata strata(Candidate candidate) {

@@ -1,17 +1,20 @@
 package dev.plusminus.scan;
 
+import dev.plusminus.input.CheckedParquetFormat;
 import dev.plusminus.input.DataFile;
+import dev.plusminus.input.Query;
+import dev.plusminus.input.Relations;
 import dev.plusminus.input.Scala;
 import dev.plusminus.input.TableFormats;
+import dev.plusminus.storage.ReadMeter;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -21,7 +24,6 @@ import org.apache.spark.sql.execution.FilterExec;
 import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
-import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -48,15 +50,11 @@ public final class FileScan {
     this.files =
         DataFile.list(
             scan.relation(), Scala.list(scan.partitionFilters()), Scala.list(scan.dataFilters()));
-    this.configuration =
-        scan.relation()
-            .sparkSession()
-            .sessionState()
-            .newHadoopConfWithOptions(scan.relation().options());
+    this.configuration = Relations.configurationOf(scan.relation());
   }
 
-  public static Finding of(Dataset<Row> query) {
-    SparkPlan top = query.queryExecution().sparkPlan();
+  public static Finding of(Query query) {
+    SparkPlan top = query.execution().sparkPlan();
     Deque<SparkPlan> above = new ArrayDeque<>();
     SparkPlan node = top;
     for (;
@@ -77,7 +75,7 @@ public final class FileScan {
     }
     if (scan.output().size()
             != scan.requiredSchema().size() + scan.relation().partitionSchema().size()
-        || scan.requiredSchema().json().contains("_tmp_metadata_row_index")) {
+        || Arrays.asList(scan.requiredSchema().fieldNames()).contains("_tmp_metadata_row_index")) {
       return new Finding(null, "the query reads file metadata columns");
     }
     Steps steps = new Steps(top.output().size());
@@ -98,7 +96,7 @@ public final class FileScan {
   }
 
   public boolean isParquet() {
-    return scan.relation().fileFormat().getClass() == ParquetFileFormat.class;
+    return scan.relation().fileFormat() instanceof CheckedParquetFormat;
   }
 
   /** Whether Spark has been told to pass over files that it cannot read. */
@@ -177,10 +175,20 @@ public final class FileScan {
     return configuration;
   }
 
-  /** Refuses to go on if a file is no longer as it was listed. */
-  public void checkUnchanged() {
-    if (!skipsBadFiles()) {
-      files.parallelStream().forEach(file -> file.file().checkUnchanged(configuration));
-    }
+  /**
+   * Refuses to go on if a file is no longer as it was listed. Gives the requests of other threads.
+   */
+  public long checkUnchanged() {
+    Thread caller = Thread.currentThread();
+    return skipsBadFiles()
+        ? 0
+        : files.parallelStream()
+            .mapToLong(
+                file -> {
+                  ReadMeter meter = new ReadMeter();
+                  file.file().checkUnchanged(configuration);
+                  return Thread.currentThread().equals(caller) ? 0 : meter.fromStores().requests();
+                })
+            .sum();
   }
 }

@@ -1,6 +1,8 @@
 package dev.plusminus.scan;
 
+import dev.plusminus.storage.Reads;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Accounts for Spark's own scans of one population. */
@@ -34,15 +36,17 @@ public final class Passes {
             return action.get();
           } finally {
             if (files != null && jobs.budget().nanosLeft() > 0) {
-              files.checkUnchanged();
+              jobs.budget().countReads(0, files.checkUnchanged());
             }
           }
         });
   }
 
-  /** Counts a scan of {@code share} of the input, for which Hadoop reported these bytes. */
-  public void count(long reported, double share) {
-    jobs.budget().countReads(Math.max(reported, Math.round(share * knownBytes)), 0);
+  /** Counts a scan of {@code share} of the input, for which its tasks reported these reads. */
+  public void count(Stream<Reads> reported, double share) {
+    Reads reads = reported.reduce(Reads.NONE, Reads::plus);
+    long least = reads.requests() > 0 ? 0 : Math.round(share * knownBytes);
+    jobs.budget().countReads(Math.max(reads.bytes(), least), reads.requests());
   }
 
   /** Whether a second scan is sure to give the same rows in the same order. */

@@ -1,22 +1,26 @@
 package dev.plusminus.scan;
 
+import dev.plusminus.input.Query;
 import dev.plusminus.input.Scala;
 import java.io.Serializable;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Coalesce;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.objects.Invoke;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.FilterExec;
 import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.QueryExecution;
@@ -38,15 +42,15 @@ public final class RowScan {
     this.deferred = deferred;
   }
 
-  public static RowScan of(Dataset<Row> query) {
-    return new RowScan(query.queryExecution(), new Steps(query.schema().size()));
+  public static RowScan of(Query query) {
+    return new RowScan(query.execution(), new Steps(query.output().size()));
   }
 
   /**
    * Leaves the query's last projection, where a costly measure is, to be run on chosen rows alone.
    */
-  public static RowScan deferringMeasure(Dataset<Row> query) {
-    if (!(query.queryExecution().optimizedPlan() instanceof Project project)
+  public static RowScan deferringMeasure(Query query) {
+    if (!(query.execution().optimizedPlan() instanceof Project project)
         || !Scala.list(project.expressions()).stream().allMatch(Steps::canLift)) {
       return of(query);
     }
@@ -56,21 +60,42 @@ public final class RowScan {
         Scala.list(project.child().output()).stream()
             .filter(column -> used.contains(column.exprId()))
             .toList();
-    Steps steps = new Steps(query.schema().size());
+    Steps steps = new Steps(query.output().size());
     steps.addProjection(Scala.list(project.projectList()), inputs, true);
     if (steps.isEmpty()) {
       return of(query);
     }
     Project narrow = new Project(Scala.<NamedExpression>seq(inputs), project.child());
     try {
-      QueryExecution execution =
-          query.sparkSession().sessionState().executePlan(narrow, CommandExecutionMode.SKIP());
+      QueryExecution execution = query.with(narrow).execution();
       execution.sparkPlan();
       return new RowScan(execution, steps);
     } catch (Exception e) {
       // A few optimised plans cannot be planned a second time. The measure then runs on every row.
       return of(query);
     }
+  }
+
+  /** A query of one number, as two columns without nulls: whether it is missing, and its value. */
+  public static RowScan splittingNulls(Query query) {
+    Attribute value = query.output().get(0);
+    Expression number =
+        new Cast(value, DataTypes.DoubleType, scala.Option.empty(), EvalMode.LEGACY());
+    List<NamedExpression> columns =
+        Stream.<Expression>of(
+                new IsNull(value),
+                new Coalesce(Scala.seq(List.of(number, new Literal(0.0, DataTypes.DoubleType)))))
+            .<NamedExpression>map(
+                column ->
+                    new Alias(
+                        column,
+                        column.nodeName(),
+                        NamedExpression.newExprId(),
+                        Scala.<String>seq(List.of()),
+                        scala.Option.empty(),
+                        Scala.<String>seq(List.of())))
+            .toList();
+    return of(query.with(new Project(Scala.seq(columns), query.plan())));
   }
 
   /** What remains to be run on a scanned row. */

@@ -6,14 +6,18 @@ import dev.plusminus.input.Scala;
 import dev.plusminus.measure.Observation;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
@@ -23,6 +27,7 @@ import org.apache.spark.sql.catalyst.expressions.PlanExpression;
 import org.apache.spark.sql.catalyst.expressions.Predicate;
 import org.apache.spark.sql.catalyst.expressions.Unevaluable;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.types.AtomicType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +41,7 @@ public final class Steps implements Serializable {
   private final List<Step> steps = new ArrayList<>();
   private int[] places;
 
+  /** A filter's expressions are the tests that a row must all pass. */
   private record Step(List<Expression> expressions, List<Attribute> input, boolean filters)
       implements Serializable {}
 
@@ -55,7 +61,13 @@ public final class Steps implements Serializable {
   }
 
   void addFilter(Expression condition, List<Attribute> input) {
-    steps.add(new Step(List.of(condition), input, true));
+    steps.add(new Step(tests(condition).toList(), input, true));
+  }
+
+  private static Stream<Expression> tests(Expression condition) {
+    return condition instanceof And both
+        ? Stream.concat(tests(both.left()), tests(both.right()))
+        : Stream.of(condition);
   }
 
   void addProjection(List<? extends NamedExpression> outputs, List<Attribute> input, boolean last) {
@@ -93,7 +105,12 @@ public final class Steps implements Serializable {
 
   /** For use in one task. Gives null for a row that is filtered out, and may reuse its rows. */
   public Function<InternalRow, @Nullable InternalRow> compile() {
+    // Interpreted expressions, such as lambdas, take a null inside a batch's arrays for a value.
     Function<InternalRow, @Nullable InternalRow> all = null;
+    if (steps.stream().flatMap(step -> step.expressions().stream()).anyMatch(Steps::looksInside)) {
+      List<Attribute> scanned = steps.get(0).input();
+      all = compile(new Step(List.copyOf(scanned), scanned, false));
+    }
     for (Step step : steps) {
       Function<InternalRow, @Nullable InternalRow> next = compile(step);
       Function<InternalRow, @Nullable InternalRow> earlier = all;
@@ -108,12 +125,42 @@ public final class Steps implements Serializable {
     return all == null ? row -> row : all;
   }
 
+  private static boolean looksInside(Expression expression) {
+    return !(expression instanceof Attribute)
+        && Scala.list(expression.references().toSeq()).stream()
+            .anyMatch(column -> !(column.dataType() instanceof AtomicType));
+  }
+
+  /**
+   * A row that any test rejects is dropped, even if another cannot be evaluated on it. Spark's scan
+   * reorders the tests and stops at the first that fails, and this answers wherever that does.
+   */
+  private static boolean passes(BasePredicate[] tests, InternalRow row, int from) {
+    for (int i = from; i < tests.length; i++) {
+      try {
+        if (!tests[i].eval(row)) {
+          return false;
+        }
+      } catch (Exception e) {
+        if (passes(tests, row, i + 1)) {
+          throw e;
+        }
+        // Failing is slow, so the test goes behind its guards.
+        Collections.rotate(Arrays.asList(tests).subList(i, tests.length), -1);
+        return false;
+      }
+    }
+    return true;
+  }
+
   private static Function<InternalRow, @Nullable InternalRow> compile(Step step) {
     if (step.filters()) {
-      BasePredicate predicate =
-          Predicate.create(step.expressions().get(0), Scala.seq(step.input()));
-      predicate.initialize(TaskContext.getPartitionId());
-      return row -> predicate.eval(row) ? row : null;
+      BasePredicate[] tests =
+          step.expressions().stream()
+              .map(test -> Predicate.create(test, Scala.seq(step.input())))
+              .toArray(BasePredicate[]::new);
+      Arrays.stream(tests).forEach(test -> test.initialize(TaskContext.getPartitionId()));
+      return row -> passes(tests, row, 0) ? row : null;
     }
     UnsafeProjection projection =
         UnsafeProjection.create(Scala.seq(step.expressions()), Scala.seq(step.input()));

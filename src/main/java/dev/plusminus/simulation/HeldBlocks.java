@@ -25,6 +25,7 @@ public final class HeldBlocks implements HeldPopulation {
 
   private final Strata strata;
   private final double scanShare;
+  private final double rowsPerBlock;
   private final int[] firstCell;
   private final Tally whole = new Tally();
   private final Map<GroupKey, GroupKey> shared = new HashMap<>();
@@ -34,7 +35,8 @@ public final class HeldBlocks implements HeldPopulation {
   private int cells;
 
   /** Reads each block once. */
-  public HeldBlocks(Strata strata, BlockReader reader, double scanShare) {
+  public HeldBlocks(Strata strata, BlockReader reader, double scanShare, double rowsPerBlock) {
+    this.rowsPerBlock = rowsPerBlock;
     long blocks = strata.zones().blocks();
     checkSize(blocks);
     this.strata = strata;
@@ -105,7 +107,7 @@ public final class HeldBlocks implements HeldPopulation {
             return whole;
           }
         };
-    return new BlockSampler(strata, reader, seed, maxRows, scanShare);
+    return new BlockSampler(strata, reader, seed, maxRows, scanShare, rowsPerBlock);
   }
 
   private void add(int block, Tally tally) {

@@ -4,13 +4,15 @@ import com.univocity.parsers.common.TextParsingException;
 import com.univocity.parsers.csv.CsvParser;
 import com.univocity.parsers.csv.CsvParserSettings;
 import com.univocity.parsers.csv.UnescapedQuoteHandling;
-import java.util.Locale;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Splits records into trimmed cells, with the parser that Spark uses. */
 final class CsvCells {
   static final int MOST_COLUMNS = 100_000;
+
+  /** Stands for a quote that the dialect lacks. Its zero character may be in the text. */
+  private static final char NO_CHARACTER = '\uFFFF';
 
   private final CsvDialect dialect;
   private final CsvParser parser;
@@ -20,8 +22,8 @@ final class CsvCells {
     this.dialect = dialect;
     CsvParserSettings settings = new CsvParserSettings();
     settings.getFormat().setDelimiter(dialect.delimiter());
-    settings.getFormat().setQuote(dialect.quote());
-    settings.getFormat().setQuoteEscape(dialect.escape());
+    settings.getFormat().setQuote(dialect.quote() == 0 ? NO_CHARACTER : dialect.quote());
+    settings.getFormat().setQuoteEscape(dialect.escape() == 0 ? NO_CHARACTER : dialect.escape());
     if (dialect.escape() != dialect.quote()) {
       settings.getFormat().setCharToEscapeQuoteEscaping(dialect.escape());
     }
@@ -54,9 +56,8 @@ final class CsvCells {
       }
     }
     throw new CellType.Unreadable(
-        "the quote in "
-            + CellType.show(line)
-            + " is never closed. If quotes are plain text here, use --option quote=");
+        "the quote in %s is never closed. If quotes are plain text here, use --option quote=",
+        CellType.show(line));
   }
 
   boolean isComment(String line) {
@@ -69,13 +70,13 @@ final class CsvCells {
     try {
       cells = isComment(record) ? null : parser.parseLine(record);
     } catch (TextParsingException e) {
-      throw new CellType.Unreadable(
-          e.getColumnIndex() >= MOST_COLUMNS
-              ? String.format(
-                  Locale.ROOT, "there are more than %,d columns, which is the limit.", MOST_COLUMNS)
-              : CellType.show(record)
-                  + " has a stray quote in a quoted cell. Name the escape character with --option"
-                  + " escape=C.");
+      throw e.getColumnIndex() >= MOST_COLUMNS
+          ? new CellType.Unreadable(
+              "there are more than %,d columns, which is the limit.", MOST_COLUMNS)
+          : new CellType.Unreadable(
+              "%s has a stray quote in a quoted cell. Name the escape character with --option"
+                  + " escape=C.",
+              CellType.show(record));
     }
     boolean blank = true;
     for (int i = 0; cells != null && i < cells.length; i++) {

@@ -4,7 +4,6 @@ import dev.plusminus.result.BadInputException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -50,14 +49,19 @@ final class CsvFile implements RecordFormat.FileRecords {
     this.types =
         Arrays.stream(required.fields())
             .map(
-                field -> format.column(field.name()).cells().as(field.dataType(), field.metadata()))
+                field ->
+                    new CellType(
+                        field,
+                        format.notation(field.name()),
+                        format.dialect.delimiter().equals(","),
+                        format.options.missing()))
             .toArray(CellType[]::new);
     Supplier<CsvFormat> alone = new Once<>(() -> format.alone(file));
     this.ownNotations =
         Arrays.stream(required.fieldNames())
             .<Supplier<Notation>>map(name -> () -> alone.get().notation(name))
             .toList();
-    this.totals = new TotalRows(format.dialect, format.options.totalRows());
+    this.totals = new TotalRows(file, format.dialect, format.options.totalRows());
     this.doubtsQuotes =
         format.dialect.delimiter().equals("\t") && format.options.character("quote").isEmpty();
     this.positions =
@@ -80,6 +84,7 @@ final class CsvFile implements RecordFormat.FileRecords {
       }
     }
     Lines lines = file.lines(start == 0 ? 0 : Math.max(start, dataStart), end);
+    totals.beginRange(start == 0);
     RecordFormat.Records records =
         new RecordFormat.Records() {
           @Override
@@ -132,10 +137,10 @@ final class CsvFile implements RecordFormat.FileRecords {
             .lines()
             .allMatch(part -> part.chars().filter(c -> c == '\t').count() == width - 1)) {
       throw new CellType.Unreadable(
-          "the quote in "
-              + CellType.show(line)
-              + " closes on a later line, yet each line could be a row of its own. If quotes are"
-              + " plain text here, use --option quote= and otherwise --option 'quote=\"'.");
+          "the quote in %s closes on a later line, yet each line could be a row of its own. If"
+              + " quotes are plain text here, use --option quote= and otherwise --option"
+              + " 'quote=\"'.",
+          CellType.show(line));
     }
     return cells.split(record);
   }
@@ -161,7 +166,7 @@ final class CsvFile implements RecordFormat.FileRecords {
       String[] record =
           line == null || CsvSurvey.SEPARATOR_LINE.matcher(line).matches()
               ? new String[0]
-              : titleOrHeader(line, lines);
+              : RowNames.complete(titleOrHeader(line, lines), format.options);
       long matches = Arrays.stream(record).map(RecordFormat::fold).filter(known::contains).count();
       if (2 * matches > known.size()
           || (matches > 0 && CsvCells.usedWidth(record) == format.width && !isData(record))) {
@@ -241,15 +246,11 @@ final class CsvFile implements RecordFormat.FileRecords {
               && CsvCells.usedWidth(record) <= width;
       if (record.length != width && record.length != headerCells && !spareAsUsual) {
         throw new CellType.Unreadable(
-            String.format(
-                Locale.ROOT,
-                "%s has %d cells, but the table has %d columns. Mend the row, or name the delimiter"
-                    + " with --option delimiter=C.",
-                CellType.show(line),
-                record.length,
-                width));
+            "%s has %d cells, but the table has %d columns. Mend the row, or name the delimiter"
+                + " with --option delimiter=C.",
+            CellType.show(line), record.length, width);
       }
-      TotalRows.Kind kind = totals.kindOf(record, line, lines);
+      TotalRows.Kind kind = totals.kindOf(record, line, lines, dataStart);
       if (kind == TotalRows.Kind.LAST) {
         return null;
       }

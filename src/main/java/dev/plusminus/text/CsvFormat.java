@@ -40,7 +40,7 @@ final class CsvFormat implements RecordFormat {
 
   private final transient @Nullable List<Warning> warnings;
 
-  record CsvColumn(StructField field, CellType cells, int position) implements Serializable {}
+  record CsvColumn(StructField field, Notation notation, int position) implements Serializable {}
 
   CsvFormat(
       CsvDialect dialect,
@@ -84,7 +84,7 @@ final class CsvFormat implements RecordFormat {
 
   Notation notation(String name) {
     CsvColumn column = columns.get(RecordFormat.fold(name));
-    return column == null ? Notation.DOUBTFUL : column.cells().notation();
+    return column == null ? Notation.DOUBTFUL : column.notation();
   }
 
   @Override

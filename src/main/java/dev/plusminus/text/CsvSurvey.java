@@ -17,7 +17,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
@@ -178,7 +177,8 @@ public final class CsvSurvey {
 
   private CsvFormat columns(CsvHead head, @Nullable String whyNotSplittable) {
     StructField[] stated = options.schema().fields();
-    String[] names = head.header().clone();
+    String[] header = hasHeader ? RowNames.complete(head.header(), options) : head.header();
+    String[] names = header.clone();
     ColumnSurvey[] surveys = new ColumnSurvey[hasHeader ? CsvCells.usedWidth(names) : names.length];
     Set<String> markers = new TreeSet<>();
     Missing missing = options.missing();
@@ -205,21 +205,17 @@ public final class CsvSurvey {
       StructField given = types.remove(key);
       DataType type =
           given == null ? surveys[i].type() : CellType.supported(names[i], given.dataType());
-      CellType cells =
-          new CellType(
-              names[i],
-              type,
-              options.notation().orElse(surveys[i].notation(ofFile)),
-              head.dialect().delimiter().equals(","),
-              missing);
-      if (cells.notation() == Notation.COMMA && type instanceof NumericType) {
+      Notation notation = options.notation().orElse(surveys[i].notation(ofFile));
+      if (notation == Notation.COMMA && type instanceof NumericType) {
         detected.put("decimal", "comma");
       }
       StructField field =
           given == null
-              ? surveys[i].field(names[i], type, file, doubt(surveys[i], cells))
-              : DataTypes.createStructField(names[i], type, true);
-      columns.putIfAbsent(key, new CsvFormat.CsvColumn(field, cells, i));
+              ? ColumnNote.DOUBT.on(
+                  surveys[i].guessed(names[i], type, file, options),
+                  doubt(surveys[i], names[i], notation))
+              : surveys[i].stated(names[i], type, options);
+      columns.putIfAbsent(key, new CsvFormat.CsvColumn(field, notation, i));
     }
     if (!types.isEmpty()) {
       throw new BadInputException(
@@ -231,30 +227,38 @@ public final class CsvSurvey {
     }
     return new CsvFormat(
         head.dialect(),
-        hasHeader ? List.of(head.header()) : List.of(),
+        hasHeader ? List.of(header) : List.of(),
         surveys.length,
         head.usualWidth(),
         options,
         columns,
         whyNotSplittable,
         detected,
-        head.hasWideTitle()
-            ? List.of(
-                new Warning(
-                    "guessed-title",
-                    String.format(
-                        Locale.ROOT,
-                        "The rows of %s above %s were taken for a title. If the table begins with"
-                            + " them, use --option skipRows=0.",
-                        file,
-                        CellType.show(String.join(head.dialect().delimiter(), head.header())))))
-            : List.of(),
+        warnings(head),
         file);
   }
 
-  private @Nullable String doubt(ColumnSurvey survey, CellType cells) {
-    String cell =
-        options.notation().isPresent() ? null : survey.thousandsByHearsay(cells.notation());
+  private List<Warning> warnings(CsvHead head) {
+    List<Warning> warnings = new ArrayList<>();
+    if (head.hasWideTitle()) {
+      warnings.add(
+          new Warning(
+              "guessed-title",
+              String.format(
+                  Locale.ROOT,
+                  "The rows of %s above %s were taken for a title. If the table begins with them,"
+                      + " use --option skipRows=0.",
+                  file,
+                  CellType.show(String.join(head.dialect().delimiter(), head.header())))));
+    }
+    if (hasHeader && options.flag("rowNames").isEmpty()) {
+      warnings.addAll(RowNames.check(head, lines, file));
+    }
+    return warnings;
+  }
+
+  private @Nullable String doubt(ColumnSurvey survey, String column, Notation notation) {
+    String cell = options.notation().isPresent() ? null : survey.thousandsByHearsay(notation);
     return cell == null
         ? null
         : String.format(
@@ -262,9 +266,9 @@ public final class CsvSurvey {
             "%s in column \"%s\" of %s was read as %s, going by the file's other columns. Settle it"
                 + " with --option decimal=. or --option decimal=,",
             CellType.show(cell),
-            cells.column(),
+            column,
             file,
-            cells.notation().normalise(cell));
+            notation.normalise(cell));
   }
 
   /** What the columns that prove a notation suggest for those that do not. */

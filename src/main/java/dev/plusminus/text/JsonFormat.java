@@ -17,6 +17,7 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -98,7 +99,7 @@ record JsonFormat(
           parser.skipChildren();
         } else if (read.get(position)) {
           throw new CellType.Unreadable(
-              "the record has a duplicate key, " + CellType.show(key) + ". Rename one.");
+              "the record has a duplicate key, %s. Rename one.", CellType.show(key));
         } else {
           read.set(position);
           values[position] = readers[position].read(parser);
@@ -115,13 +116,24 @@ record JsonFormat(
   /** {@code alone} is the format that the file would have if it were the whole table. */
   private Value value(
       StructField field, DataType type, List<String> path, Supplier<JsonFormat> alone) {
-    String name = field.name();
-    boolean isCode = field.metadata().contains(RecordFormat.MATCHED);
+    boolean isCode = ColumnNote.MATCHED.isOn(field.metadata());
     boolean nested = type instanceof StructType || type instanceof ArrayType;
     Supplier<Notation> ofFile = () -> alone.get().notation(path);
+    // JSON has a null of its own, so among words "NA" is one more word.
+    Missing missing =
+        type instanceof StringType && ColumnNote.NO_NUMBERS.isOn(field.metadata())
+            ? options.statedMissing()
+            : options.missing();
+    DataType ofCells =
+        nested
+            ? DataTypes.StringType
+            : type.equals(DataTypes.IntegerType) ? type : CellType.supported(field.name(), type);
     CellType cells =
-        new CellType(name, type, notation(path), true, options.missing())
-            .as(nested ? DataTypes.StringType : CellType.supported(name, type), field.metadata());
+        new CellType(
+            new StructField(field.name(), ofCells, true, field.metadata()),
+            notation(path),
+            true,
+            missing);
     Value whole =
         type instanceof StructType struct
             ? struct(struct, path, alone)::read
@@ -146,7 +158,7 @@ record JsonFormat(
         // JSON says that these are numbers, so 1.50 is 1.5 and 1.0 is 1.
         text = text.replaceFirst("^(-?\\d+)(?:\\.0+|(\\.\\d*[1-9])0+)$", "$1$2");
       }
-      if (token.isStructStart() || (nested && !cells.missing().marks(text))) {
+      if (token.isStructStart() || (nested && !missing.marks(text))) {
         throw cells.unreadable(text, "of type " + type.simpleString());
       }
       return cells.read(text, ofFile);

@@ -27,6 +27,7 @@ final class JsonRecords implements AutoCloseable {
   private static final JsonFactory FACTORY =
       JsonFactory.builder()
           .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+          .enable(JsonReadFeature.ALLOW_UNESCAPED_CONTROL_CHARS)
           .streamReadConstraints(
               StreamReadConstraints.builder()
                   .maxNestingDepth(DEEPEST)
@@ -59,6 +60,9 @@ final class JsonRecords implements AutoCloseable {
     try {
       if (!byLines) {
         records.isLegacy = file.beginsAsLegacy();
+        if (records.isLegacy) {
+          file.noteLegacyLine();
+        }
         records.parser =
             FACTORY.createParser(
                 file.reader(
@@ -120,7 +124,7 @@ final class JsonRecords implements AutoCloseable {
                       && parser.getParsingContext().getParent().inRoot());
           if (!outerArray) {
             throw new CellType.Unreadable(
-                CellType.show(parser.getText()) + " stands where a record, in braces, should be.");
+                "%s stands where a record, in braces, should be.", CellType.show(parser.getText()));
           }
           continue;
         }

@@ -8,12 +8,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -53,15 +51,16 @@ public final class JsonSurvey {
     Map<String, StructField> columns = new LinkedHashMap<>();
     Map<List<String>, Notation> notations = new HashMap<>();
     survey.fields.forEach(
-        (key, field) -> columns.put(key, field.field(first, List.of(key), notations)));
+        (key, field) ->
+            columns.put(key, field.field(first, List.of(key), notations, options, false)));
     for (StructField stated : options.schema().fields()) {
       boolean nested =
           stated.dataType() instanceof ArrayType || stated.dataType() instanceof StructType;
       DataType type =
           nested ? stated.dataType() : CellType.supported(stated.name(), stated.dataType());
-      columns.put(
-          RecordFormat.fold(stated.name()),
-          new StructField(stated.name(), type, true, Metadata.empty()));
+      String key = RecordFormat.fold(stated.name());
+      JsonSurvey seen = survey.fields.getOrDefault(key, new JsonSurvey(key, survey.missing));
+      columns.put(key, seen.scalars.stated(stated.name(), type, options));
     }
     if (columns.isEmpty()) {
       throw new BadInputException("%s is empty: it has no record with a key.", first);
@@ -97,8 +96,7 @@ public final class JsonSurvey {
           parser.nextToken();
           if (fields.size() >= MOST_KEYS) {
             throw new CellType.Unreadable(
-                String.format(
-                    Locale.ROOT, "there are more than %,d keys, which is the limit.", MOST_KEYS));
+                "there are more than %,d keys, which is the limit.", MOST_KEYS);
           }
           fields
               .computeIfAbsent(RecordFormat.fold(key), k -> new JsonSurvey(shown, missing))
@@ -123,20 +121,30 @@ public final class JsonSurvey {
     return this;
   }
 
+  /** Dates inside an array stay text, since no query shows how it uses them. */
   private StructField field(
-      TextFile file, List<String> path, Map<List<String>, Notation> notations) {
+      TextFile file,
+      List<String> path,
+      Map<List<String>, Notation> notations,
+      TextOptions options,
+      boolean inArray) {
     DataType type;
     if (!fields.isEmpty() && scalars.isEmpty()) {
       List<StructField> inner = new ArrayList<>();
       fields.forEach(
-          (key, field) -> inner.add(field.field(file, JsonFormat.inside(path, key), notations)));
+          (key, field) ->
+              inner.add(
+                  field.field(file, JsonFormat.inside(path, key), notations, options, inArray)));
       type = DataTypes.createStructType(inner);
     } else if (elements != null && scalars.isEmpty()) {
-      type = DataTypes.createArrayType(elements.field(file, path, notations).dataType());
+      type =
+          DataTypes.createArrayType(
+              elements.field(file, path, notations, options, true).dataType());
     } else {
-      type = scalars.type();
+      type =
+          inArray && ColumnUse.isTemporal(scalars.type()) ? DataTypes.StringType : scalars.type();
       notations.put(path, scalars.notation(Notation.OPEN));
     }
-    return scalars.field(name, type, file, null);
+    return scalars.guessed(name, type, file, options);
   }
 }

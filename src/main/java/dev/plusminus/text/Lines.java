@@ -110,8 +110,9 @@ final class Lines implements AutoCloseable {
       throw new BadInputException(
           "%s is longer than %,d bytes, the limit for a line.", where(), LONGEST);
     }
-    int wanted =
-        (int) Math.min(MOST_READ, Math.max(Math.max(LEAST_READ, held), end - position - held));
+    // The last line of a range runs past its end, and a little more saves asking again.
+    long left = Math.min(MOST_READ, end - position - held) + LEAST_READ / 2;
+    int wanted = (int) Math.min(MOST_READ, Math.max(Math.max(LEAST_READ, held), left));
     byte[] target = held + wanted > buffer.length ? new byte[2 * held + wanted] : buffer;
     if (from > 0 || target != buffer) {
       System.arraycopy(buffer, from, target, 0, held);
@@ -137,6 +138,9 @@ final class Lines implements AutoCloseable {
     } catch (CharacterCodingException e) {
       if (charset != null) {
         throw file.unreadable(e);
+      }
+      if (!sawLegacyLine) {
+        file.noteLegacyLine();
       }
       sawLegacyLine = true;
       return new String(buffer, from, length, TextFile.WINDOWS_1252);

@@ -81,6 +81,7 @@ enum Notation {
   }
 
   static boolean isNumber(String cell) {
-    return POINT.normalise(cell) != null || COMMA.normalise(cell) != null;
+    String number = Money.of(cell).number();
+    return POINT.normalise(number) != null || COMMA.normalise(number) != null;
   }
 }

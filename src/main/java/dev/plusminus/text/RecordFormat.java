@@ -11,19 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** How the records of a table's text files are read, as worked out from the first of them. */
 public interface RecordFormat extends Serializable {
-  /** The key of a text column's field metadata that shows one of its words, and the file. */
-  String EXAMPLE = "plusminus.example";
-
-  /** The key that marks a column as a number by guess, and not by the user's word. */
-  String GUESSED = "plusminus.guessed";
-
-  /** The key of a warning that holds if the column is used as a number. */
-  String DOUBT = "plusminus.doubt";
-
-  /**
-   * The key of the strings that a query compares a column with, if it uses the column as a code.
-   */
-  String MATCHED = "plusminus.matched";
 
   StructType schema();
 

@@ -2,8 +2,13 @@ package dev.plusminus.text;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.result.Warning;
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -11,16 +16,14 @@ import org.apache.hadoop.mapreduce.Job;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.OutputWriterFactory;
 import org.apache.spark.sql.execution.datasources.PartitionedFile;
 import org.apache.spark.sql.execution.datasources.TextBasedFileFormat;
 import org.apache.spark.sql.sources.Filter;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.util.CollectionAccumulator;
 import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
@@ -40,29 +43,43 @@ import scala.runtime.AbstractFunction1;
 @SuppressWarnings("MissingOverride")
 public final class StrictFileFormat extends TextBasedFileFormat {
   private final RecordFormat format;
-  private final @Nullable String encoding;
+  private final TextOptions options;
 
-  public StrictFileFormat(RecordFormat format, @Nullable String encoding) {
+  /** The files in which some line was read as Windows-1252 by guess. */
+  private final CollectionAccumulator<String> legacyFiles;
+
+  public StrictFileFormat(SparkSession spark, RecordFormat format, TextOptions options) {
     this.format = format;
-    this.encoding = encoding;
+    this.options = options;
+    this.legacyFiles = spark.sparkContext().collectionAccumulator();
   }
 
-  /** The files of a relation, read in another way. */
-  public static Dataset<Row> read(
-      HadoopFsRelation files,
-      StructType schema,
-      org.apache.spark.sql.execution.datasources.FileFormat format) {
-    return files
-        .sparkSession()
-        .baseRelationToDataFrame(
-            new HadoopFsRelation(
-                files.location(),
-                files.partitionSchema(),
-                schema,
-                files.bucketSpec(),
-                format,
-                files.options(),
-                files.sparkSession()));
+  public RecordFormat records() {
+    return format;
+  }
+
+  public TextOptions options() {
+    return options;
+  }
+
+  /** The guesses that could well be wrong, among them those that reading has met so far. */
+  public List<Warning> warnings() {
+    List<Warning> warnings = new ArrayList<>(format.warnings());
+    Optional<String> legacy = legacyFiles.value().stream().min(Comparator.naturalOrder());
+    legacy.ifPresent(
+        file ->
+            warnings.add(
+                new Warning(
+                    "guessed-encoding",
+                    file
+                        + " is not UTF-8, and was read as Windows-1252. If it is in another code"
+                        + " page, use --option encoding=NAME.")));
+    return warnings;
+  }
+
+  /** Notes that a file is not UTF-8. */
+  public void noteLegacy(TextFile file) {
+    legacyFiles.add(file.toString());
   }
 
   public @Nullable String whyNotSplittable() {
@@ -125,7 +142,8 @@ public final class StrictFileFormat extends TextBasedFileFormat {
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     return new RangeReader(
         format,
-        encoding,
+        options.encoding(),
+        legacyFiles,
         required,
         context.broadcast(new SerializableConfiguration(configuration)));
   }
@@ -144,6 +162,7 @@ public final class StrictFileFormat extends TextBasedFileFormat {
 
     private final RecordFormat format;
     private final @Nullable String encoding;
+    private final CollectionAccumulator<String> legacyFiles;
     private final StructType required;
     private final Broadcast<SerializableConfiguration> configuration;
     private transient @Nullable Path latestPath;
@@ -152,10 +171,12 @@ public final class StrictFileFormat extends TextBasedFileFormat {
     RangeReader(
         RecordFormat format,
         @Nullable String encoding,
+        CollectionAccumulator<String> legacyFiles,
         StructType required,
         Broadcast<SerializableConfiguration> configuration) {
       this.format = format;
       this.encoding = encoding;
+      this.legacyFiles = legacyFiles;
       this.required = required;
       this.configuration = configuration;
     }
@@ -164,7 +185,8 @@ public final class StrictFileFormat extends TextBasedFileFormat {
     public Iterator<InternalRow> apply(PartitionedFile range) {
       Path path = range.toPath();
       if (latest == null || !path.equals(latestPath)) {
-        latest = format.open(new TextFile(path, configuration.value().value(), encoding), required);
+        TextFile file = new TextFile(path, configuration.value().value(), encoding);
+        latest = format.open(file.onLegacyLine(() -> legacyFiles.add(file.toString())), required);
         latestPath = path;
       }
       boolean whole = format.whyNotSplittable() != null;

@@ -39,7 +39,8 @@ public final class TextFile {
           ByteOrderMark.UTF_16BE);
 
   private final Path path;
-  private final Configuration configuration;
+  private final FileSystem files;
+  private Runnable onLegacyLine = () -> {};
   private final @Nullable Compression compression;
   private final int markLength;
 
@@ -52,8 +53,8 @@ public final class TextFile {
   @SuppressWarnings("deprecation") // The builders are missing from the commons-io of older Spark.
   public TextFile(Path path, Configuration configuration, @Nullable String encoding) {
     this.path = path;
-    this.configuration = configuration;
     try {
+      files = path.getFileSystem(configuration);
       byte[] head;
       try (InputStream raw = openRaw()) {
         head = raw.readNBytes(PEEK);
@@ -84,8 +85,10 @@ public final class TextFile {
   /** Text that is mostly ASCII has a zero in every other byte when it is saved as UTF-16. */
   private @Nullable Charset unmarked(byte[] head) {
     int[] zeros = new int[2];
+    int controls = 0;
     for (int i = 0; i < head.length; i++) {
       zeros[i % 2] += head[i] == 0 ? 1 : 0;
+      controls += head[i] > 0 && head[i] < '\t' ? 1 : 0;
     }
     if (zeros[0] + zeros[1] == 0) {
       return null;
@@ -94,13 +97,16 @@ public final class TextFile {
         && Math.min(zeros[0], zeros[1]) <= head.length / 32) {
       return zeros[0] > zeros[1] ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE;
     }
+    // Stray zeros come alone. Binary files have other small bytes too.
+    if (controls < 2) {
+      return null;
+    }
     throw new BadInputException(
         "%s is not text. Save a spreadsheet as CSV, or name the file's format with --format.",
         this);
   }
 
   private FSDataInputStream openRaw() throws IOException {
-    FileSystem files = path.getFileSystem(configuration);
     // Hadoop cannot form the name of a checksum file from a name with a colon.
     boolean unchecked = files instanceof LocalFileSystem && path.getName().contains(":");
     return (unchecked ? ((LocalFileSystem) files).getRaw() : files).open(path, 4096);
@@ -108,6 +114,27 @@ public final class TextFile {
 
   private InputStream decompress(InputStream raw) throws IOException {
     return compression == null ? raw : compression.unpacking().open(raw);
+  }
+
+  /** Has a listener called for each line that is read as Windows-1252 by guess. */
+  TextFile onLegacyLine(Runnable listener) {
+    onLegacyLine = listener;
+    return this;
+  }
+
+  void noteLegacyLine() {
+    onLegacyLine.run();
+  }
+
+  /** About how many bytes a line has, going by the first ones. */
+  public double bytesPerLine() {
+    try (Lines lines = lines(0, 1 << 15)) {
+      int count = 0;
+      while (lines.next() != null) {
+        count++;
+      }
+      return Math.max(1, (double) lines.position() / Math.max(1, count));
+    }
   }
 
   boolean isCompressed() {
@@ -119,7 +146,7 @@ public final class TextFile {
   }
 
   /** Whether a line can be found from any byte offset. */
-  boolean isSeekable() {
+  public boolean isSeekable() {
     return !isCompressed() && !isWide();
   }
 

@@ -3,14 +3,15 @@ package dev.plusminus.text;
 import dev.plusminus.result.BadInputException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,9 @@ public record TextOptions(Map<String, String> given) implements Serializable {
           "nullValue",
           "decimal",
           "thousands",
+          "dateOrder",
+          "currency",
+          "rowNames",
           "multiLine",
           "schema",
           "inferSchema",
@@ -121,18 +125,33 @@ public record TextOptions(Map<String, String> given) implements Serializable {
     return decimal == '.' || thousands == ',' ? Optional.of(Notation.POINT) : Optional.empty();
   }
 
-  Missing missing() {
-    String marker = given.get("nullValue");
-    if (marker == null) {
-      return Missing.USUAL;
+  /** The order of dates such as 01/02/2025, if the options settle it. */
+  public Optional<DateOrder> dateOrder() {
+    String value = given.get("dateOrder");
+    if (value != null && !value.matches("(?i)dmy|mdy|ymd")) {
+      throw new BadInputException("--option dateOrder must be dmy, mdy or ymd, not \"%s\".", value);
     }
-    String number = notation().orElse(Notation.OPEN).normalise(marker);
-    // A marker joins the usual ones. An empty one says that no word marks a missing value.
+    return Optional.ofNullable(value).map(text -> DateOrder.valueOf(text.toUpperCase(Locale.ROOT)));
+  }
+
+  @Nullable String currency() {
+    return given.get("currency");
+  }
+
+  /** A stated marker joins the usual ones. An empty one says that no word marks a missing value. */
+  Missing missing() {
+    Missing stated = statedMissing();
+    Set<String> markers = new HashSet<>(stated.markers());
+    markers.addAll(markers.contains("") ? Set.of() : Missing.USUAL.markers());
+    return new Missing(markers, stated.number());
+  }
+
+  /** What --option nullValue alone marks. */
+  Missing statedMissing() {
+    String marker = given.get("nullValue");
+    String number = marker == null ? null : notation().orElse(Notation.OPEN).normalise(marker);
     return new Missing(
-        marker.isEmpty()
-            ? Set.of()
-            : Stream.concat(Missing.USUAL.markers().stream(), Stream.of(marker))
-                .collect(Collectors.toSet()),
+        marker == null ? Set.of() : Set.of(marker),
         number == null ? Double.NaN : Double.parseDouble(number));
   }
 
@@ -140,5 +159,18 @@ public record TextOptions(Map<String, String> given) implements Serializable {
   StructType schema() {
     String text = given.get("schema");
     return text == null ? new StructType() : StructType.fromDDL(text);
+  }
+
+  /** The same, with no type stated for some columns that are not in the files. */
+  public TextOptions without(List<String> columns) {
+    Map<String, String> fewer = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    fewer.putAll(given);
+    StructField[] kept =
+        Arrays.stream(schema().fields())
+            .filter(field -> columns.stream().noneMatch(field.name()::equalsIgnoreCase))
+            .toArray(StructField[]::new);
+    fewer.compute(
+        "schema", (key, stated) -> kept.length == 0 ? null : new StructType(kept).toDDL());
+    return new TextOptions(fewer);
   }
 }

@@ -1,13 +1,33 @@
 package dev.plusminus.text;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** What to do with the rows of totals that a spreadsheet adds to a table. */
 final class TotalRows {
   private static final Pattern LABEL =
       Pattern.compile(
-          "(?iu)((grand |sub-?)?total[se]?|.+"
-              + " total|total\\b.+|totaal|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?):?");
+          "(?iu)((grand |sub[- ]?|sous-)?total[se]?|.+"
+              + " (sub-?)?total|(sub-?)?total\\b.+|(sub)?totaal|sum|(zwischen|gesamt)?summe|gesamt(ergebnis)?):?");
+
+  /** The labels that name nothing else. */
+  private static final Pattern UNMISTAKABLE =
+      Pattern.compile(
+          "(?iu)((grand |sub[- ]?)totals?|zwischensumme|sous-total|subtotaal)\\b.*|.*"
+              + " sub-?total:?");
+
+  /** What is left of a label without this is the name of its group. */
+  private static final Pattern WORD =
+      Pattern.compile("(?iu)\\b(total[se]?|totaal|sum|summe)\\b( for)?:?");
+
+  /**
+   * A label stands in the first cell that is filled, or beside its group in one of the first few.
+   */
+  private static final int LABEL_CELLS = 3;
 
   /** The rows that may stand below a total, as notes do. */
   private static final Pattern SUMMARY =
@@ -15,15 +35,23 @@ final class TotalRows {
 
   private static final int LONGEST_LABEL = 60;
 
+  /** A spreadsheet adds up its values before it rounds them. */
+  private static final double ROUNDING = 1e-3;
+
   /** No more than this is looked at to see whether a row is the last. */
   private static final int LONGEST_NOTES = 4096;
 
   private final CsvCells cells;
   private final Policy policy;
+  private final TextFile file;
+  private String[] previous = new String[0];
+
+  /** Whether the rows are being read from the file's start, and none so far had a label. */
+  private boolean awaitsFirstLabel;
 
   /** The values of --option totalRow. A label alone proves nothing: "Total Recall" is a film. */
   enum Policy {
-    /** Refuses a last row that is labelled as a total. */
+    /** Refuses a last row that is labelled as a total, and an earlier one that proves to be one. */
     UNSAID,
     /** Keeps every row. */
     FALSE,
@@ -42,34 +70,117 @@ final class TotalRows {
     LAST
   }
 
-  TotalRows(CsvDialect dialect, Policy policy) {
+  TotalRows(TextFile file, CsvDialect dialect, Policy policy) {
+    this.file = file;
     this.cells = new CsvCells(dialect, false);
     this.policy = policy;
   }
 
-  /** Judges the latest record of {@code lines}. */
-  Kind kindOf(String[] record, String line, Lines lines) {
-    String label = label(record);
-    if (policy == Policy.FALSE || !mayBeLabel(label) || !LABEL.matcher(label).matches()) {
+  void beginRange(boolean atStart) {
+    previous = new String[0];
+    awaitsFirstLabel = atStart;
+  }
+
+  /** Judges the latest record of {@code lines}, in a file whose rows begin at {@code dataStart}. */
+  Kind kindOf(String[] record, String line, Lines lines, long dataStart) {
+    String[] above = previous;
+    previous = record;
+    String label = policy == Policy.FALSE ? null : findLabel(record, above);
+    if (label == null) {
       return Kind.DATA;
     }
-    String rest = lines.peekRest(LONGEST_NOTES);
-    boolean last =
-        rest != null && rest.lines().allMatch(after -> isBlankOrNote(after, record.length));
-    if (last && policy == Policy.UNSAID) {
-      throw new CellType.Unreadable(
-          "the last row, "
-              + CellType.show(line)
-              + ", looks like a total. Leave it out with --option totalRow=true, or keep it with"
-              + " totalRow=false.");
+    boolean leads = label.equals(label(record));
+    String rest = leads ? lines.peekRest(LONGEST_NOTES) : null;
+    if (rest != null && rest.lines().allMatch(after -> isBlankOrNote(after, record.length))) {
+      if (policy == Policy.UNSAID) {
+        throw new CellType.Unreadable(
+            "the last row, %s, looks like a total. Leave it out with --option totalRow=true, or"
+                + " keep it with totalRow=false.",
+            CellType.show(line));
+      }
+      return Kind.LAST;
     }
-    if (!last && policy == Policy.TRUE) {
+    boolean first = awaitsFirstLabel;
+    awaitsFirstLabel = false;
+    if ((policy == Policy.TRUE && leads)
+        || ((policy == Policy.UNSAID || policy == Policy.TRUE)
+            && (UNMISTAKABLE.matcher(label).matches()
+                || (groupOf(label, above) && filled(record) < filled(above))
+                || (first && addsUp(record, dataStart, lines.position()))))) {
       throw new CellType.Unreadable(
-          CellType.show(line)
-              + " looks like a subtotal. Leave out every such row with --option totalRow=all, or"
-              + " only the last with totalRow=last.");
+          "%s looks like a subtotal. Leave out every such row with --option totalRow=all, only the"
+              + " last with totalRow=last, or none with totalRow=false.",
+          CellType.show(line));
     }
-    return last ? Kind.LAST : policy == Policy.ALL ? Kind.SUBTOTAL : Kind.DATA;
+    return policy == Policy.ALL ? Kind.SUBTOTAL : Kind.DATA;
+  }
+
+  private static @Nullable String findLabel(String[] record, String[] above) {
+    String leading = label(record);
+    if (isLabel(leading)) {
+      return leading;
+    }
+    for (int i = 1; i < Math.min(record.length, LABEL_CELLS); i++) {
+      if (isLabel(record[i])
+          && (WORD.matcher(record[i]).matches()
+              || UNMISTAKABLE.matcher(record[i]).matches()
+              || groupOf(record[i], above))) {
+        return record[i];
+      }
+    }
+    return null;
+  }
+
+  private static boolean isLabel(String cell) {
+    return mayBeLabel(cell) && LABEL.matcher(cell).matches();
+  }
+
+  /** Whether a label such as "East Total" names a cell of the row above. */
+  private static boolean groupOf(String label, String[] above) {
+    String group = WORD.matcher(label).replaceAll("").strip();
+    return !group.isEmpty() && Arrays.asList(above).contains(group);
+  }
+
+  private static long filled(String[] record) {
+    return Arrays.stream(record).filter(cell -> !cell.isEmpty()).count();
+  }
+
+  /**
+   * Whether a number in the last row of a range is the sum of those above it. Only a file's first
+   * labelled row is tried: among many, one would match by chance.
+   */
+  private boolean addsUp(String[] record, long from, long to) {
+    for (Notation notation : List.of(Notation.POINT, Notation.COMMA)) {
+      double[] sums = new double[record.length];
+      int rows = 0;
+      try (Lines above = file.lines(0, to)) {
+        for (long at = above.position(); at < to; at = above.position()) {
+          String[] row = cells.split(requireNonNull(above.next()));
+          rows += at >= from && row.length > 0 ? 1 : 0;
+          for (int i = 0; at >= from && i < Math.min(row.length, sums.length); i++) {
+            sums[i] += valueOf(row[i], notation);
+          }
+        }
+      }
+      // The sums include the row itself. One row is its own sum, so then all numbers must agree.
+      int numbers = 0;
+      int agreeing = 0;
+      for (int i = 0; i < sums.length; i++) {
+        double value = valueOf(record[i], notation);
+        boolean counts = i == 0 && value == rows;
+        numbers += value == 0 ? 0 : 1;
+        agreeing += value != 0 && !counts && Math.abs(sums[i] / value - 2) < ROUNDING ? 1 : 0;
+      }
+      if (agreeing > 0 && (rows > 2 || agreeing == numbers)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static double valueOf(String cell, Notation notation) {
+    String number = notation.normalise(Money.of(cell).number());
+    return number == null ? 0 : Double.parseDouble(number);
   }
 
   private static String label(String[] record) {

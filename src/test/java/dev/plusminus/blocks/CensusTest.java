@@ -3,29 +3,21 @@ package dev.plusminus.blocks;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.plusminus.Agreement;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Source;
 import dev.plusminus.TestSpark;
-import dev.plusminus.input.Input;
-import dev.plusminus.measure.Measured;
-import dev.plusminus.measure.Selection;
-import dev.plusminus.procedure.Budget;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Method;
-import dev.plusminus.scan.FileScan;
-import dev.plusminus.scan.Jobs;
-import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Tally;
+import dev.plusminus.result.Sampling;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -33,7 +25,6 @@ import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.functions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -104,47 +95,14 @@ class CensusTest {
     }
   }
 
-  /** Reads the blocks in three interleaved queries, so that no row group is ever read whole. */
-  static Tally census(Dataset<Row> data, String expression, String filter) {
-    Input input = Input.of(data);
-    Selection selection =
-        Selection.of(
-            input,
-            Measured.expression(input, expression, functions.expr(expression)),
-            List.of(filter),
-            List.of(),
-            null);
-    FileScan scan = FileScan.of(selection.rows()).scan();
-    try (Jobs jobs = new Jobs(SPARK, new Budget(Integer.MAX_VALUE, null), "census")) {
-      BlockTable blocks =
-          scan.isParquet()
-              ? new ParquetTable(scan, jobs, scan.lineage(0).source().orElse(List.of()), true, true)
-                  .blocks()
-              : TextBlocks.of(scan, jobs);
-      Tally whole = new Tally();
-      for (int third = 0; third < 3; third++) {
-        long[] some =
-            LongStream.iterate(third, block -> block < blocks.zones().blocks(), block -> block + 3)
-                .toArray();
-        whole.merge(
-            blocks.reader(selection.observation(), Tally::new)
-                .read(some, new int[some.length], 1)[0]);
-      }
-      assertThat(whole.units()).isGreaterThan(1);
-      return whole;
-    }
-  }
-
-  private static void assertAgrees(Dataset<Row> data, String expression, String filter) {
-    Row spark =
-        data.where(filter)
-            .select(functions.expr(expression).cast("double").as("v"))
-            .selectExpr("avg(nanvl(v, null))", "count(nanvl(v, null))", "count(*)")
-            .first();
-    Tally ours = census(data, expression, filter);
-    assertThat(ours.of(GroupKey.ALL).mean()).isCloseTo(spark.getDouble(0), withinPercentage(1e-10));
-    assertThat(ours.rows()).isEqualTo(spark.getLong(1));
-    assertThat(ours.rows() + ours.skipped()).isEqualTo(spark.getLong(2));
+  private static Estimate assertAgrees(Dataset<Row> data, String expression, String filter) {
+    Estimate ours =
+        Agreement.census(PlusMinus.mean(Measure.expr(expression)).where(filter), Sampling.BLOCKS)
+            .run(data);
+    assertThat(ours.sampling()).isEqualTo(Sampling.BLOCKS);
+    assertThat(ours.sampleSize()).isGreaterThan(1);
+    Agreement.assertSame(ours, Agreement.sparksAnswer(data, expression, filter), expression);
+    return ours;
   }
 
   @ParameterizedTest
@@ -186,7 +144,9 @@ class CensusTest {
   }
 
   static Stream<String> otherWriters() {
-    return Arrays.stream(WRITERS.toFile().list()).filter(name -> !name.endsWith(".py")).sorted();
+    return Arrays.stream(WRITERS.toFile().list())
+        .filter(name -> name.endsWith(".parquet") || name.equals("gained"))
+        .sorted();
   }
 
   @ParameterizedTest
@@ -201,7 +161,7 @@ class CensusTest {
             .mapToDouble(id -> 37 * id % 101 / 4.0)
             .average()
             .orElseThrow();
-    assertThat(census(data, "x", "true").of(GroupKey.ALL).mean())
+    assertThat(assertAgrees(data, "x", "true").estimate())
         .isCloseTo(known, withinPercentage(1e-10));
   }
 

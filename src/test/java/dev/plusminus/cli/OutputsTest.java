@@ -183,6 +183,33 @@ class OutputsTest {
     assertThat(real).hasContent("x\n1\n");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "data/a.csv, real/b.csv, data, real/b.csv",
+    "data/a.csv, real/b.csv, data/*.csv, real/b.csv",
+    "data/day=1, real, data, real/b.csv",
+    "data/day=1, real, data, real/new.json",
+    "data/day=1, real, data/*/*.csv, real/b.csv"
+  })
+  void noOutputReplacesAFileThatTheInputReachesThroughALink(
+      String link, String target, String input, String output) throws IOException {
+    Path real =
+        Files.writeString(Files.createDirectory(folder.resolve("real")).resolve("b.csv"), "x\n1\n");
+    Files.createDirectory(folder.resolve("data"));
+    Files.createSymbolicLink(folder.resolve(link), folder.resolve(target));
+    Cli.run("count --within 1 --input", folder + "/" + input, "--output", folder + "/" + output)
+        .assertRefused("input");
+    assertThat(real).hasContent("x\n1\n");
+    assertThat(
+            Cli.run(
+                    "count --within 1 --input",
+                    folder + "/" + input,
+                    "--output",
+                    folder + "/result.json")
+                .code())
+        .isZero();
+  }
+
   @Test
   void anOutputKeepsItsLinkAndItsPermissions() throws IOException {
     Path real = Files.writeString(folder.resolve("10:00.json"), "earlier");

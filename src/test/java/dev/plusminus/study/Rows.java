@@ -114,7 +114,7 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
   }
 
   public HeldPopulation byBlocks(Strata strata) {
-    return new HeldBlocks(strata, reader(), 0.5);
+    return new HeldBlocks(strata, reader(), 0.5, PAGE);
   }
 
   private BlockReader reader() {

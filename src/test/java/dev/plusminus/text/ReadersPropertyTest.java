@@ -131,6 +131,10 @@ class ReadersPropertyTest {
                 "-",
                 "e",
                 "NA",
+                "$",
+                "(",
+                "1/2/2025",
+                "Total",
                 "sep=",
                 "ÿ",
                 "\0");

@@ -11,6 +11,7 @@ import dev.plusminus.TestSpark;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Status;
 import dev.plusminus.stats.Seeds;
 import java.io.IOException;
 import java.io.Writer;
@@ -82,5 +83,16 @@ class TextBlocksTest {
                 .csv(file.toString()));
     assertThat(bySpark.sampling()).isEqualTo(Sampling.ROWS);
     assertThat(Coverage.codes(bySpark)).contains("quoted-line-breaks");
+  }
+
+  @Test
+  void theCapOnRowsCountsRowsAndNotBytes() throws IOException {
+    Source source = Source.path(large("csv", row -> "").toString());
+    Request request = PlusMinus.mean("x").seed(1).maxRows(20_000);
+    Estimate met = request.within(0.5).run(TestSpark.session(), source);
+    assertThat(met.sampling()).isEqualTo(Sampling.BLOCKS);
+    assertThat(met.status()).isEqualTo(Status.MET);
+    assertThat(request.within(0.01).run(TestSpark.session(), source).rowsSampled())
+        .isBetween(19_800L, 20_000L);
   }
 }

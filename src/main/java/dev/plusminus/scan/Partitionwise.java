@@ -1,0 +1,43 @@
+package dev.plusminus.scan;
+
+import dev.plusminus.input.Faults;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.text.TextFile;
+import java.io.Serializable;
+import java.net.URI;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.JavaRDD;
+
+/** Runs a function on each partition of one of Spark's scans, and brings back the answers. */
+public final class Partitionwise {
+  private Partitionwise() {}
+
+  /** The work of one task. */
+  public interface Task<R, T> extends Serializable {
+    T run(int partition, Iterator<R> rows);
+  }
+
+  /** The answers, which stay on the executors. A damaged file is named. */
+  public static <R, T> JavaRDD<T> map(JavaRDD<R> rows, Task<R, T> task) {
+    return rows.mapPartitionsWithIndex(
+        (partition, scanned) -> {
+          try {
+            return List.of(task.run(partition, scanned)).iterator();
+          } catch (RuntimeException e) {
+            String file = org.apache.spark.rdd.InputFileBlockHolder.getInputFilePath().toString();
+            throw file.isEmpty() || !Faults.isOfDictionary(e)
+                ? e
+                : new BadInputException(
+                    "%s", Faults.rejected(TextFile.nameOf(new Path(URI.create(file))), e));
+          }
+        },
+        false);
+  }
+
+  /** The answers, in the order of the partitions. */
+  public static <R, T> List<T> collect(JavaRDD<R> rows, Task<R, T> task) {
+    return Wire.collect(map(rows, (partition, scanned) -> Wire.pack(task.run(partition, scanned))));
+  }
+}

@@ -1,0 +1,133 @@
+package dev.plusminus.storage;
+
+import java.io.IOException;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FilterFileSystem;
+import org.apache.hadoop.fs.FutureDataInputStreamBuilder;
+import org.apache.hadoop.fs.LocatedFileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RemoteIterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Hadoop's S3 connector, asked for just the bytes that are wanted, with every request counted.
+ *
+ * <p>The connector's default stream fetches up to 128 MB at each open, and the kind of stream is
+ * fixed when a file system is made. So this is a light view, made for each use, of a connector of
+ * our own. There is one of those for each bucket, user and set of settings.
+ */
+public final class MeteredS3 extends FilterFileSystem {
+  private static final int KEYS_A_PAGE = 1000;
+  private static final Map<List<Object>, FileSystem> CONNECTORS = new HashMap<>();
+
+  /** A file that has just been looked up is opened without asking again. */
+  private @Nullable FileStatus latest;
+
+  @Override
+  public void initialize(URI name, Configuration configuration) throws IOException {
+    fs = connector(name, configuration);
+    super.initialize(name, configuration);
+  }
+
+  private static synchronized FileSystem connector(URI name, Configuration given)
+      throws IOException {
+    List<Object> key =
+        List.of(
+            name.getScheme() + "://" + name.getAuthority(),
+            org.apache.hadoop.security.UserGroupInformation.getCurrentUser(),
+            given.getPropsWithPrefix("fs.s3a."),
+            given.get("hadoop.security.credential.provider.path", ""));
+    FileSystem connector = CONNECTORS.get(key);
+    if (connector == null) {
+      Configuration own = new Configuration(given);
+      own.set("fs.s3a.impl", ObjectStores.CONNECTOR);
+      own.set("fs.s3a.input.stream.type", "classic");
+      own.set("fs.s3a.prefetch.enabled", "false");
+      own.set("fs.s3a.experimental.input.fadvise", "random");
+      own.set("fs.s3a.readahead.range", "0");
+      connector =
+          org.apache.hadoop.util.ReflectionUtils.newInstance(
+              FileSystem.getFileSystemClass("s3a", own), own);
+      connector.initialize(name, own);
+      CONNECTORS.put(key, connector);
+    }
+    return connector;
+  }
+
+  private static void count(long requests) {
+    ReadMeter.count(new Reads(0, requests));
+  }
+
+  @Override
+  public String getScheme() {
+    return getUri().getScheme();
+  }
+
+  /** A name that is no object takes a second request, to see whether it is a folder. */
+  @Override
+  public FileStatus getFileStatus(Path path) throws IOException {
+    boolean isFile = false;
+    try {
+      FileStatus status = super.getFileStatus(path);
+      isFile = status.isFile();
+      latest = status;
+      return status;
+    } finally {
+      count(isFile ? 1 : 2);
+    }
+  }
+
+  @Override
+  public FileStatus[] listStatus(Path path) throws IOException {
+    FileStatus[] entries = super.listStatus(path);
+    count(1 + entries.length / KEYS_A_PAGE);
+    return entries;
+  }
+
+  @Override
+  public RemoteIterator<LocatedFileStatus> listFiles(Path path, boolean recursive)
+      throws IOException {
+    long[] listed = {0};
+    count(1);
+    return org.apache.hadoop.util.functional.RemoteIterators.mappingRemoteIterator(
+        fs.listFiles(path, recursive),
+        file -> {
+          count(++listed[0] % KEYS_A_PAGE == 0 ? 1 : 0);
+          return file;
+        });
+  }
+
+  @Override
+  public FSDataInputStream open(Path path, int bufferSize) throws IOException {
+    FileStatus known = latest;
+    FileStatus status =
+        known != null && known.getPath().equals(makeQualified(path)) ? known : getFileStatus(path);
+    FSDataInputStream object =
+        org.apache.hadoop.util.functional.FutureIO.awaitFuture(
+            fs.openFile(status.getPath()).withFileStatus(status).build());
+    return new FSDataInputStream(new RangeStream(object, status.getLen()));
+  }
+
+  @Override
+  public FutureDataInputStreamBuilder openFile(Path path) {
+    return createDataInputStreamBuilder(this, path);
+  }
+
+  @Override
+  protected CompletableFuture<FSDataInputStream> openFileWithOptions(
+      Path path, org.apache.hadoop.fs.impl.OpenFileParameters parameters) throws IOException {
+    return CompletableFuture.completedFuture(open(path));
+  }
+
+  /** Other views share the connector. */
+  @Override
+  public void close() {}
+}
