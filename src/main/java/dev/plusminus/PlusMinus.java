@@ -1,7 +1,7 @@
 package dev.plusminus;
 
-import dev.plusminus.procedure.Quantity;
 import dev.plusminus.result.Estimate;
+import dev.plusminus.rule.Quantity;
 import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;

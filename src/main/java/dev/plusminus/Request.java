@@ -2,17 +2,20 @@ package dev.plusminus;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.plusminus.procedure.Constant;
-import dev.plusminus.procedure.Quantity;
-import dev.plusminus.procedure.Target;
+import dev.plusminus.plan.RequestSpec;
+import dev.plusminus.plan.Runner;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
 import dev.plusminus.result.Table;
+import dev.plusminus.rule.Constant;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.Model;
 import dev.plusminus.simulation.Simulation;
 import dev.plusminus.stats.Interval;
@@ -239,45 +242,75 @@ public final class Request {
 
   /** Refuses options that do not go together. It needs no Spark, and every run begins with it. */
   public Request check() {
-    settings.recipe();
+    settings.spec();
     return this;
   }
 
   /**
-   * Runs the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by blocks.
+   * BlockRuns the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by
+   * blocks.
    */
   public Estimate run(Dataset<?> data) {
-    return Attempts.on(settings, List.of(data)).estimate();
+    return on(List.of(data)).estimate();
   }
 
   /** Runs a difference or a common mean on two Datasets. */
   public Estimate run(Dataset<?> first, Dataset<?> second) {
-    return Attempts.on(settings, List.of(first, second)).estimate();
+    return on(List.of(first, second)).estimate();
   }
 
   /** Opens one source, or two for a difference or a common mean, and runs the request. */
   public Estimate run(SparkSession spark, Source... sources) {
-    return Attempts.on(settings, spark, List.of(sources)).estimate();
+    return on(spark, sources).estimate();
+  }
+
+  /** Says how the request would be run on a Dataset. It reads metadata, and samples nothing. */
+  public Explanation explain(Dataset<?> data) {
+    return on(List.of(data)).explain();
+  }
+
+  /** The same for a difference or a common mean of two Datasets. */
+  public Explanation explain(Dataset<?> first, Dataset<?> second) {
+    return on(List.of(first, second)).explain();
+  }
+
+  /** The same for one source, or two. */
+  public Explanation explain(SparkSession spark, Source... sources) {
+    return on(spark, sources).explain();
   }
 
   /** Repeats the request over many seeds against the exact answer, from one scan of a Dataset. */
   public Audit audit(int trials, Dataset<?> data) {
 
-    return Attempts.on(settings, List.of(data)).audit(trials);
+    return on(List.of(data)).audit(trials);
   }
 
   /** The same for one source, or two. Each population is scanned once. */
   public Audit audit(int trials, SparkSession spark, Source... sources) {
 
-    return Attempts.on(settings, spark, List.of(sources)).audit(trials);
+    return on(spark, sources).audit(trials);
   }
 
   /**
-   * Runs the request's rule on generated streams, one for each population, in parallel and without
-   * Spark. The measure plays no part. {@code progress} hears the share of the trials that is done.
+   * BlockRuns the request's rule on generated streams, one for each population, in parallel and
+   * without Spark. The measure plays no part. {@code progress} hears the share of the trials that
+   * is done.
    */
   public Table simulate(int trials, DoubleConsumer progress, Model... streams) {
-    return new Simulation(settings.recipe(Population.PROCESS), List.of(streams), settings.maxRows)
-        .run(trials, settings.seedOrRandom(), progress);
+    RequestSpec spec = settings.spec(Population.PROCESS);
+    return new Simulation(spec.goal(), List.of(streams), spec.maxRows())
+        .run(trials, spec.seed(), progress);
+  }
+
+  private Runner on(List<Dataset<?>> datasets) {
+    return new Runner(settings.spec(), datasets.get(0).sparkSession(), datasets, List.of());
+  }
+
+  private Runner on(SparkSession spark, Source... sources) {
+    return new Runner(
+        settings.spec(),
+        spark,
+        List.of(),
+        Arrays.stream(sources).map(source -> source.spec).toList());
   }
 }

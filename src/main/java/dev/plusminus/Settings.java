@@ -1,23 +1,21 @@
 package dev.plusminus;
 
-import dev.plusminus.procedure.Constants;
-import dev.plusminus.procedure.Quantity;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.procedure.Target;
-import dev.plusminus.result.BadInputException;
+import dev.plusminus.plan.RequestSpec;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
+import dev.plusminus.rule.Constants;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Rules;
+import dev.plusminus.rule.Target;
 import dev.plusminus.stats.Quantiles;
-import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The values of a request. A {@link Request} changes only a fresh copy, and then never again. */
@@ -54,65 +52,34 @@ final class Settings implements Cloneable {
     }
   }
 
-  /** Small enough to type, and to pass through any JSON reader. */
-  long seedOrRandom() {
-    return seed == null ? ThreadLocalRandom.current().nextInt(1_000_000_000) : seed;
-  }
-
-  /** 1 − α in decimal, so that 0.95 is not shown as 0.9500000000000001. */
-  double confidence() {
-    return BigDecimal.ONE.subtract(BigDecimal.valueOf(alpha)).doubleValue();
-  }
-
-  Recipe recipe() {
-    return recipe(
+  RequestSpec spec() {
+    return spec(
         Objects.requireNonNullElse(
             population, quantity == Quantity.COMMON_MEAN ? Population.PROCESS : Population.TABLE));
   }
 
-  Recipe recipe(Population of) {
-    Recipe recipe =
-        new Recipe(
-            quantity, method, target, new Quantiles(alpha), of, constants, !groupBy.isEmpty());
-    recipe.checkRule();
-    if (!quantity.hasTwoPopulations() && (first != null || second != null)) {
-      throw new BadInputException(
-          "--first and --second are for difference and common-mean. For %s, use --where.",
-          quantity);
+  /** Refuses options that do not go together. */
+  RequestSpec spec(Population of) {
+    Goal goal =
+        new Goal(quantity, method, target, new Quantiles(alpha), of, constants, !groupBy.isEmpty());
+    if (!goal.needsBounds()) {
+      Rules.of(goal, false);
     }
-    if (quantity.hasTwoPopulations() && measure != null && measure.needsFitting()) {
-      throw new BadInputException(
-          "--weights pca is for one population. Fit a model first, and give that as the weights.");
-    }
-    return recipe;
-  }
-
-  /** The conditions that the rows of one population must pass. */
-  List<String> filtersOf(int part) {
-    return Stream.concat(filters.stream(), Stream.ofNullable(part == 0 ? first : second)).toList();
-  }
-
-  /** What is estimated, in words. */
-  String describe(String what) {
-    String subject =
-        quantity.toString().replace('-', ' ')
-            + (quantity == Quantity.DIFFERENCE ? " of the mean of " : " of ")
-            + what;
-    if (quantity.hasTwoPopulations()) {
-      subject +=
-          " between "
-              + (first == null ? "the first input" : "(" + first + ")")
-              + " and "
-              + (second == null ? "the second input" : "(" + second + ")");
-    }
-    String where =
-        filters.size() == 1
-            ? filters.get(0)
-            : filters.stream()
-                .map(filter -> "(" + filter + ")")
-                .collect(Collectors.joining(" and "));
-    return subject
-        + (filters.isEmpty() ? "" : " where " + where)
-        + (groupBy.isEmpty() ? "" : " by " + String.join(", ", groupBy));
+    // A random seed is small enough to type, and to pass through any JSON reader.
+    long chosen = seed == null ? ThreadLocalRandom.current().nextInt(1_000_000_000) : seed;
+    return new RequestSpec(
+        name,
+        goal,
+        measure == null ? null : measure.spec,
+        filters,
+        groupBy,
+        first,
+        second,
+        sampling,
+        chosen,
+        maxRows,
+        maxQueries,
+        timeout,
+        listener);
   }
 }

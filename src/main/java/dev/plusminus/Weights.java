@@ -1,8 +1,8 @@
 package dev.plusminus;
 
-import dev.plusminus.input.Coefficients;
-import dev.plusminus.input.SavedModel;
-import dev.plusminus.input.WeightsFile;
+import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.plan.weights.SavedModel;
+import dev.plusminus.plan.weights.WeightsFile;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The w of a projection w'X. Immutable. */
 public final class Weights {
-  private final @Nullable Function<SparkSession, Coefficients> loader;
+  /** Null if they are to be fitted. */
+  final @Nullable Function<SparkSession, Coefficients> loader;
 
   private Weights(@Nullable Function<SparkSession, Coefficients> loader) {
     this.loader = loader;
@@ -63,13 +64,5 @@ public final class Weights {
   /** The first principal component, fitted on up to 1,000 rows that are kept out of the sample. */
   public static Weights pca() {
     return new Weights(null);
-  }
-
-  boolean needFitting() {
-    return loader == null;
-  }
-
-  @Nullable Coefficients load(SparkSession spark) {
-    return loader == null ? null : loader.apply(spark);
   }
 }

@@ -9,6 +9,7 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -25,19 +26,53 @@ class ArchitectureTest {
           "storage",
           "result",
           "stats",
-          "procedure",
-          "frame",
+          "rule",
+          "design",
+          "engine",
           "simulation",
-          "text",
-          "input",
-          "measure",
-          "scan",
-          "rows",
-          "blocks",
-          "sampling",
+          "spark",
+          "source",
+          "source.text",
+          "source.parquet",
+          "source.rows",
+          "source.input",
+          "plan.weights",
+          "plan.query",
+          "plan",
           "",
           "report",
           "cli");
+
+  /** The only classes that may use Spark's internals. A Spark release can break each of them. */
+  private static final Set<String> NEAR_SPARK =
+      Set.of(
+          "source.BlockSource",
+          "source.DataFile",
+          "source.FileTable",
+          "source.input.Listing",
+          "source.input.Partitions",
+          "source.input.ReaderOptions",
+          "source.parquet.CheckedParquetFormat",
+          "source.parquet.PageReader",
+          "source.parquet.ParquetSchema",
+          "source.parquet.ParquetSource",
+          "source.parquet.RequiredColumns",
+          "source.rows.Partitionwise",
+          "source.text.StrictFileFormat",
+          "source.text.TextSource",
+          "plan.query.BlockJobs",
+          "plan.query.ColumnUses",
+          "plan.query.DateLiterals",
+          "plan.query.ExactScan",
+          "plan.query.Features",
+          "plan.query.Lineage",
+          "plan.query.PlainScan",
+          "plan.query.Query",
+          "plan.query.QueryRows",
+          "plan.query.RowScan",
+          "plan.query.RowSteps",
+          "plan.query.RowValue",
+          "plan.query.RowWork");
 
   private static final Set<String> API_ELSEWHERE =
       Set.of(
@@ -86,16 +121,44 @@ class ArchitectureTest {
         .that()
         .resideInAnyPackage(
             "..message",
+            "..storage",
             "..stats",
             "..result",
-            "..procedure",
-            "..frame",
+            "..rule",
+            "..design",
+            "..engine",
             "..simulation",
             "..report")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.spark..", "scala..")
         .check(MAIN);
+  }
+
+  /** The top-level classes that use a class whose name matches. */
+  private static Set<String> usersOf(String names) {
+    return MAIN.stream()
+        .filter(
+            type ->
+                type.getDirectDependenciesFromSelf().stream()
+                    .anyMatch(use -> use.getTargetClass().getName().matches(names)))
+        .map(type -> type.getName().replaceAll("dev\\.plusminus\\.|\\$.*", ""))
+        .collect(Collectors.toSet());
+  }
+
+  @Test
+  void sparksInternalsStayInAFewClassesOfPlanAndSource() {
+    assertThat(usersOf("org\\.apache\\.spark\\.(sql\\.(catalyst|execution|internal)|unsafe)\\..*"))
+        .isNotEmpty()
+        .isSubsetOf(NEAR_SPARK);
+  }
+
+  @Test
+  void reflectionHasOneHome() {
+    assertThat(
+            usersOf(
+                "java\\.lang\\.(reflect\\.(Field|Method|Constructor|Proxy|AccessibleObject)|invoke\\.MethodHandles)"))
+        .containsExactly("spark.Reflection");
   }
 
   @Test

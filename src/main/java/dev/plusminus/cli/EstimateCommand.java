@@ -8,6 +8,7 @@ import dev.plusminus.message.Secrets;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Result;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -83,6 +84,10 @@ abstract class EstimateCommand implements Callable<Integer> {
     if (output.runKey != null && output.history == null) {
       throw new BadInputException("--run-key is for --history. Give that too.");
     }
+    if (output.explain) {
+      terminal.print(explain(), output.json);
+      return ExitCode.OK;
+    }
     Destinations destinations = new Destinations(session);
     Result result = execute(destinations);
     terminal.print(result, output.json);
@@ -91,20 +96,32 @@ abstract class EstimateCommand implements Callable<Integer> {
     return ExitCode.of(result);
   }
 
-  /** Checks all that it can before it starts Spark, and all the rest before it reads any data. */
-  Result execute(Destinations destinations) {
+  private Request request() {
+    return run.applyTo(rule.applyTo(data.request(kind()))).check();
+  }
+
+  private Source[] sources() {
     Source first = data.source();
-    Request request = run.applyTo(rule.applyTo(data.request(kind()))).check();
     if (run.secondInput != null && !kind().hasTwoPopulations()) {
       throw new BadInputException("--second-input is for difference and common-mean.");
     }
-    Source[] sources =
-        run.secondInput == null
-            ? new Source[] {first}
-            : new Source[] {first, data.configure(Source.path(run.secondInput))};
     if (data.table != null) {
       session.needCatalog();
     }
+    return run.secondInput == null
+        ? new Source[] {first}
+        : new Source[] {first, data.configure(Source.path(run.secondInput))};
+  }
+
+  Explanation explain() {
+    Source[] sources = sources();
+    return request().explain(session.spark(), sources);
+  }
+
+  /** Checks all that it can before it starts Spark, and all the rest before it reads any data. */
+  Result execute(Destinations destinations) {
+    Source[] sources = sources();
+    Request request = request();
     destinations.check(
         output,
         Stream.of(data.input, run.secondInput, data.weights).filter(Objects::nonNull).toList(),

@@ -10,6 +10,9 @@ final class OutputOptions {
       description = "Prints one line of JSON for each result, in place of text.")
   boolean json;
 
+  @Option(names = "--explain", description = "Prints the plan, and samples and writes nothing.")
+  boolean explain;
+
   @Option(
       names = "--output",
       paramLabel = "PATH",

@@ -57,11 +57,13 @@ final class RunCommand implements Callable<Integer> {
         arguments.stream()
             .filter(argument -> argument.matches("(?s)--(input|second-input|weights)=.+"))
             .map(argument -> argument.split("=", 2)[1]);
-    destinations.check(
-        output,
-        Stream.concat(Stream.of(file), inputs).toList(),
-        DataOptions.storeSettings(
-            arguments.stream().map(argument -> argument.replaceFirst("^--option=", ""))));
+    if (!output.explain) {
+      destinations.check(
+          output,
+          Stream.concat(Stream.of(file), inputs).toList(),
+          DataOptions.storeSettings(
+              arguments.stream().map(argument -> argument.replaceFirst("^--option=", ""))));
+    }
     int code = ExitCode.OK;
     for (JobFile.Entry entry : entries) {
       code =
@@ -94,6 +96,10 @@ final class RunCommand implements Callable<Integer> {
       } catch (CommandLine.ParameterException e) {
         throw new BadInputException("%s", Parsing.explain(e));
       }
+      if (output.explain || command.output.explain) {
+        terminal.print(command.explain(), output.json);
+        return ExitCode.OK;
+      }
       result = command.execute(destinations);
       code = ExitCode.of(result);
       destinations.add(result, command.repeatCommand(result), command.output, output);
@@ -104,7 +110,9 @@ final class RunCommand implements Callable<Integer> {
       }
       result = new Failure(entry.name(), terminal.describe(e));
       code = terminal.fail(e, entry.name());
-      destinations.add(result, "", output);
+      if (!output.explain) {
+        destinations.add(result, "", output);
+      }
     }
     terminal.print(result, output.json);
     return code;

@@ -2,7 +2,9 @@ package dev.plusminus.cli;
 
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Result;
+import dev.plusminus.result.Warning;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -85,9 +87,17 @@ final class Terminal {
   }
 
   synchronized void print(Result result, boolean json) {
-    String prefix = result.name() == null ? "" : result.name() + ": ";
-    result.warnings().forEach(warning -> say("warning: " + prefix + warning.message()));
-    print(json ? result.toJson() : (printedText ? "\n" : "") + printable(result.toString()));
+    print(result.name(), result.warnings(), json ? result.toJson() : result.toString(), json);
+  }
+
+  synchronized void print(Explanation plan, boolean json) {
+    print(plan.name(), plan.warnings(), json ? plan.toJson() : plan.toString(), json);
+  }
+
+  private void print(@Nullable String name, List<Warning> warnings, String text, boolean json) {
+    String prefix = name == null ? "" : name + ": ";
+    warnings.forEach(warning -> say("warning: " + prefix + warning.message()));
+    print(json ? text : (printedText ? "\n" : "") + printable(text));
     printedText |= !json;
   }
 

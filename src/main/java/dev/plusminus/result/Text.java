@@ -48,7 +48,7 @@ final class Text {
     return withFacts(new StringBuilder(heading(audit.name()) + answer(audit)), facts(audit));
   }
 
-  private static String withFacts(StringBuilder text, Map<String, String> facts) {
+  static String withFacts(StringBuilder text, Map<String, String> facts) {
     facts.forEach(
         (label, fact) -> text.append(String.format(Locale.ROOT, "\n  %-9s %s", label, fact)));
     return text.toString();
@@ -168,11 +168,7 @@ final class Text {
     if (!estimate.weights().isEmpty()) {
       facts.put("weights", largest(estimate.weights()));
     }
-    if (!estimate.detected().isEmpty()) {
-      StringJoiner detected = new StringJoiner(", ");
-      estimate.detected().forEach((what, value) -> detected.add(what + " " + value));
-      facts.put("detected", detected.toString());
-    }
+    putDetected(facts, estimate.detected());
     Long tableBytes = estimate.tableBytes();
     facts.put(
         "cost",
@@ -185,6 +181,12 @@ final class Text {
             + Figures.seconds(estimate.seconds()));
     facts.put("seed", Long.toString(estimate.seed()));
     return facts;
+  }
+
+  static void putDetected(Map<String, String> facts, Map<String, String> detected) {
+    detected.forEach(
+        (what, value) ->
+            facts.merge("detected", what + " " + value, (earlier, more) -> earlier + ", " + more));
   }
 
   private static String largest(Map<String, Double> weights) {

@@ -1,10 +1,10 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.frame.BlockReader;
-import dev.plusminus.frame.BlockSampler;
-import dev.plusminus.frame.Strata;
-import dev.plusminus.procedure.Budget;
-import dev.plusminus.procedure.Sampler;
+import dev.plusminus.design.Strata;
+import dev.plusminus.engine.BlockReader;
+import dev.plusminus.engine.BlockSampler;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Sampler;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
@@ -16,9 +16,9 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
-/** Every block of a table, reduced to each group's mean and count, in memory. */
+/** Every block of a table, reduced to each group's means and count, in memory. */
 public final class HeldBlocks implements HeldPopulation {
-  /** A cell is one group in one block, and takes 20 bytes. */
+  /** A cell is one group in one block, and takes about 40 bytes. */
   private static final int MOST_CELLS = 16_000_000;
 
   private static final int BLOCKS_A_QUERY = 1 << 15;
@@ -30,7 +30,7 @@ public final class HeldBlocks implements HeldPopulation {
   private final Tally whole = new Tally();
   private final Map<GroupKey, GroupKey> shared = new HashMap<>();
   private GroupKey[] keys = new GroupKey[64];
-  private double[] means = new double[64];
+  private double[][] means = new double[64][];
   private long[] counts = new long[64];
   private int cells;
 
@@ -67,7 +67,7 @@ public final class HeldBlocks implements HeldPopulation {
         counts = Arrays.copyOf(counts, capacity);
       }
       keys[cells] = shared.computeIfAbsent(key, same -> same);
-      means[cells] = unit.of(key).mean();
+      means[cells] = unit.of(key).means();
       counts[cells++] = unit.of(key).rows();
     }
   }

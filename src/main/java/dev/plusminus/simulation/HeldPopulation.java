@@ -1,7 +1,7 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Budget;
-import dev.plusminus.procedure.Sampler;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Sampler;
 import dev.plusminus.stats.Tally;
 
 /** A population in memory, from which any number of trials can draw without reading it again. */

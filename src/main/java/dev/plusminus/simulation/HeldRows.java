@@ -1,19 +1,18 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Budget;
-import dev.plusminus.procedure.Sampler;
-import dev.plusminus.stats.GroupKey;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Sampler;
+import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.Tally;
 import java.util.BitSet;
+import java.util.List;
 import java.util.SplittableRandom;
-import org.jspecify.annotations.Nullable;
 
 /** A table's rows in memory: all of them, or a uniform sample that stands in for a larger table. */
 public final class HeldRows implements HeldPopulation {
-  private final double[] values;
-  private final GroupKey @Nullable [] groups;
+  private final List<Observation> rows;
   private final Tally whole;
   private final boolean emptyRowsCount;
   private final double populationSize;
@@ -23,30 +22,23 @@ public final class HeldRows implements HeldPopulation {
   /**
    * Holds rows.
    *
-   * @param values NaN where a row has no value
-   * @param groups each row's group; null without groups
+   * @param rows a view, which may make each row as it is asked for
    * @param whole the tally of the whole table
    * @param emptyRowsCount whether a row without a value is a unit, as it is in a total
    * @param scanShare a full scan takes over once the sample would pass this share of the units
    */
-  public HeldRows(
-      double[] values,
-      GroupKey @Nullable [] groups,
-      Tally whole,
-      boolean emptyRowsCount,
-      double scanShare) {
-    this.values = values;
-    this.groups = groups;
+  public HeldRows(List<Observation> rows, Tally whole, boolean emptyRowsCount, double scanShare) {
+    this.rows = rows;
     this.whole = whole;
     this.emptyRowsCount = emptyRowsCount;
     this.populationSize = (double) (whole.rows() + (emptyRowsCount ? whole.skipped() : 0));
-    this.complete = values.length >= whole.rows() + whole.skipped();
+    this.complete = rows.size() >= whole.rows() + whole.skipped();
     this.scanShare = scanShare;
   }
 
   @Override
   public double standInRows() {
-    return complete ? Double.POSITIVE_INFINITY : values.length;
+    return complete ? Double.POSITIVE_INFINITY : rows.size();
   }
 
   @Override
@@ -61,7 +53,7 @@ public final class HeldRows implements HeldPopulation {
 
   private final class Draws implements Sampler {
     private final Sample sample = new Sample(populationSize);
-    private final BitSet drawn = new BitSet(values.length);
+    private final BitSet drawn = new BitSet(rows.size());
     private final SplittableRandom random;
     private final Budget budget;
     private final long maxRows;
@@ -86,16 +78,16 @@ public final class HeldRows implements HeldPopulation {
         budget.beginQuery();
       }
       prefetched = Math.max(0, prefetched - Math.max(0, missing));
-      while (missing > 0 && drawnCount < values.length) {
-        int row = random.nextInt(values.length);
+      while (missing > 0 && drawnCount < rows.size()) {
+        int row = random.nextInt(rows.size());
         if (drawn.get(row)) {
           continue;
         }
         drawn.set(row);
         drawnCount++;
-        GroupKey key = groups == null ? GroupKey.ALL : groups[row];
-        sample.addRow(key, values[row], false, emptyRowsCount);
-        missing -= emptyRowsCount || !Double.isNaN(values[row]) ? 1 : 0;
+        Observation observation = rows.get(row);
+        sample.addRow(observation, emptyRowsCount);
+        missing -= emptyRowsCount || observation.hasValue() ? 1 : 0;
       }
     }
 
@@ -112,7 +104,7 @@ public final class HeldRows implements HeldPopulation {
 
     @Override
     public boolean isExhausted() {
-      return complete && drawnCount == values.length;
+      return complete && drawnCount == rows.size();
     }
 
     @Override

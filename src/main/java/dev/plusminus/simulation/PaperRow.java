@@ -1,19 +1,19 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Constant;
-import dev.plusminus.procedure.Constants;
-import dev.plusminus.procedure.CostBudget;
-import dev.plusminus.procedure.Quantity;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.procedure.Sampler;
-import dev.plusminus.procedure.Target;
+import dev.plusminus.engine.Sampler;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Table;
+import dev.plusminus.rule.Constant;
+import dev.plusminus.rule.Constants;
+import dev.plusminus.rule.CostBudget;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Target;
+import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Seeds;
-import dev.plusminus.stats.Statistic;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -40,9 +40,9 @@ final class PaperRow {
     int batches = (int) printed[1];
     Constants constants =
         pilot(printed[2]).with(Constant.FRACTIONS, LIU_FRACTIONS.subList(0, batches));
-    Recipe recipe =
-        recipe(Quantity.MEAN, Method.K_BATCH, AT_95.z() / Math.sqrt(printed[0]), AT_95, constants);
-    List<Simulation.Trial> trials = trials(recipe, Distribution.NORMAL, 1);
+    Goal goal =
+        goal(Quantity.MEAN, Method.K_BATCH, AT_95.z() / Math.sqrt(printed[0]), AT_95, constants);
+    List<Simulation.Trial> trials = trials(goal, Distribution.NORMAL, 1);
     given("n0", printed[0], 0);
     cells.put("rule", "P" + batches);
     given("pilot", printed[2], 0);
@@ -67,8 +67,7 @@ final class PaperRow {
   Map<String, Object> commonMean(double[] printed) {
     Distribution errors = twoStageSettings(printed);
     given("sd 2", printed[3], 1);
-    Recipe withPrior =
-        twoStage(Quantity.COMMON_MEAN, printed, pilot(5).with(Constant.PRIOR_SD, 1.0));
+    Goal withPrior = twoStage(Quantity.COMMON_MEAN, printed, pilot(5).with(Constant.PRIOR_SD, 1.0));
     sizeAndCoverage(trials(withPrior, errors, 1, printed[3]), printed);
     List<Simulation.Trial> probed =
         trials(twoStage(Quantity.COMMON_MEAN, printed, pilot(5)), errors, 1, printed[3]);
@@ -81,14 +80,14 @@ final class PaperRow {
     double budget = printed[0];
     long pilot = (long) printed[1];
     double ratio = printed[2];
-    Recipe recipe =
-        recipe(
+    Goal goal =
+        goal(
             Quantity.DIFFERENCE,
             Method.TWO_STAGE,
             0,
             AT_95,
             pilot(printed[1]).with(Constant.COST_BUDGET, budget));
-    Simulation simulation = simulation(recipe, Distribution.NORMAL, 1, ratio);
+    Simulation simulation = simulation(goal, Distribution.NORMAL, 1, ratio);
     ToDoubleFunction<double[]> overLeast =
         n -> (1 / n[0] + ratio * ratio / n[1]) * budget / Math.pow(1 + ratio, 2);
     List<double[]> unrounded =
@@ -99,7 +98,7 @@ final class PaperRow {
                   simulation.samplers(Seeds.derive(seed, i)).stream()
                       .mapToDouble(sampler -> pilotSd(sampler, pilot))
                       .toArray();
-              return CostBudget.allocate(recipe, sds[0], sds[1]);
+              return CostBudget.allocate(goal, sds[0], sds[1]);
             },
             share -> {});
     List<double[]> whole =
@@ -116,7 +115,7 @@ final class PaperRow {
 
   private static double pilotSd(Sampler sampler, long pilot) {
     sampler.growTo(pilot);
-    return sampler.sample().summarise(Statistic.MEAN, GroupKey.ALL, false).standardDeviation();
+    return sampler.sample().summarise(Aggregate.MEAN, GroupKey.ALL, false).standardDeviation();
   }
 
   private Distribution twoStageSettings(double[] printed) {
@@ -136,25 +135,25 @@ final class PaperRow {
     return Constants.NONE.with(Constant.PILOT, (long) size);
   }
 
-  private static Recipe twoStage(Quantity quantity, double[] printed, Constants constants) {
-    return recipe(quantity, Method.TWO_STAGE, printed[2], new Quantiles(1 - printed[0]), constants);
+  private static Goal twoStage(Quantity quantity, double[] printed, Constants constants) {
+    return goal(quantity, Method.TWO_STAGE, printed[2], new Quantiles(1 - printed[0]), constants);
   }
 
-  private static Recipe recipe(
+  private static Goal goal(
       Quantity quantity, Method method, double within, Quantiles quantiles, Constants constants) {
-    return new Recipe(
+    return new Goal(
         quantity, method, new Target(within, 0), quantiles, Population.PROCESS, constants, false);
   }
 
-  private static Simulation simulation(Recipe recipe, Distribution errors, double... scales) {
+  private static Simulation simulation(Goal goal, Distribution errors, double... scales) {
     return new Simulation(
-        recipe,
+        goal,
         Arrays.stream(scales).mapToObj(scale -> new Model(errors, 10, scale)).toList(),
         Long.MAX_VALUE);
   }
 
-  private List<Simulation.Trial> trials(Recipe recipe, Distribution errors, double... scales) {
-    return simulation(recipe, errors, scales).trials(count, seed, share -> {});
+  private List<Simulation.Trial> trials(Goal goal, Distribution errors, double... scales) {
+    return simulation(goal, errors, scales).trials(count, seed, share -> {});
   }
 
   private void given(String column, double value, int decimals) {

@@ -1,11 +1,13 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Budget;
-import dev.plusminus.procedure.Outcome;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.procedure.Sampler;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Engine;
+import dev.plusminus.engine.Outcome;
+import dev.plusminus.engine.Sampler;
+import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.Status;
+import dev.plusminus.rule.Goal;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
@@ -17,15 +19,16 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a recipe over consecutive seeds on populations in memory, against their exact answer. */
+/** Runs a goal over consecutive seeds on populations in memory, against their exact answer. */
 public final class Replay {
   /** Exact answers that differ by less than this share differ by the order of their additions. */
   private static final double ROUNDING = 1e-11;
 
-  private final Recipe recipe;
+  private final Goal goal;
   private final List<HeldPopulation> populations;
   private final long maxRows;
   private final int maxQueries;
+  private final List<TableFacts> facts;
   private final Outcome exact;
   private final Map<GroupKey, Outcome.Answer> exactGroups;
 
@@ -33,12 +36,19 @@ public final class Replay {
   public record Trial(
       Audit.Trial figures, Status status, int queries, boolean pilotVaried, boolean lacksGroup) {}
 
-  public Replay(Recipe recipe, List<HeldPopulation> populations, long maxRows, int maxQueries) {
-    this.recipe = recipe;
+  /** {@code facts} are what a real run would know of each population beforehand. */
+  public Replay(
+      Goal goal,
+      List<TableFacts> facts,
+      List<HeldPopulation> populations,
+      long maxRows,
+      int maxQueries) {
+    this.facts = facts;
+    this.goal = goal;
     this.populations = populations;
     this.maxRows = maxRows;
     this.maxQueries = maxQueries;
-    this.exact = Outcome.exact(recipe, populations.stream().map(HeldPopulation::whole).toList());
+    this.exact = Engine.exact(goal, populations.stream().map(HeldPopulation::whole).toList());
     this.exactGroups = exact.groups();
   }
 
@@ -60,7 +70,7 @@ public final class Replay {
                         .get(i)
                         .sampler(Seeds.derive(seed, i), budget, maxRows / populations.size()))
             .toList();
-    Outcome outcome = Outcome.run(recipe, samplers, budget, stage -> {});
+    Outcome outcome = Engine.run(goal, facts, samplers, budget, stage -> {});
     Interval interval = outcome.interval();
     Map<GroupKey, Outcome.Answer> groups = outcome.groups();
     Double firstSd =
@@ -70,7 +80,7 @@ public final class Replay {
             outcome.estimate(),
             interval == null ? null : interval.lower(),
             interval == null ? null : interval.upper(),
-            recipe.grouped() ? allCover(groups) : covers(interval, exact.estimate()),
+            goal.grouped() ? allCover(groups) : covers(interval, exact.estimate()),
             outcome.sampleSize());
     return new Trial(
         figures,

@@ -1,17 +1,17 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Budget;
-import dev.plusminus.procedure.Constant;
-import dev.plusminus.procedure.Outcome;
-import dev.plusminus.procedure.Quantity;
-import dev.plusminus.procedure.Recipe;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Engine;
+import dev.plusminus.engine.Outcome;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Status;
 import dev.plusminus.result.Table;
+import dev.plusminus.rule.Constant;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
-import dev.plusminus.stats.Statistic;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -19,8 +19,8 @@ import java.util.Map;
 import java.util.function.DoubleConsumer;
 import java.util.stream.IntStream;
 
-/** A recipe on generated streams, one for each of its populations. */
-public record Simulation(Recipe recipe, List<Model> models, long maxRows) {
+/** A goal on generated streams, one for each of its populations. */
+public record Simulation(Goal goal, List<Model> models, long maxRows) {
   /** Without a cap of the user's, a trial that asks for more than this is a slip of the target. */
   private static final long MOST_ROWS = 100_000_000;
 
@@ -28,19 +28,17 @@ public record Simulation(Recipe recipe, List<Model> models, long maxRows) {
   record Trial(double size, double firstSize, double operations, double covers) {}
 
   public Simulation {
-    if (recipe.quantity().statistic() != Statistic.MEAN
-        || recipe.method() == Method.EXACT
-        || recipe.grouped()) {
+    if (goal.aggregate().isTotal() || goal.method() == Method.EXACT || goal.grouped()) {
       throw new BadInputException(
           "An endless stream has no sum, count, groups or exact answer to simulate.");
     }
-    if (models.size() != (recipe.quantity().hasTwoPopulations() ? 2 : 1)) {
+    if (models.size() != (goal.quantity().hasTwoPopulations() ? 2 : 1)) {
       throw new BadInputException(
-          "%s needs one stream for each population, not %d.", recipe.quantity(), models.size());
+          "%s needs one stream for each population, not %d.", goal.quantity(), models.size());
     }
-    if (recipe.needsBounds()) {
+    if (goal.needsBounds()) {
       Model model = models.get(0);
-      Interval bounds = recipe.constants().get(Constant.BOUNDS, new Interval(0, 0));
+      Interval bounds = goal.constants().get(Constant.BOUNDS, new Interval(0, 0));
       double reach =
           model.distribution() == Distribution.UNIFORM
               ? 2.5 * model.scale()
@@ -49,7 +47,7 @@ public record Simulation(Recipe recipe, List<Model> models, long maxRows) {
         throw new BadInputException(
             "--method %s needs --distribution uniform, and --bounds that hold the mean +/- 2.5"
                 + " times the scale.",
-            recipe.method());
+            goal.method());
       }
     }
   }
@@ -63,15 +61,13 @@ public record Simulation(Recipe recipe, List<Model> models, long maxRows) {
 
   Trial trial(long seed) {
     List<StreamSampler> samplers = samplers(seed);
-    Outcome outcome =
-        Outcome.run(recipe, samplers, new Budget(Integer.MAX_VALUE, null), stage -> {});
+    Outcome outcome = Engine.run(goal, samplers, new Budget(Integer.MAX_VALUE, null), stage -> {});
     if (outcome.status() != Status.MET && outcome.sampleSize() >= MOST_ROWS / 2) {
       throw new BadInputException(
           "A trial needs more than %,d values. Simulate a wider target.", MOST_ROWS / 2);
     }
     double truth =
-        models.get(0).mean()
-            - (recipe.quantity() == Quantity.DIFFERENCE ? models.get(1).mean() : 0);
+        models.get(0).mean() - (goal.quantity() == Quantity.DIFFERENCE ? models.get(1).mean() : 0);
     Interval interval = outcome.interval();
     boolean covers = interval != null && interval.lower() <= truth && truth <= interval.upper();
     return new Trial(
@@ -88,13 +84,13 @@ public record Simulation(Recipe recipe, List<Model> models, long maxRows) {
   public Table run(int count, long seed, DoubleConsumer progress) {
     List<Trial> trials = trials(count, seed, progress);
     Map<String, Object> row = new LinkedHashMap<>();
-    row.put("method", recipe.method().toString());
+    row.put("method", goal.method().toString());
     row.put("errors", models.get(0).distribution().toString());
     row.put("coverage", Trials.mean(trials, Trial::covers, 4));
     row.put("size", Trials.mean(trials, Trial::size, 1));
     row.put("sd of size", Trials.standardDeviation(trials, Trial::size, 1));
     row.put("operations", Trials.mean(trials, Trial::operations, 2));
-    return new Table(title(recipe.quantity().toString(), count, seed), List.of(row));
+    return new Table(title(goal.quantity().toString(), count, seed), List.of(row));
   }
 
   static String title(String subject, int trials, long seed) {

@@ -1,6 +1,6 @@
 package dev.plusminus.simulation;
 
-import dev.plusminus.procedure.Sampler;
+import dev.plusminus.engine.Sampler;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 import java.util.SplittableRandom;

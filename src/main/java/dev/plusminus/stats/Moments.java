@@ -1,38 +1,52 @@
 package dev.plusminus.stats;
 
 import java.io.Serializable;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Mergeable moments, up to the fourth, of sampling units. A unit has a sum y over m rows.
+ * Mergeable joint moments, up to the fourth, of sampling units. A unit is a vector of totals: a
+ * count m of rows, and sums y₁ … yₖ over them.
  *
- * <p>The state is the power sums Σuⁱvʲ (i + j ≤ 4) of u = y − c·m and v = m − m₀. The origin (c,
- * m₀) follows the running ratio and the mean count, so nothing large is ever subtracted, however
- * far the mean lies from zero. Moving the origin is a binomial expansion.
+ * <p>The state is the sum of each {@link Monomials monomial} in uⱼ = yⱼ − cⱼ·m and v = m − m₀. The
+ * origin (c, m₀) follows the running ratios and the mean count, so nothing large is ever
+ * subtracted, however far a mean lies from zero. Moving the origin is a binomial expansion.
  */
 public final class Moments implements Serializable {
   private static final long serialVersionUID = 1;
-  private static final int ORDER = 4;
-  private static final int[][] CHOOSE = {{1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}, {1, 4, 6, 4, 1}};
+  private static final int ORDER = Monomials.ORDER;
+  private static final double[] NONE = {};
 
-  /** Σuⁱvʲ is at ROW[j] + i. */
-  private static final int[] ROW = {0, 5, 9, 12, 14};
-
-  private final double[] sums = new double[15];
-  private double centre;
+  private double[] sums = NONE;
+  private double[] centres = NONE;
   private double typicalRows = 1;
   private long units;
   private long rows;
+  private transient @Nullable Monomials monomials;
 
   /** The second, third and fourth central sums of a residual, and its mean. */
   record Central(double mean, double second, double third, double fourth) {}
 
+  private Monomials monomials() {
+    if (monomials == null) {
+      monomials = Monomials.of(centres.length + 1);
+    }
+    return monomials;
+  }
+
+  private void begin(double[] means, double count) {
+    centres = means.clone();
+    typicalRows = count;
+    sums = new double[monomials().powers.length];
+  }
+
   /** Adds a unit of one row. */
-  public void add(double value) {
-    if (units != rows || (units & (units - 1)) == 0) {
-      add(value, 1);
+  public void add(double[] values) {
+    if (values.length > 1 || units != rows || (units & (units - 1)) == 0) {
+      add(values, 1);
       return;
     }
-    double u = value - centre;
+    double u = values[0] - centres[0];
     double square = u * u;
     sums[0] = (double) ++units;
     sums[1] += u;
@@ -42,9 +56,7 @@ public final class Moments implements Serializable {
     rows++;
   }
 
-  /**
-   * Adds the first {@code count} values as units of one row, several times faster than one by one.
-   */
+  /** Adds {@code count} units of one row and one value, several times faster than one by one. */
   public void addAll(double[] values, int count) {
     if (count == 0) {
       return;
@@ -63,7 +75,7 @@ public final class Moments implements Serializable {
       fourth += square * square;
     }
     Moments batch = new Moments();
-    batch.centre = origin;
+    batch.begin(new double[] {origin}, 1);
     batch.units = count;
     batch.rows = count;
     System.arraycopy(
@@ -71,23 +83,19 @@ public final class Moments implements Serializable {
     merge(batch);
   }
 
-  /** Adds a unit whose {@code count} rows, at least one, have the given mean. */
-  public void add(double mean, long count) {
+  /** Adds a unit whose {@code count} rows, at least one, have the given means. */
+  public void add(double[] means, long count) {
     if (units == 0) {
-      centre = mean;
-      typicalRows = (double) count;
+      begin(means, (double) count);
     } else if (count > rows || (units & (units - 1)) == 0) {
-      moveTowards(mean, count, 1);
+      moveTowards(means, count, 1);
     }
-    double u = (mean - centre) * count;
-    double v = count - typicalRows;
-    double powerOfV = 1;
-    for (int j = 0; j <= ORDER; j++, powerOfV *= v) {
-      double term = powerOfV;
-      for (int i = 0; i + j <= ORDER; i++, term *= u) {
-        sums[ROW[j] + i] += term;
-      }
+    double[] point = new double[means.length + 1];
+    for (int j = 0; j < means.length; j++) {
+      point[j] = (means[j] - centres[j]) * count;
     }
+    point[means.length] = count - typicalRows;
+    monomials().add(sums, point);
     units++;
     rows += count;
   }
@@ -98,12 +106,11 @@ public final class Moments implements Serializable {
       return;
     }
     if (units == 0) {
-      centre = other.centre;
-      typicalRows = other.typicalRows;
+      begin(other.centres, other.typicalRows);
     } else {
-      moveTowards(other.mean(), other.rows, other.units);
+      moveTowards(other.means(), other.rows, other.units);
     }
-    double[] moved = other.sumsAbout(centre, typicalRows);
+    double[] moved = other.sumsAbout(centres, typicalRows);
     for (int i = 0; i < sums.length; i++) {
       sums[i] += moved[i];
     }
@@ -119,89 +126,71 @@ public final class Moments implements Serializable {
     return rows;
   }
 
-  /** Σy / Σm, or NaN without rows. */
-  public double mean() {
-    return centre + sums[1] / rows;
+  /** Each Σyⱼ / Σm; none without rows. */
+  public double[] means() {
+    double[] means = new double[centres.length];
+    Arrays.setAll(means, j -> centres[j] + sumOf(j) / rows);
+    return means;
   }
 
-  /** Σ(y − ratio·m). */
-  double excessOver(double ratio) {
-    return sums[1] + (centre - ratio) * rows;
+  /** Σ(yⱼ − ratio·m). */
+  double excessOver(int j, double ratio) {
+    return sumOf(j) + (centres[j] - ratio) * rows;
   }
 
-  /** Central sums of y − ratio·m over these units and {@code empty} more that have no rows. */
-  Central ofResiduals(double ratio, long empty) {
-    return central(1, centre - ratio, empty);
+  private double sumOf(int variable) {
+    return sums[monomials().higher[variable][0]];
   }
 
-  /** Central sums of m over these units and {@code empty} more that have no rows. */
-  Central ofCounts(long empty) {
-    return central(0, 1, empty);
-  }
-
-  /** Central sums of a·u + b·m, which is a·u + b·v + b·m₀. */
-  private Central central(double a, double b, long empty) {
-    double[] powers = new double[ORDER + 1];
-    for (int p = 0; p <= ORDER; p++) {
-      for (int j = 0; j <= p; j++) {
-        powers[p] += CHOOSE[p][j] * power(a, p - j) * power(b, j) * sums[ROW[j] + p - j];
-      }
+  /** Central sums of a residual over these units, and {@code empty} more that have no rows. */
+  Central of(Aggregate.Residual residual, long empty) {
+    if (units == 0) {
+      return new Central(0, 0, 0, 0);
     }
-    double constant = b * typicalRows;
+    // Σaⱼ·yⱼ + b·m is Σaⱼ·uⱼ + b′·v + b′·m₀, with b′ = b + Σaⱼ·cⱼ.
+    double[] form = new double[centres.length + 1];
+    double perRow = residual.perRow();
+    for (int j = 0; j < residual.perSum().size(); j++) {
+      form[j] = residual.perSum().get(j);
+      perRow += form[j] * centres[j];
+    }
+    form[centres.length] = perRow;
+    double[] powers = monomials().powersOf(form, sums);
+    double constant = perRow * typicalRows;
     double all = (double) (units + empty);
     double mean = (powers[1] + constant * units) / all;
     double shift = (constant * empty - powers[1]) / all;
     double[] central = new double[ORDER + 1];
     for (int p = 2; p <= ORDER; p++) {
-      central[p] = empty * power(-mean, p);
+      central[p] = empty * Monomials.power(-mean, p);
       for (int k = 0; k <= p; k++) {
-        central[p] += CHOOSE[p][k] * power(shift, k) * powers[p - k];
+        central[p] += Monomials.CHOOSE[p][k] * Monomials.power(shift, k) * powers[p - k];
       }
     }
     return new Central(mean, Math.max(0, central[2]), central[3], Math.max(0, central[4]));
   }
 
-  private void moveTowards(double mean, long moreRows, long moreUnits) {
+  private void moveTowards(double[] means, long moreRows, long moreUnits) {
     double allRows = (double) (rows + moreRows);
-    double newCentre = centre + (sums[1] + (mean - centre) * moreRows) / allRows;
+    double[] newCentres = new double[centres.length];
+    Arrays.setAll(
+        newCentres, j -> centres[j] + (sumOf(j) + (means[j] - centres[j]) * moreRows) / allRows);
     double newTypicalRows = allRows / (double) (units + moreUnits);
-    System.arraycopy(sumsAbout(newCentre, newTypicalRows), 0, sums, 0, sums.length);
-    centre = newCentre;
+    sums = sumsAbout(newCentres, newTypicalRows);
+    centres = newCentres;
     typicalRows = newTypicalRows;
   }
 
-  /** About the new origin u becomes u + δ·v + δ·m₀, and v becomes v + (m₀ − m₀′). */
-  private double[] sumsAbout(double newCentre, double newTypicalRows) {
-    double delta = centre - newCentre;
+  /** About the new origin uⱼ becomes uⱼ + δⱼ·v + δⱼ·m₀, and v becomes v + (m₀ − m₀′). */
+  private double[] sumsAbout(double[] newCentres, double newTypicalRows) {
     double[] moved = sums.clone();
-    // Each pass runs from high powers to low, so it reads only sums that it has not yet changed.
-    for (int pass = 0; pass < 2; pass++) {
-      double step = pass == 0 ? delta : delta * typicalRows;
-      for (int i = ORDER; i > 0; i--) {
-        for (int j = 0; i + j <= ORDER; j++) {
-          for (int k = 1; k <= i; k++) {
-            int powerOfV = pass == 0 ? j + k : j;
-            moved[ROW[j] + i] += CHOOSE[i][k] * power(step, k) * moved[ROW[powerOfV] + i - k];
-          }
-        }
-      }
+    int count = centres.length;
+    for (int j = 0; j < count; j++) {
+      double delta = centres[j] - newCentres[j];
+      monomials().shear(moved, j, count, delta);
+      monomials().shear(moved, j, -1, delta * typicalRows);
     }
-    double step = typicalRows - newTypicalRows;
-    for (int j = ORDER; j > 0; j--) {
-      for (int i = 0; i + j <= ORDER; i++) {
-        for (int k = 1; k <= j; k++) {
-          moved[ROW[j] + i] += CHOOSE[j][k] * power(step, k) * moved[ROW[j - k] + i];
-        }
-      }
-    }
+    monomials().shear(moved, count, -1, typicalRows - newTypicalRows);
     return moved;
-  }
-
-  private static double power(double base, int exponent) {
-    double result = 1;
-    for (int i = 0; i < exponent; i++) {
-      result *= base;
-    }
-    return result;
   }
 }

@@ -68,26 +68,30 @@ public final class Sample {
     tallies[stratum].merge(units);
     if (log != null && units.units() > 0) {
       Moments unit = units.of(GroupKey.ALL);
-      log.add(unit.mean(), unit.rows());
+      log.add(unit.rows() == 0 ? 0 : unit.means()[0], unit.rows());
     }
   }
 
   /** Adds a row that has a value, and no group, to the first stratum. */
   public void addRow(double value) {
-    addRow(GroupKey.ALL, value, false, false);
+    addRow(new Observation(value), false);
   }
 
   /** Adds a row to the first stratum, as {@link Tally#addRow} does. */
-  public void addRow(GroupKey key, double value, boolean heldNotANumber, boolean emptyIsUnit) {
-    tallies[0].addRow(key, value, heldNotANumber, emptyIsUnit);
-    if (log != null && !Double.isNaN(value)) {
-      log.add(value, 1);
+  public void addRow(Observation row, boolean emptyIsUnit) {
+    tallies[0].addRow(row, emptyIsUnit);
+    if (log != null && row.hasValue()) {
+      log.add(row.values[0], 1);
     }
   }
 
   /** Sets the number of units of an unstratified population, once it is known. */
   public void setPopulationSize(double units) {
     stratumSizes[0] = units;
+  }
+
+  public int strata() {
+    return tallies.length;
   }
 
   public boolean isStratified() {
@@ -141,19 +145,10 @@ public final class Sample {
     return groups;
   }
 
-  /** The spread of y − ratio·m over the units of a simple random sample without groups. */
-  public Spread spreadOfResiduals(double ratio) {
+  /** The spread of a residual over the units of a simple random sample without groups. */
+  public Spread spreadOf(Aggregate.Residual residual) {
     Moments moments = tallies[0].of(GroupKey.ALL);
-    return spread(moments.ofResiduals(ratio, size() - moments.units()));
-  }
-
-  /** The spread of m over the same. */
-  public Spread spreadOfCounts() {
-    Moments moments = tallies[0].of(GroupKey.ALL);
-    return spread(moments.ofCounts(size() - moments.units()));
-  }
-
-  private Spread spread(Moments.Central central) {
+    Moments.Central central = moments.of(residual, size() - moments.units());
     return new Spread(central.mean(), central.second() / Math.max(1, size() - 1));
   }
 
@@ -166,12 +161,9 @@ public final class Sample {
     return lowest;
   }
 
-  /**
-   * Estimates a statistic of one group: of the table itself if {@code finite}, or else of the
-   * process behind it.
-   */
-  public Summary summarise(Statistic statistic, GroupKey key, boolean finite) {
+  /** Estimates an aggregate of one group: of the table itself, or else of the process behind it. */
+  public Summary summarise(Aggregate aggregate, GroupKey key, boolean ofTable) {
     return new StratifiedEstimator(tallies, stratumSizes, consecutive, key)
-        .summarise(statistic, finite);
+        .summarise(aggregate, ofTable);
   }
 }

@@ -1,14 +1,15 @@
 package dev.plusminus.stats;
 
+import java.util.Arrays;
 import java.util.Objects;
 
 /**
  * The one estimator behind every rule: the combined ratio estimator of a stratified sample.
  *
  * <p>With nₕ of Nₕ units drawn in stratum h, M = ΣNₕ·m̄ₕ and R = ΣNₕ·ȳₕ / M. Stratum h adds Vₕ =
- * Nₕ²·(1 − nₕ/Nₕ)·S²ₕ(y − R·m) / (nₕ·M²) to the variance. For a sum or a count, y or m takes the
- * place of the residual and M is 1. With one stratum of single rows this is the ordinary mean and
- * variance.
+ * Nₕ²·(1 − nₕ/Nₕ)·S²ₕ(y − R·m) / (nₕ·M²) to the variance. Another {@link Aggregate} gives its own
+ * residual and divisor, in place of y − R·m and M. With one stratum of single rows this is the
+ * ordinary mean and variance.
  *
  * <p>For a process, one stratum drops the factor 1 − n/N. Several strata keep it, and add the
  * variance of the table's own mean about that of the process.
@@ -32,41 +33,40 @@ final class StratifiedEstimator {
     }
   }
 
-  Summary summarise(Statistic statistic, boolean finite) {
+  Summary summarise(Aggregate aggregate, boolean ofTable) {
     long size = 0;
+    for (Tally tally : tallies) {
+      size += tally.units();
+    }
+    Totals totals = totals();
+    if (totals.rows() == 0) {
+      return Summary.empty(size, aggregate.ofNoRows());
+    }
+    Aggregate.Residual residual = aggregate.residual(totals);
+    Moments.Central[] residuals = new Moments.Central[tallies.length];
+    Arrays.setAll(residuals, h -> moments[h].of(residual, tallies[h].units() - moments[h].units()));
+    return withVariance(size, aggregate.estimate(totals), residual.divisor(), residuals, ofTable);
+  }
+
+  Totals totals() {
     double rows = 0;
-    double origin = Double.NaN;
-    double excess = 0;
+    double[] origins = {};
+    double[] excesses = {};
     for (int h = 0; h < tallies.length; h++) {
-      size += tallies[h].units();
       if (moments[h].units() > 0) {
-        origin = Double.isNaN(origin) ? moments[h].mean() : origin;
+        origins = rows == 0 ? moments[h].means() : origins;
+        excesses = rows == 0 ? new double[origins.length] : excesses;
         rows += weight(h) * moments[h].rows();
-        excess += weight(h) * moments[h].excessOver(origin);
+        for (int j = 0; j < origins.length; j++) {
+          excesses[j] += weight(h) * moments[h].excessOver(j, origins[j]);
+        }
       }
     }
-    if (rows == 0) {
-      return Summary.empty(size, statistic == Statistic.COUNT ? 0 : Double.NaN);
-    }
-    double estimate =
-        switch (statistic) {
-          case MEAN -> origin + excess / rows;
-          case SUM -> origin * rows + excess;
-          case COUNT -> rows;
-        };
-    Moments.Central[] residuals = new Moments.Central[tallies.length];
-    for (int h = 0; h < tallies.length; h++) {
-      long empty = tallies[h].units() - moments[h].units();
-      residuals[h] =
-          statistic == Statistic.COUNT
-              ? moments[h].ofCounts(empty)
-              : moments[h].ofResiduals(statistic == Statistic.MEAN ? estimate : 0, empty);
-    }
-    return withVariance(size, estimate, statistic == Statistic.MEAN ? rows : 1, residuals, finite);
+    return new Totals(rows, origins, excesses);
   }
 
   private Summary withVariance(
-      long size, double estimate, double divisor, Moments.Central[] residuals, boolean finite) {
+      long size, double estimate, double divisor, Moments.Central[] residuals, boolean ofTable) {
     boolean stratified = tallies.length > 1;
     double withReplacement = 0;
     double offset = 0;
@@ -80,8 +80,8 @@ final class StratifiedEstimator {
       long n = tallies[h].units();
       Moments.Central central = residuals[h];
       double scale = weight(h) / divisor;
-      double drawn = finite || stratified ? Math.min(1, n / stratumSizes[h]) : 0;
-      if (stratified && !finite) {
+      double drawn = ofTable || stratified ? Math.min(1, n / stratumSizes[h]) : 0;
+      if (stratified && !ofTable) {
         offset += scale / divisor * (central.second() + n * central.mean() * central.mean());
       }
       if (n < 2 || (stratified && drawn == 1)) {

@@ -37,17 +37,17 @@ public final class Tally implements Serializable {
   }
 
   /**
-   * Adds a row as a unit. One whose value is NaN is skipped, and is a unit only if {@code
+   * Adds a row as a unit. One without a value is skipped, and is a unit only if {@code
    * emptyIsUnit}.
    */
-  public void addRow(GroupKey key, double value, boolean heldNotANumber, boolean emptyIsUnit) {
-    Moments moments = of(key);
-    if (Double.isNaN(value)) {
-      skip(1, heldNotANumber ? 1 : 0);
-      units += emptyIsUnit ? 1 : 0;
-    } else {
-      moments.add(value);
+  public void addRow(Observation row, boolean emptyIsUnit) {
+    Moments moments = of(row.key);
+    if (row.hasValue()) {
+      moments.add(row.values);
       units++;
+    } else {
+      skip(1, row.heldNotANumber() ? 1 : 0);
+      units += emptyIsUnit ? 1 : 0;
     }
   }
 

@@ -1,12 +1,13 @@
 package dev.plusminus.study;
 
-import dev.plusminus.procedure.Constants;
-import dev.plusminus.procedure.Quantity;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.procedure.Target;
+import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Status;
+import dev.plusminus.rule.Constants;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
 import dev.plusminus.stats.Quantiles;
@@ -27,8 +28,8 @@ public record Cell(
     double meanSize,
     double exact,
     double queries) {
-  public static Recipe recipe(Method method, Target target, double confidence) {
-    return new Recipe(
+  public static Goal goal(Method method, Target target, double confidence) {
+    return new Goal(
         Quantity.MEAN,
         method,
         target,
@@ -39,9 +40,9 @@ public record Cell(
   }
 
   public static Cell run(
-      HeldPopulation held, double truth, Recipe recipe, double ideal, int count, long firstSeed) {
+      HeldPopulation held, double truth, Goal goal, double ideal, int count, long firstSeed) {
     List<Replay.Trial> trials =
-        new Replay(recipe, List.of(held), Long.MAX_VALUE, Integer.MAX_VALUE)
+        new Replay(goal, List.of(TableFacts.NONE), List.of(held), Long.MAX_VALUE, Integer.MAX_VALUE)
             .run(count, firstSeed, share -> {});
     double slack = 1e-11 * Math.abs(truth);
     long covered =
@@ -51,7 +52,7 @@ public record Cell(
             .count();
     List<Replay.Trial> varied = trials.stream().filter(Replay.Trial::pilotVaried).toList();
     return new Cell(
-        1 - recipe.quantiles().alpha(),
+        1 - goal.quantiles().alpha(),
         count,
         (double) covered / count,
         ideal,

@@ -1,12 +1,13 @@
 package dev.plusminus.study;
 
-import dev.plusminus.frame.BlockReader;
-import dev.plusminus.frame.Strata;
-import dev.plusminus.frame.Zones;
+import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.Strata;
+import dev.plusminus.engine.BlockReader;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.HeldRows;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Tally;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
@@ -88,13 +89,14 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
   public HeldPopulation byRows() {
     double[] kept = kept(0, values.length).toArray();
     Tally whole = new Tally();
-    Arrays.stream(kept).forEach(value -> whole.addRow(GroupKey.ALL, value, false, false));
-    return new HeldRows(kept, null, whole, false, 1.0 / 3);
+    Arrays.stream(kept).forEach(value -> whole.addRow(new Observation(value), false));
+    return new HeldRows(
+        Arrays.stream(kept).mapToObj(Observation::new).toList(), whole, false, 1.0 / 3);
   }
 
   /** As Parquet describes the blocks. Statistics cover all of a block's rows, filtered or not. */
-  public Zones zones(boolean statistics) {
-    Zones zones = new Zones(blockEnds.length);
+  public BlockStatistics zones(boolean statistics) {
+    BlockStatistics zones = new BlockStatistics(blockEnds.length, true);
     for (int block = 0; block < blockEnds.length; block++) {
       int rows = blockEnds[block] - start(block);
       DoubleSummaryStatistics range =
@@ -128,7 +130,9 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
               kept(start((int) blocks[i]), blockEnds[(int) blocks[i]]).summaryStatistics();
           tallies[buckets[i]].addUnits(1);
           if (rows.getCount() > 0) {
-            tallies[buckets[i]].of(GroupKey.ALL).add(rows.getAverage(), rows.getCount());
+            tallies[buckets[i]]
+                .of(GroupKey.ALL)
+                .add(new double[] {rows.getAverage()}, rows.getCount());
           }
         }
         return tallies;

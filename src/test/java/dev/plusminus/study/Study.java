@@ -1,10 +1,10 @@
 package dev.plusminus.study;
 
 import dev.plusminus.TestSpark;
-import dev.plusminus.frame.Strata;
-import dev.plusminus.frame.Zones;
-import dev.plusminus.procedure.Target;
+import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
+import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.stats.Quantiles;
 import java.util.ArrayList;
@@ -75,7 +75,7 @@ public final class Study implements Callable<Integer> {
   /** One method's cells for a table and a sampler, by level and then by target. */
   static List<Cell> cells(Rows table, Way way, Method method, int trials, long seed) {
     boolean blocks = way != Way.ROWS;
-    Zones zones = table.zones(way == Way.BLOCKS);
+    BlockStatistics zones = table.zones(way == Way.BLOCKS);
     HeldPopulation held =
         !blocks
             ? table.byRows()
@@ -95,7 +95,7 @@ public final class Study implements Callable<Integer> {
             Cell.run(
                 held,
                 truth,
-                Cell.recipe(method, new Target(halfWidth, 0), level),
+                Cell.goal(method, new Target(halfWidth, 0), level),
                 ideal,
                 trials,
                 firstSeed));

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plusminus.Coverage;
 import dev.plusminus.TestSpark;
-import dev.plusminus.frame.Strata;
-import dev.plusminus.procedure.Recipe;
-import dev.plusminus.procedure.Target;
+import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
@@ -39,7 +39,7 @@ class StudyTest {
             * table.standardDeviation(blocks)
             * Math.sqrt(1 / ideal - 1.0 / table.units(blocks));
     return Cell.run(
-        held, table.mean(), Cell.recipe(method, new Target(halfWidth, 0), 0.95), ideal, trials, 1);
+        held, table.mean(), Cell.goal(method, new Target(halfWidth, 0), 0.95), ideal, trials, 1);
   }
 
   private static HeldPopulation stratified(Rows table, boolean statistics) {
@@ -97,7 +97,7 @@ class StudyTest {
         Cell.run(
             stratified(table, false),
             table.mean(),
-            Cell.recipe(Method.GUARDED, new Target(0.03, 0), 0.95),
+            Cell.goal(Method.GUARDED, new Target(0.03, 0), 0.95),
             0,
             1000,
             1);
@@ -109,7 +109,7 @@ class StudyTest {
   void statisticsShowTheOddPagesThatASampleMisses(double factor) {
     int trials = 1000;
     Rows table = Populations.oddPages(2 * ROWS, factor);
-    Recipe onePercent = Cell.recipe(Method.GUARDED, new Target(0, 0.01), 0.95);
+    Goal onePercent = Cell.goal(Method.GUARDED, new Target(0, 0.01), 0.95);
     Cell cell = Cell.run(stratified(table, true), table.mean(), onePercent, 0, trials, 1);
     Coverage.assertAtLeast(cell.coverage(), 0.95, trials);
     assertThat(cell.meanSize()).isLessThan(0.02 * table.units(true));
@@ -129,9 +129,9 @@ class StudyTest {
             .mapToDouble(row -> Seeds.uniform(1, row / 100) < 0.3 ? 1 : 0)
             .toArray();
     Rows table = Rows.of("", values).where(row -> values[row] == 1 || row % 4 == 0);
-    Recipe recipe = Cell.recipe(method, new Target(0.2, 0), 0.95).withBounds(new Interval(0, 1));
+    Goal goal = Cell.goal(method, new Target(0.2, 0), 0.95).withBounds(new Interval(0, 1));
     Cell cell =
-        Cell.run(table.byBlocks(Strata.none(table.zones(false))), table.mean(), recipe, 0, 200, 1);
+        Cell.run(table.byBlocks(Strata.none(table.zones(false))), table.mean(), goal, 0, 200, 1);
     Coverage.assertAtLeast(cell.coverage(), 0.95, 200);
     assertThat(cell.exact()).isZero();
   }

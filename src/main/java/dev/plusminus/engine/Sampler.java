@@ -1,0 +1,62 @@
+package dev.plusminus.engine;
+
+import dev.plusminus.stats.Sample;
+import dev.plusminus.stats.Tally;
+
+/**
+ * Draws the units of one population without replacement. A call that needs a query asks the {@link
+ * Budget} first, and may end the run by throwing {@link Stop}.
+ */
+public interface Sampler {
+  /** The units drawn so far. The same object grows from call to call. */
+  Sample sample();
+
+  /**
+   * Grows the sample to {@code size} units. It ends up smaller only when the units run out or the
+   * cap on rows is reached, and larger only when the strata need more.
+   */
+  void growTo(long size);
+
+  /** Fetches about {@code count} more units, so that growing one unit at a time takes no query. */
+  void prefetch(int count);
+
+  /** Whether the next unit is at hand. */
+  boolean hasPrefetched();
+
+  /** Whether every unit has been drawn. */
+  boolean isExhausted();
+
+  /** Reads the whole population in one query. Each row with a value is a unit of the tally. */
+  Tally scanAll();
+
+  /** The sample size from which a full scan takes the place of drawing. */
+  double scanPoint();
+
+  /** Whether a full scan is sure to stay within the cap on rows. */
+  boolean scanFits();
+
+  /** Takes the units drawn so far out of the estimate, and never draws them again. */
+  default void setAside() {
+    sample().setAside();
+  }
+
+  /** Whether a unit is a block, and not a row. */
+  default boolean drawsBlocks() {
+    return false;
+  }
+
+  /** No unit has more rows than this. */
+  default long mostRowsPerUnit() {
+    return 1;
+  }
+
+  /** Whether units come in stored order, which only the user can vouch for. */
+  default boolean isInStoredOrder() {
+    return false;
+  }
+
+  /** Whether the units drawn in stored order plainly are not in random order. */
+  default boolean showsTrend() {
+    return false;
+  }
+}

@@ -1,0 +1,83 @@
+package dev.plusminus.plan;
+
+import dev.plusminus.message.Causes;
+import dev.plusminus.message.Connectors;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.source.input.UnknownColumnException;
+import dev.plusminus.source.parquet.ParquetFaults;
+import dev.plusminus.source.parquet.Widening;
+import java.sql.SQLException;
+import java.util.List;
+import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.AnalysisException;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the user's mistake, if there is one, in what Spark threw. */
+public final class Faults {
+  private Faults() {}
+
+  /** Whether a column was not found, by name or in SQL. */
+  public static boolean isUnknownColumn(Throwable thrown) {
+    return thrown instanceof UnknownColumnException
+        || (thrown instanceof AnalysisException
+            && String.valueOf(thrown.getMessage())
+                .matches("(?s)\\[(UNRESOLVED_COLUMN|FIELD_NOT_FOUND).*"));
+  }
+
+  /** One clear message for bad input; null if the failure is of another kind. */
+  public static @Nullable String explain(Throwable thrown) {
+    List<Throwable> chain = Causes.chain(thrown);
+    for (Throwable cause : chain) {
+      if (cause instanceof BadInputException
+          || cause instanceof UnknownColumnException
+          || cause instanceof Widening.Conflict) {
+        return cause.getMessage();
+      }
+    }
+    String ofFile = ParquetFaults.explain(chain);
+    if (ofFile != null) {
+      return ofFile;
+    }
+    // Spark wraps a database's own words in vaguer ones.
+    SQLException database = Causes.find(thrown, SQLException.class);
+    for (Throwable cause : database == null ? chain : List.<Throwable>of(database)) {
+      String message = Causes.firstSentences(cause);
+      if (cause instanceof AnalysisException
+          || isAboutData(cause)
+          || message.contains("DATA_SOURCE_NOT_FOUND")) {
+        return message;
+      }
+      if (cause instanceof SQLException
+          || (cause instanceof ClassNotFoundException && Causes.isIn(cause, "jdbc"))) {
+        return "The database cannot be read: "
+            + message
+            + (message.contains("No suitable driver") || cause instanceof ClassNotFoundException
+                ? ". Put its JDBC driver on Spark's class path."
+                : "");
+      }
+      if (Connectors.isMissing(cause)) {
+        return Connectors.advice(cause);
+      }
+      if (message.matches(
+              "(?s).*(FAILED_READ_FILE|CANNOT_READ_FILE_FOOTER|MALFORMED_RECORD|CSV header does not"
+                  + " conform|Encountered error while reading file|Parquet column cannot be"
+                  + " converted|CANNOT_MERGE).*")
+          && !message.startsWith("Job aborted")) {
+        return message + " " + Causes.firstSentences(chain.get(chain.size() - 1));
+      }
+      if (cause instanceof IllegalArgumentException
+          && (Causes.isIn(cause, "Options") || Causes.isIn(cause, "hadoop.fs.Path"))) {
+        return message;
+      }
+    }
+    return null;
+  }
+
+  /**
+   * SQL's class 22 is a value that an expression cannot take, such as a bad cast or a zero divisor.
+   */
+  private static boolean isAboutData(Throwable thrown) {
+    return thrown instanceof SparkThrowable spark
+        && String.valueOf(spark.getSqlState()).startsWith("22");
+  }
+}

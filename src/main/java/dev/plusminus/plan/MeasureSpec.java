@@ -1,0 +1,80 @@
+package dev.plusminus.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.plan.query.ResolvedMeasure;
+import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.source.input.Columns;
+import dev.plusminus.source.input.Input;
+import java.util.function.Function;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A measure as the user gave it: a column's name, SQL or a Spark column, perhaps with weights.
+ *
+ * @param loader reads the weights; null without any, or if they are to be fitted
+ */
+public record MeasureSpec(
+    @Nullable String name,
+    @Nullable String sql,
+    @Nullable Column column,
+    boolean weighted,
+    @Nullable Function<SparkSession, Coefficients> loader) {
+  public MeasureSpec weightedBy(@Nullable Function<SparkSession, Coefficients> weights) {
+    return new MeasureSpec(name, sql, column, true, weights);
+  }
+
+  /** Whether the weights come from the data. */
+  public boolean needsFitting() {
+    return weighted && loader == null;
+  }
+
+  ResolvedMeasure resolve(Input input, @Nullable Coefficients known, boolean counted) {
+    boolean hasOwn = name != null || sql != null || column != null;
+    if (!weighted) {
+      if (counted) {
+        return ResolvedMeasure.presence(input, toString(), asColumn(input));
+      }
+      return name != null
+          ? ResolvedMeasure.column(input, name)
+          : ResolvedMeasure.expression(input, toString(), asColumn(input));
+    }
+    if (counted) {
+      throw new BadInputException("count takes no --weights.");
+    }
+    if (known != null && !known.names().isEmpty()) {
+      if (hasOwn) {
+        throw new BadInputException(
+            "These weights name their columns, so leave out --column and --expr. For an array or"
+                + " vector, give index,weight.");
+      }
+      return ResolvedMeasure.projection(input, known);
+    }
+    if (hasOwn) {
+      return ResolvedMeasure.projection(input, toString(), asColumn(input), known);
+    }
+    if (known == null) {
+      return ResolvedMeasure.allNumericColumns(input);
+    }
+    if (known.column() == null) {
+      throw new BadInputException(
+          "These weights go by index, so name the array or vector with --column.");
+    }
+    return new MeasureSpec(known.column(), null, null, true, loader).resolve(input, known, false);
+  }
+
+  private Column asColumn(Input input) {
+    return name != null
+        ? Columns.literal(new Columns(input).find(name))
+        : sql != null ? functions.expr(sql) : requireNonNull(column);
+  }
+
+  @Override
+  public String toString() {
+    return name != null ? name : sql != null ? sql : column != null ? column.toString() : "w'X";
+  }
+}

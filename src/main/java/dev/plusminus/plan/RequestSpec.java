@@ -1,0 +1,94 @@
+package dev.plusminus.plan;
+
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Stage;
+import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole request, checked, and not yet resolved against any input.
+ *
+ * @param first the condition for the first of two populations
+ * @param sampling what the user asked for, which may be auto
+ */
+public record RequestSpec(
+    @Nullable String name,
+    Goal goal,
+    @Nullable MeasureSpec measure,
+    List<String> filters,
+    List<String> groupBy,
+    @Nullable String first,
+    @Nullable String second,
+    Sampling sampling,
+    long seed,
+    long maxRows,
+    int maxQueries,
+    @Nullable Duration timeout,
+    Consumer<Stage> listener) {
+  public RequestSpec {
+    if (!goal.quantity().hasTwoPopulations() && (first != null || second != null)) {
+      throw new BadInputException(
+          "--first and --second are for difference and common-mean. For %s, use --where.",
+          goal.quantity());
+    }
+    if (goal.quantity().hasTwoPopulations() && measure != null && measure.needsFitting()) {
+      throw new BadInputException(
+          "--weights pca is for one population. Fit a model first, and give that as the weights.");
+    }
+  }
+
+  Quantity quantity() {
+    return goal.quantity();
+  }
+
+  boolean needsFitting() {
+    return measure != null && measure.needsFitting();
+  }
+
+  /** 1 − α in decimal, so that 0.95 is not shown as 0.9500000000000001. */
+  double confidence() {
+    return BigDecimal.ONE.subtract(BigDecimal.valueOf(goal.quantiles().alpha())).doubleValue();
+  }
+
+  /** The cap on rows for each population. */
+  long maxRowsEach() {
+    return maxRows < Long.MAX_VALUE && quantity().hasTwoPopulations() ? maxRows / 2 : maxRows;
+  }
+
+  /** The conditions that the rows of one population must pass. */
+  List<String> filtersOf(int part) {
+    return Stream.concat(filters.stream(), Stream.ofNullable(part == 0 ? first : second)).toList();
+  }
+
+  /** What is estimated, in words. */
+  String describe(String what) {
+    String subject =
+        quantity().toString().replace('-', ' ')
+            + (quantity() == Quantity.DIFFERENCE ? " of the mean of " : " of ")
+            + what;
+    if (quantity().hasTwoPopulations()) {
+      subject +=
+          " between "
+              + (first == null ? "the first input" : "(" + first + ")")
+              + " and "
+              + (second == null ? "the second input" : "(" + second + ")");
+    }
+    String where =
+        filters.size() == 1
+            ? filters.get(0)
+            : filters.stream()
+                .map(filter -> "(" + filter + ")")
+                .collect(Collectors.joining(" and "));
+    return subject
+        + (filters.isEmpty() ? "" : " where " + where)
+        + (groupBy.isEmpty() ? "" : " by " + String.join(", ", groupBy));
+  }
+}

@@ -1,0 +1,169 @@
+package dev.plusminus.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.plan.query.ColumnUses;
+import dev.plusminus.plan.query.DateLiterals;
+import dev.plusminus.plan.query.ResolvedMeasure;
+import dev.plusminus.plan.query.RowQuery;
+import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Warning;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.source.input.Input;
+import dev.plusminus.source.text.ColumnNote;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.jspecify.annotations.Nullable;
+
+/** A request's names, resolved against its inputs into one query for each population. */
+final class Resolver {
+  final List<RowQuery> queries = new ArrayList<>();
+  final List<Warning> warnings = new ArrayList<>();
+
+  /** The measure, as the first input has it. */
+  final ResolvedMeasure measure;
+
+  /** The columns of text files that hold numbers, and are read as codes. */
+  final Set<String> columnsAsWritten = new HashSet<>();
+
+  private final RequestSpec request;
+  private final boolean twoInputs;
+  private final @Nullable Coefficients weights;
+
+  Resolver(RequestSpec request, List<Input> inputs) {
+    this.request = request;
+    this.twoInputs = inputs.size() == 2;
+    this.weights =
+        Optional.ofNullable(request.measure())
+            .map(MeasureSpec::loader)
+            .map(loader -> loader.apply(inputs.get(0).data().sparkSession()))
+            .orElse(null);
+    warnings.addAll(weights == null ? List.of() : weights.warnings());
+    boolean shared = request.quantity().hasTwoPopulations() && !twoInputs;
+    this.measure = add(inputs.get(0), shared ? List.of(0, 1) : List.of(0));
+    if (twoInputs) {
+      add(inputs.get(1), List.of(1));
+    }
+  }
+
+  private record Resolved(Input input, ResolvedMeasure measured, List<RowQuery> selections) {}
+
+  /** Adds the queries of the populations that one input holds. */
+  private ResolvedMeasure add(Input input, List<Integer> parts) {
+    if (!input.hasGuesses()) {
+      Resolved plain = resolve(input, parts);
+      queries.addAll(plain.selections());
+      return plain.measured();
+    }
+    Resolved guessed = resolveAsFits(input, parts);
+    ColumnUses uses = new ColumnUses();
+    guessed.selections().forEach(uses::add);
+    warnings.addAll(
+        uses.warnings().stream().filter(warning -> !warnings.contains(warning)).toList());
+    Input served = guessed.input().serving(uses.byColumn());
+    for (StructField field : served.data().schema().fields()) {
+      if (field.dataType() instanceof StringType && ColumnNote.MATCHED.isOn(field.metadata())) {
+        columnsAsWritten.add(field.name());
+      }
+    }
+    Resolved resolved =
+        served.data().schema().equals(guessed.input().data().schema())
+            ? guessed
+            : resolve(served, parts);
+    resolved
+        .selections()
+        .forEach(selection -> queries.add(selection.with(DateLiterals.respell(selection.rows()))));
+    return resolved.measured();
+  }
+
+  private Resolved resolve(Input input, List<Integer> parts) {
+    ResolvedMeasure resolved =
+        request.measure() == null
+            ? ResolvedMeasure.everyRow()
+            : request.measure().resolve(input, weights, request.quantity() == Quantity.COUNT);
+    return new Resolved(
+        input,
+        resolved,
+        parts.stream()
+            .map(
+                part ->
+                    RowQuery.of(
+                        input, resolved, request.filtersOf(part), request.groupBy(), rival(part)))
+            .toList());
+  }
+
+  /**
+   * Where a query does not fit the guessed types, it may fit others that the cells also have: whole
+   * numbers as integers, or ISO dates as text. Only the columns that need it are changed.
+   */
+  private Resolved resolveAsFits(Input input, List<Integer> parts) {
+    try {
+      return resolve(input, parts);
+    } catch (Exception e) {
+      if (!(e instanceof AnalysisException) || Faults.isUnknownColumn(e) || !input.isSurveyed()) {
+        throw e;
+      }
+      for (DataType other :
+          List.of(DataTypes.LongType, DataTypes.IntegerType, DataTypes.StringType)) {
+        Set<List<String>> kept = new HashSet<>();
+        Resolved fitting = resolveWith(input, parts, other, kept);
+        if (fitting != null) {
+          ColumnUses uses = new ColumnUses();
+          fitting.selections().forEach(uses::add);
+          for (List<String> column : uses.byColumn().keySet()) {
+            kept.add(column);
+            if (resolveWith(input, parts, other, kept) == null) {
+              kept.remove(column);
+            }
+          }
+          return requireNonNull(resolveWith(input, parts, other, kept));
+        }
+      }
+      throw e;
+    }
+  }
+
+  /**
+   * Null if the query does not fit when all columns that can, but for those kept, have this type.
+   */
+  private @Nullable Resolved resolveWith(
+      Input input, List<Integer> parts, DataType other, Set<List<String>> kept) {
+    ColumnNote allows = other instanceof StringType ? ColumnNote.SORTABLE : ColumnNote.WHOLE;
+    try {
+      return resolve(
+          input.retyped(
+              (path, field) ->
+                  allows.isOn(field.metadata()) && !kept.contains(path)
+                      ? new StructField(field.name(), other, true, field.metadata())
+                      : field),
+          parts);
+    } catch (Exception e) {
+      if (e instanceof AnalysisException) {
+        return null;
+      }
+      throw e;
+    }
+  }
+
+  /**
+   * Two random samples of one table are independent even where their filters overlap. As draws from
+   * a process, or in stored order, a shared row would count twice, so then no row may pass both.
+   */
+  private @Nullable String rival(int part) {
+    boolean independent = request.goal().isOfTable() && request.sampling() != Sampling.HEAD;
+    if (!request.quantity().hasTwoPopulations() || twoInputs || independent) {
+      return null;
+    }
+    return Objects.requireNonNullElse(part == 0 ? request.second() : request.first(), "true");
+  }
+}

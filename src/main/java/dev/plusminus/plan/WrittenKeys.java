@@ -1,0 +1,76 @@
+package dev.plusminus.plan;
+
+import dev.plusminus.result.Warning;
+import dev.plusminus.source.text.ColumnUse;
+import dev.plusminus.stats.GroupKey;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Group keys that a text file holds as numbers, and that were read as they are written. */
+final class WrittenKeys {
+  private static final Pattern NUMBER = Pattern.compile("-?\\d{1,38}(\\.\\d{1,38})?");
+
+  private WrittenKeys() {}
+
+  /**
+   * Shows and sorts one column of the keys as numbers, if that loses nothing of how they were
+   * written. Two spellings of one number stay apart, with a warning.
+   */
+  static <T> Map<GroupKey, T> settle(
+      Map<GroupKey, T> answers, int column, String name, List<Warning> warnings) {
+    Map<BigDecimal, String> spellings = new TreeMap<>();
+    boolean allNumbers = true;
+    for (GroupKey key : answers.keySet()) {
+      if (key.values().get(column) instanceof String text) {
+        if (!NUMBER.matcher(text).matches()) {
+          allNumbers = false;
+          continue;
+        }
+        String other = spellings.computeIfAbsent(new BigDecimal(text), number -> text);
+        if (!other.equals(text)) {
+          warnings.add(
+              new Warning(
+                  "similar-keys",
+                  String.format(
+                      Locale.ROOT,
+                      "\"%s\" and \"%s\" in column \"%s\" are two groups, as they are written. If"
+                          + " they are one number, use %s.",
+                      other,
+                      text,
+                      name,
+                      ColumnUse.schemaOption(name, "DOUBLE"))));
+          return answers;
+        }
+      }
+    }
+    if (!allNumbers || !losesNothing(spellings)) {
+      return answers;
+    }
+    Map<GroupKey, T> converted = new TreeMap<>();
+    answers.forEach(
+        (key, answer) -> {
+          List<@Nullable Object> values = new ArrayList<>(key.values());
+          values.set(
+              column, values.get(column) instanceof String text ? new BigDecimal(text) : null);
+          converted.put(new GroupKey(values), answer);
+        });
+    return converted;
+  }
+
+  /**
+   * Zeros mean something at the start of a key, and at its end unless all keys are padded alike.
+   */
+  private static boolean losesNothing(Map<BigDecimal, String> spellings) {
+    boolean paddedAlike =
+        spellings.keySet().stream().map(BigDecimal::scale).distinct().count() <= 1;
+    return spellings.values().stream()
+        .noneMatch(
+            text -> text.matches("-?0\\d.*") || (!paddedAlike && text.matches(".*\\.\\d+0")));
+  }
+}

@@ -1,0 +1,128 @@
+package dev.plusminus.plan.query;
+
+import dev.plusminus.source.FileScan;
+import dev.plusminus.source.FileTable;
+import dev.plusminus.spark.Scala;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.execution.FileSourceScanExec;
+import org.apache.spark.sql.execution.FilterExec;
+import org.apache.spark.sql.execution.ProjectExec;
+import org.apache.spark.sql.execution.SparkPlan;
+
+/** A query that only filters and projects the files of one table, each row on its own. */
+public final class PlainScan {
+
+  private final FileSourceScanExec scan;
+  private final RowSteps steps;
+
+  /** The filters and projections above the scan, from the lowest. */
+  private final List<SparkPlan> above;
+
+  private final FileScan files;
+
+  /** A plain scan, or else why the query is not one. */
+  public record Finding(Optional<PlainScan> scan, String whyNot) {
+    static Finding no(String why) {
+      return new Finding(Optional.empty(), why);
+    }
+  }
+
+  private PlainScan(FileSourceScanExec scan, RowSteps steps, List<SparkPlan> above) {
+    this.above = above;
+    this.scan = scan;
+    this.steps = steps;
+    FileTable table = new FileTable(scan.relation());
+    this.files =
+        new FileScan(
+            table,
+            table.files(Scala.list(scan.partitionFilters()), Scala.list(scan.dataFilters())),
+            scan.requiredSchema(),
+            table.configuration(),
+            !steps.isEmpty());
+  }
+
+  public static Finding of(Query query) {
+    SparkPlan top = query.execution().sparkPlan();
+    Deque<SparkPlan> above = new ArrayDeque<>();
+    SparkPlan node = top;
+    for (;
+        node instanceof ProjectExec || node instanceof FilterExec;
+        node = Scala.list(node.children()).get(0)) {
+      above.push(node);
+    }
+    if (!(node instanceof FileSourceScanExec scan)
+        || !new FileTable(scan.relation()).isPlainListing()) {
+      return Finding.no("the input is not a plain scan of files");
+    }
+    if (Stream.concat(
+            above.stream().flatMap(step -> Scala.list(step.expressions()).stream()),
+            Scala.list(scan.partitionFilters()).stream())
+        .anyMatch(expression -> !RowSteps.canLift(expression))) {
+      return Finding.no("the query has a subquery, or an expression that is not deterministic");
+    }
+    if (scan.output().size()
+            != scan.requiredSchema().size() + scan.relation().partitionSchema().size()
+        || Arrays.asList(scan.requiredSchema().fieldNames()).contains("_tmp_metadata_row_index")) {
+      return Finding.no("the query reads file metadata columns");
+    }
+    RowSteps steps = new RowSteps(top.output().size());
+    for (SparkPlan step : above) {
+      List<Attribute> input = Scala.list(Scala.list(step.children()).get(0).output());
+      if (step instanceof FilterExec filter) {
+        steps.addFilter(filter.condition(), input);
+      } else {
+        steps.addProjection(
+            Scala.list(((ProjectExec) step).projectList()), input, above.peekLast() == step);
+      }
+    }
+    return new Finding(Optional.of(new PlainScan(scan, steps, List.copyOf(above))), "");
+  }
+
+  public FileScan files() {
+    return files;
+  }
+
+  RowSteps steps() {
+    return steps;
+  }
+
+  /** How the selected column at this position is computed. */
+  public Lineage lineage(int position) {
+    SparkPlan top = above.isEmpty() ? scan : above.get(above.size() - 1);
+    Expression expression = top.output().apply(position);
+    for (int i = above.size() - 1; i >= 0; i--) {
+      if (above.get(i) instanceof ProjectExec projection) {
+        expression = inline(expression, Scala.list(projection.projectList()));
+      }
+    }
+    List<Attribute> scanned = Scala.list(scan.output());
+    return new Lineage(expression, scanned.subList(files.required().size(), scanned.size()));
+  }
+
+  private static Expression inline(Expression expression, List<NamedExpression> definitions) {
+    if (!(expression instanceof Attribute column)) {
+      return expression.mapChildren(child -> inline(child, definitions));
+    }
+    return definitions.stream()
+        .filter(
+            definition ->
+                definition instanceof Alias && definition.exprId().equals(column.exprId()))
+        .map(definition -> ((Alias) definition).child())
+        .findFirst()
+        .orElse(expression);
+  }
+
+  /** Whether some rows of the files that are read may be left out. */
+  public boolean filtersRows() {
+    return above.stream().anyMatch(FilterExec.class::isInstance);
+  }
+}

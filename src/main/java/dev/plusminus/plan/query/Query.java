@@ -1,0 +1,86 @@
+package dev.plusminus.plan.query;
+
+import dev.plusminus.source.FileTable;
+import dev.plusminus.source.parquet.CheckedParquetFormat;
+import dev.plusminus.spark.Scala;
+import dev.plusminus.storage.ObjectStores;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.execution.QueryExecution;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A query as it is handed to Spark's planner. Its scans of Parquet go through {@link
+ * CheckedParquetFormat}, and those of an object store through {@link ObjectStores}. The caller's
+ * own Dataset and session are not changed.
+ */
+public final class Query {
+  /** Spark holds any two Parquet formats equal, so only an option makes the relation another. */
+  private static final String CHECKED = "plusminus.checked";
+
+  private final SparkSession spark;
+  private final LogicalPlan plan;
+  private @Nullable QueryExecution execution;
+
+  private Query(SparkSession spark, LogicalPlan plan) {
+    this.spark = spark;
+    this.plan = plan;
+  }
+
+  /** What the caller has cached is read from the cache. */
+  public static Query of(Dataset<Row> data) {
+    LogicalPlan plan = data.queryExecution().withCachedData();
+    return new Query(
+        data.sparkSession(),
+        plan.transformUpWithSubqueries(
+            Scala.total(
+                node ->
+                    FileTable.of(node)
+                        .filter(FileTable::isPlainListing)
+                        .map(files -> over(node, checked(files)))
+                        .orElse(node))));
+  }
+
+  private static FileTable checked(FileTable files) {
+    Map<String, String> options = new HashMap<>(ObjectStores.settings(files.configuration()));
+    options.put(CHECKED, "true");
+    return (files.isReadBy("parquet")
+            ? files.readAs(files.dataSchema(), new CheckedParquetFormat())
+            : files)
+        .with(options, files.spark());
+  }
+
+  /** A leaf over other files. Its constructor differs among Spark's versions. */
+  private static LogicalPlan over(LogicalPlan leaf, FileTable files) {
+    Object[] arguments = Scala.list(leaf.productIterator().toList()).toArray();
+    arguments[0] = files.relation();
+    return leaf.makeCopy(arguments);
+  }
+
+  public LogicalPlan plan() {
+    return plan;
+  }
+
+  public List<Attribute> output() {
+    return Scala.list(plan.output());
+  }
+
+  /** Another query in the same session, mostly made from this one's plan. */
+  public Query with(LogicalPlan other) {
+    return new Query(spark, other);
+  }
+
+  public QueryExecution execution() {
+    if (execution == null) {
+      execution = spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+    }
+    return execution;
+  }
+}

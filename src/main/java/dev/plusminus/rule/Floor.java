@@ -1,0 +1,51 @@
+package dev.plusminus.rule;
+
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Summary;
+
+/**
+ * The least sample at which a t interval can be trusted.
+ *
+ * <p>That is 28 + 25·g² units for residuals of skewness g (Sugden, Smith and Jones), raised by (z /
+ * 1.96)² above 95% confidence. At least 30 of the units must have a value, and they must vary.
+ */
+public final class Floor {
+  private static final int LEAST_INFORMATIVE = 30;
+  private static final double Z_AT_95 = 1.959963984540054;
+
+  /** Normal draws seldom show a g² above this over n, so that much is not held against a sample. */
+  private static final double BY_CHANCE = 30;
+
+  private Floor() {}
+
+  public static double forSkewness(Summary summary, Quantiles quantiles) {
+    return 28 + fromSkewness(summary, quantiles);
+  }
+
+  /** The part of the floor that is due to skewness. */
+  public static double fromSkewness(Summary summary, Quantiles quantiles) {
+    double skewness = summary.shape().skewness();
+    double stricter = Math.max(1, quantiles.z() / Z_AT_95);
+    return 25 * Math.max(0, skewness * skewness - BY_CHANCE / summary.size()) * stricter * stricter;
+  }
+
+  /** Whether the sample says enough for its variance and skewness to mean anything. */
+  public static boolean isInformative(Summary summary) {
+    return summary.shape().informative() >= LEAST_INFORMATIVE && summary.varies();
+  }
+
+  /**
+   * A size likely to be informative. A sample with no variation proves little, so it quadruples.
+   */
+  static double forInformation(Summary summary) {
+    long informative = summary.shape().informative();
+    if (informative < LEAST_INFORMATIVE) {
+      return summary.size() * 2.0 * LEAST_INFORMATIVE / Math.max(2, informative);
+    }
+    return summary.varies() ? 0 : 4.0 * summary.size();
+  }
+
+  static boolean isReached(Summary summary, Quantiles quantiles) {
+    return isInformative(summary) && summary.size() >= forSkewness(summary, quantiles);
+  }
+}

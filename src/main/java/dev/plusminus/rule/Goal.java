@@ -1,0 +1,103 @@
+package dev.plusminus.rule;
+
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Population;
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Variance;
+import java.util.List;
+
+/**
+ * What to estimate, how precisely, and by which rule: all of a plan that a rule needs.
+ *
+ * @param quantity how the answer follows from one population or two
+ * @param aggregate what is estimated of each population
+ */
+public record Goal(
+    Quantity quantity,
+    Aggregate aggregate,
+    Method method,
+    Target target,
+    Quantiles quantiles,
+    Population population,
+    Constants constants,
+    boolean grouped) {
+  public Goal {
+    GoalCheck.check(quantity, method, target, population, constants, grouped);
+  }
+
+  /** With the quantity's own aggregate. */
+  public Goal(
+      Quantity quantity,
+      Method method,
+      Target target,
+      Quantiles quantiles,
+      Population population,
+      Constants constants,
+      boolean grouped) {
+    this(quantity, quantity.aggregate(), method, target, quantiles, population, constants, grouped);
+  }
+
+  public Goal withBounds(Interval bounds) {
+    return new Goal(
+        quantity,
+        aggregate,
+        method,
+        target,
+        quantiles,
+        population,
+        constants.with(Constant.BOUNDS, bounds),
+        grouped);
+  }
+
+  /** The same question, answered by a full scan. */
+  public Goal exactly() {
+    Constants estimator =
+        constants
+            .find(Constant.ESTIMATOR)
+            .map(weights -> Constants.NONE.with(Constant.ESTIMATOR, weights))
+            .orElse(Constants.NONE);
+    return new Goal(
+        quantity,
+        aggregate,
+        Method.EXACT,
+        Target.NONE,
+        quantiles,
+        Population.TABLE,
+        estimator,
+        grouped);
+  }
+
+  static boolean needsBounds(Method method) {
+    return method == Method.BOUNDED || method == Method.BERNSTEIN;
+  }
+
+  public boolean needsBounds() {
+    return needsBounds(method);
+  }
+
+  public Variance variance() {
+    return constants.get(Constant.VARIANCE, Variance.SAMPLE);
+  }
+
+  /** What a unit of each of two populations costs. */
+  public List<Double> costs() {
+    return constants.get(Constant.COSTS, List.of(1.0, 1.0));
+  }
+
+  /** Whether blocks are drawn from strata. */
+  public boolean isStratified() {
+    return method == Method.GUARDED && variance() != Variance.JACKKNIFE && !isPriced();
+  }
+
+  /** Whether the user has put a price on each unit, so that the sample size follows from costs. */
+  public boolean isPriced() {
+    return method == Method.MIN_RISK || constants.has(Constant.COST_BUDGET);
+  }
+
+  /** An exact answer is that of the table, whatever population was asked for. */
+  public boolean isOfTable() {
+    return population == Population.TABLE || method == Method.EXACT;
+  }
+}

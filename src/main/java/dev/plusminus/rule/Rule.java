@@ -1,0 +1,56 @@
+package dev.plusminus.rule;
+
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Summary;
+
+/** Decides how many units to draw. In the formulas, above(x) is ⌊x⌋ + 1. */
+public interface Rule {
+  /** Draws until the rule is satisfied. */
+  void run(Stages stages);
+
+  /** The interval that the rule's own formula gives for a sample as it stands. */
+  default Interval interval(Stages stages, Summary summary) {
+    // The papers use z at their planned sizes. A run that was cut short may have very few units.
+    Quantiles quantiles = stages.quantiles();
+    double quantile =
+        stages.wasCutShort() ? quantiles.t(summary.shape().degreesOfFreedom()) : quantiles.z();
+    return around(summary, quantile * summary.standardError());
+  }
+
+  /** Whether {@link #interval} can be relied on for a run that ended early. */
+  default boolean supportsInterval(Stages stages, Summary summary) {
+    return summary.shape().informative() >= 2 && summary.varies();
+  }
+
+  /** Whether a cell may be reported as met, although the run as a whole was cut short. */
+  default boolean isMet(Stages stages, Summary cell) {
+    return false;
+  }
+
+  /** The interval of a run that ended as planned. */
+  default Interval finalInterval(Stages stages, Summary summary) {
+    return stages.target().isGiven()
+        ? around(summary, stages.halfWidth(summary))
+        : interval(stages, summary);
+  }
+
+  static Interval around(Summary summary, double halfWidth) {
+    return new Interval(summary.estimate() - halfWidth, summary.estimate() + halfWidth);
+  }
+
+  /** The distance from an estimate to the further end of an interval. */
+  static double reach(double estimate, Interval interval) {
+    return Math.max(interval.upper() - estimate, estimate - interval.lower());
+  }
+
+  /** Sizes past the range of a long become its largest value. */
+  static long above(double size) {
+    return (long) (Math.floor(size) + 1);
+  }
+
+  /** q²·S²/d², which is 0 for a sample without variation whatever d is. */
+  static double required(double quantile, double variance, double halfWidth) {
+    return variance == 0 ? 0 : quantile * quantile * variance / (halfWidth * halfWidth);
+  }
+}

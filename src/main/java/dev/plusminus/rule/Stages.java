@@ -1,0 +1,75 @@
+package dev.plusminus.rule;
+
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.Spread;
+import dev.plusminus.stats.Summary;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+
+/** What a rule can do and see: draw a batch or go on one unit at a time, and look at summaries. */
+public interface Stages {
+  /** Grows each part to its size, in one batch. A single size serves all parts. */
+  Summary batch(long... sizes);
+
+  /** A first batch, enlarged while too few of its blocks have a value to give a variance. */
+  Summary pilot(long... sizes);
+
+  /** Draws units that inform the rule, and then take no part in the estimate. */
+  Summary probe(int size);
+
+  /** Adds single units until the size is at least what {@code stoppingSize} makes of the sample. */
+  void oneAtATime(ToDoubleFunction<Summary> stoppingSize);
+
+  /** The sample of each population. */
+  List<? extends Part> parts();
+
+  /** One summary for each cell: the one answer, or that of each group seen. */
+  Collection<Summary> cells();
+
+  /** The size of each part at which a cell would have the given standard error. */
+  double[] sizesFor(Summary cell, double standardError);
+
+  /** The correction n / (1 + n/N), for a size that is set before there is a variance. */
+  double correctedBeforeSampling(double required);
+
+  Target target();
+
+  /** The target d for an estimate. */
+  default double halfWidth(Summary summary) {
+    return target().halfWidthAt(summary.estimate());
+  }
+
+  /** With groups, α is split among those seen so far. */
+  Quantiles quantiles();
+
+  int queriesLeft();
+
+  /** Whether the last batch got fewer units than it asked for. */
+  boolean wasCutShort();
+
+  /** The sample of one population. */
+  interface Part {
+    long size();
+
+    Summary summary();
+
+    boolean isExact();
+
+    double populationSize();
+
+    /** The size from which a full scan takes the place of drawing. */
+    double scanPoint();
+
+    boolean drawsBlocks();
+
+    /** No unit has more rows than this. */
+    long mostRowsPerUnit();
+
+    Spread spreadOf(Aggregate.Residual residual);
+
+    /** How far a cell of this population could be off for rows that were not drawn. */
+    double unseenShift(Summary cell, Quantiles quantiles);
+  }
+}

@@ -1,0 +1,26 @@
+package dev.plusminus.rule;
+
+import org.jspecify.annotations.Nullable;
+
+/** An absolute half-width d and a relative error ε; 0 where not given. Meeting either is enough. */
+public record Target(double within, double relative) {
+  public static final Target NONE = new Target(0, 0);
+
+  /** An error within ε·|R| / (1 + ε) of the estimate R is within ε of the true value. */
+  public double halfWidthAt(double estimate) {
+    double size = Double.isNaN(estimate) ? 0 : Math.abs(estimate);
+    return Math.max(within, relative * size / (1 + relative));
+  }
+
+  public boolean isGiven() {
+    return within > 0 || relative > 0;
+  }
+
+  public @Nullable Double withinIfGiven() {
+    return within > 0 ? within : null;
+  }
+
+  public @Nullable Double relativeIfGiven() {
+    return relative > 0 ? relative : null;
+  }
+}

@@ -1,0 +1,79 @@
+package dev.plusminus.source;
+
+import dev.plusminus.design.BlockStatistics;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+
+/** A table's blocks, numbered through its files in order. Immutable. */
+public final class BlockIndex<L extends Serializable> {
+  private final List<DataFile.InPartition> files;
+  private final List<L> layouts;
+  private final BlockStatistics statistics;
+  private final long[] fileEnds;
+  private final String unit;
+
+  /**
+   * Some of a file's blocks, numbered within it and rising: what to read, apart from reading it.
+   */
+  @SuppressWarnings("ArrayRecordComponent") // Only carried.
+  public record FileBlocks<L>(DataFile.InPartition file, L layout, long[] blocks)
+      implements Serializable {}
+
+  /** From each file's layout and statistics. {@code unit} is what its blocks are called. */
+  public BlockIndex(FileScan scan, List<L> layouts, List<BlockStatistics> ofFiles, String unit) {
+    this.files = scan.files();
+    this.layouts = List.copyOf(layouts);
+    this.unit = unit;
+    this.statistics = BlockStatistics.join(ofFiles);
+    this.fileEnds = ofFiles.stream().mapToLong(BlockStatistics::blocks).toArray();
+    Arrays.parallelPrefix(fileEnds, Long::sum);
+  }
+
+  public BlockStatistics statistics() {
+    return statistics;
+  }
+
+  public boolean hasBlocks(int file) {
+    return fileEnds[file] > start(file);
+  }
+
+  private long start(int file) {
+    return file == 0 ? 0 : fileEnds[file - 1];
+  }
+
+  /** Groups rising block numbers by file, so that a file is opened once in a task. */
+  public List<FileBlocks<L>> locate(long[] blocks) {
+    List<FileBlocks<L>> located = new ArrayList<>();
+    int file = 0;
+    for (int from = 0, to = 0; from < blocks.length; from = to) {
+      while (fileEnds[file] <= blocks[from]) {
+        file++;
+      }
+      while (to < blocks.length && blocks[to] < fileEnds[file]) {
+        to++;
+      }
+      long first = start(file);
+      located.add(
+          new FileBlocks<>(
+              files.get(file),
+              layouts.get(file),
+              Arrays.stream(blocks, from, to).map(block -> block - first).toArray()));
+    }
+    return located;
+  }
+
+  /** How many blocks there are, and of what kind. */
+  @Override
+  public String toString() {
+    return String.format(
+        Locale.ROOT,
+        "%,d %s in %,d file%s",
+        statistics.blocks(),
+        unit,
+        files.size(),
+        files.size() == 1 ? "" : "s");
+  }
+}

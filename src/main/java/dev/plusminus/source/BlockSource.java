@@ -1,0 +1,90 @@
+package dev.plusminus.source;
+
+import dev.plusminus.design.Statistic;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.Interval;
+import dev.plusminus.storage.Reads;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+
+/**
+ * One snapshot of a table, as one query reads it: its blocks with their statistics, and a reader
+ * for the chosen ones. Immutable. Each kind passes {@code BlockSourceContract}.
+ *
+ * @param <L> what the reader must know of a file to find its blocks
+ */
+public interface BlockSource<L extends Serializable> {
+  /** One kind of source. */
+  interface Provider {
+    /** Reads the metadata of a scan; empty if its files are of another kind. */
+    Optional<BlockSource<?>> survey(FileScan scan, Wanted wanted, Jobs jobs);
+  }
+
+  /**
+   * How much metadata a plan can use.
+   *
+   * @param measure the path of the one column that the measure is computed from; or empty
+   * @param blocks whether blocks may be drawn
+   * @param stratified whether they may be drawn from strata
+   */
+  record Wanted(List<String> measure, boolean blocks, boolean stratified) implements Serializable {}
+
+  /** Why blocks would not give the rows of Spark's own scan; empty if they would. */
+  Optional<String> whyNotBlocks();
+
+  /** Why a scan is better although blocks are safe, whatever the target. */
+  default Optional<String> whyScanIsBetter() {
+    return Optional.empty();
+  }
+
+  BlockIndex<L> index();
+
+  /**
+   * The share of the blocks past which reading them apart clearly costs more than one full scan.
+   */
+  double breakEven();
+
+  /** About how many rows a block has. It may take a request. */
+  double rowsPerBlock();
+
+  /** The bytes that Spark's own scan reads, where Hadoop does not count them. */
+  default Statistic<Long> scanBytes() {
+    return new Statistic.Absent<>();
+  }
+
+  /** The least and greatest value of the measure's column. */
+  default Statistic<Interval> extremes() {
+    return new Statistic.Absent<>();
+  }
+
+  /** The share of the blocks that lack statistics; empty if the measure can have none. */
+  default OptionalDouble blindShare() {
+    return OptionalDouble.empty();
+  }
+
+  /** A reader that serves until the jobs are closed. */
+  Reader<L> reader(Jobs jobs);
+
+  /** Reads blocks on an executor. */
+  interface Reader<L extends Serializable> extends Serializable {
+    Reads read(List<BlockIndex.FileBlocks<L>> files, Sink sink) throws IOException;
+  }
+
+  /** Takes the live rows of some blocks, in order. A row may be reused once it has been taken. */
+  interface Sink {
+    void accept(InternalRow row);
+
+    default void accept(ColumnarBatch batch, int from, int to) {
+      for (int row = from; row < to; row++) {
+        accept(batch.getRow(row));
+      }
+    }
+
+    void endBlock();
+  }
+}

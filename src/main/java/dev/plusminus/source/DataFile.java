@@ -1,0 +1,62 @@
+package dev.plusminus.source;
+
+import dev.plusminus.result.BadInputException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.catalyst.InternalRow;
+
+/** A file as it was when Spark listed it. */
+public record DataFile(Path path, long length, long modified) implements Serializable {
+  /** A file, with the values of its partition columns. */
+  public record InPartition(DataFile file, InternalRow partition) implements Serializable {}
+
+  public static DataFile of(FileStatus status) {
+    return new DataFile(status.getPath(), status.getLen(), status.getModificationTime());
+  }
+
+  /** A path as messages show it: with no password, and no scheme if it is local. */
+  public static String nameOf(Path path) {
+    return path.toString()
+        .replaceFirst("^file:(//)?", "")
+        .replaceFirst("(://[^/:@]*):[^/]*@", "$1:***@");
+  }
+
+  /** Refuses to go on if the file is no longer the one that was listed. */
+  public void checkUnchanged(Configuration configuration) {
+    try {
+      checkUnchanged(path.getFileSystem(configuration));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public void checkUnchanged(FileSystem files) throws IOException {
+    try {
+      FileStatus now = files.getFileStatus(path);
+      if (now.getLen() == length && isSameTime(now.getModificationTime(), modified)) {
+        return;
+      }
+    } catch (FileNotFoundException e) {
+      // Reported as a change, below.
+    }
+    throw new BadInputException(
+        "%s has changed or gone since it was listed. Run again once the table is at rest.", this);
+  }
+
+  /** A store may list times in milliseconds, and give whole seconds for one object. */
+  private static boolean isSameTime(long first, long second) {
+    return first == second
+        || ((first % 1000 == 0 || second % 1000 == 0) && Math.abs(first - second) < 1000);
+  }
+
+  @Override
+  public String toString() {
+    return DataFile.nameOf(path);
+  }
+}

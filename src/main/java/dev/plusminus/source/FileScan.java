@@ -1,0 +1,43 @@
+package dev.plusminus.source;
+
+import dev.plusminus.storage.ReadMeter;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * What one query reads of a table of files.
+ *
+ * @param files those left after partition pruning, in order of their paths
+ * @param required the data columns that are read. A scanned row has these, and then the partition
+ *     columns
+ * @param configuration this scan's own copy of the Hadoop settings
+ * @param computes whether any filter or expression is evaluated on the rows
+ */
+public record FileScan(
+    FileTable table,
+    List<DataFile.InPartition> files,
+    StructType required,
+    Configuration configuration,
+    boolean computes) {
+  public long bytes() {
+    return files.stream().mapToLong(file -> file.file().length()).sum();
+  }
+
+  /**
+   * Refuses to go on if a file is no longer as it was listed. Gives the requests of other threads.
+   */
+  public long checkUnchanged() {
+    Thread caller = Thread.currentThread();
+    return table.skipsBadFiles()
+        ? 0
+        : files.parallelStream()
+            .mapToLong(
+                file -> {
+                  ReadMeter meter = new ReadMeter();
+                  file.file().checkUnchanged(configuration);
+                  return Thread.currentThread().equals(caller) ? 0 : meter.fromStores().requests();
+                })
+            .sum();
+  }
+}

@@ -1,0 +1,136 @@
+package dev.plusminus.source.parquet;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.parquet.io.SeekableInputStream;
+
+/**
+ * A file's bytes for the Parquet reader, counted. Hadoop's own statistics miss vectored reads.
+ *
+ * <p>The reader takes footers and indexes a byte at a time, so those ranges are held in memory
+ * first.
+ */
+final class CountedStream extends SeekableInputStream {
+  private final FSDataInputStream in;
+  private final TreeMap<Long, byte[]> held = new TreeMap<>();
+  private byte[] window = new byte[0];
+  private long windowStart;
+  private long position;
+
+  /** Where the latest read ended. A read from anywhere else is a new request. */
+  private long streamAt = -1;
+
+  private long bytes;
+  private long requests;
+
+  CountedStream(FSDataInputStream in) {
+    this.in = in;
+  }
+
+  /** Serves later reads of a range from these bytes. */
+  void hold(long offset, byte[] range) {
+    held.put(offset, range);
+  }
+
+  byte[] fetch(long offset, int length) throws IOException {
+    byte[] range = new byte[length];
+    seek(offset);
+    readFully(range);
+    return range;
+  }
+
+  private boolean isHeld() {
+    if (position >= windowStart && position < windowStart + window.length) {
+      return true;
+    }
+    Map.Entry<Long, byte[]> near = held.floorEntry(position);
+    if (near == null || position >= near.getKey() + near.getValue().length) {
+      return false;
+    }
+    windowStart = near.getKey();
+    window = near.getValue();
+    return true;
+  }
+
+  @Override
+  public int read() throws IOException {
+    return (isHeld() ? window[(int) (position++ - windowStart)] : fetch(position, 1)[0]) & 0xff;
+  }
+
+  @Override
+  public int read(byte[] buffer, int offset, int length) throws IOException {
+    int count;
+    if (isHeld()) {
+      count = (int) Math.min(length, windowStart + window.length - position);
+      System.arraycopy(window, (int) (position - windowStart), buffer, offset, count);
+    } else {
+      if (position != streamAt) {
+        in.seek(position);
+        requests++;
+      }
+      Long nextHeld = held.higherKey(position);
+      count = nextHeld == null ? length : (int) Math.min(length, nextHeld - position);
+      in.readFully(buffer, offset, count);
+      bytes += count;
+      streamAt = position + count;
+    }
+    position += count;
+    return count;
+  }
+
+  @Override
+  public void readFully(byte[] buffer) throws IOException {
+    readFully(buffer, 0, buffer.length);
+  }
+
+  @Override
+  public void readFully(byte[] buffer, int offset, int length) throws IOException {
+    for (int done = 0; done < length; ) {
+      done += read(buffer, offset + done, length - done);
+    }
+  }
+
+  @Override
+  public int read(ByteBuffer buffer) throws IOException {
+    int length = buffer.remaining();
+    readFully(buffer);
+    return length;
+  }
+
+  @Override
+  @SuppressWarnings("ByteBufferBackingArray") // Guarded by hasArray.
+  public void readFully(ByteBuffer buffer) throws IOException {
+    if (buffer.hasArray()) {
+      readFully(buffer.array(), buffer.arrayOffset() + buffer.position(), buffer.remaining());
+      buffer.position(buffer.limit());
+    } else {
+      buffer.put(fetch(position, buffer.remaining()));
+    }
+  }
+
+  @Override
+  public long getPos() {
+    return position;
+  }
+
+  @Override
+  public void seek(long target) {
+    position = target;
+  }
+
+  long bytes() {
+    return bytes;
+  }
+
+  long requests() {
+    return requests;
+  }
+
+  @Override
+  public void close() throws IOException {
+    in.close();
+  }
+}

@@ -1,0 +1,109 @@
+package dev.plusminus.source.parquet;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.source.BlockSource;
+import dev.plusminus.source.DataFile;
+import dev.plusminus.source.FileScan;
+import dev.plusminus.source.RecentCache;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.ParquetReadOptions;
+import org.apache.spark.TaskContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.util.SerializableConfiguration;
+
+/** Reads the footers of a scan: once, in parallel on executors, and remembered for later runs. */
+final class Footers {
+  /** The driver describes a table in at most about this many zones, of 32 bytes each. */
+  private static final int MOST_ZONES = 1 << 20;
+
+  private static final int LEAST_ZONES_A_FILE = 8;
+
+  /** A file's length and time are part of the key, so a changed file is read again. */
+  private static final RecentCache<Key, Footer> KNOWN =
+      new RecentCache<>(
+          64 << 20, footer -> 600L + 32L * (footer.zones().count() + footer.rowGroups().size()));
+
+  private Footers() {}
+
+  private record Key(DataFile file, String survey) {}
+
+  private record Surveyed(List<Footer> footers, Reads reads) implements Serializable {}
+
+  static List<Footer> of(FileScan scan, BlockSource.Wanted wanted, Jobs jobs) {
+    int zones = Math.max(LEAST_ZONES_A_FILE, MOST_ZONES / Math.max(1, scan.files().size()));
+    Footer.Survey survey =
+        new Footer.Survey(
+            scan.required(),
+            scan.configuration().getBoolean("spark.sql.caseSensitive", false),
+            wanted,
+            Integer.highestOneBit(zones));
+    String asked = (survey + survey.required().json()).intern();
+    Map<DataFile, Footer> found = new HashMap<>();
+    List<DataFile> unknown = new ArrayList<>();
+    for (DataFile.InPartition file : scan.files()) {
+      Footer known = KNOWN.get(new Key(file.file(), asked));
+      if (known == null) {
+        unknown.add(file.file());
+      } else {
+        found.put(file.file(), known);
+      }
+    }
+    if (!unknown.isEmpty()) {
+      Broadcast<SerializableConfiguration> shared = jobs.shared(scan.configuration());
+      List<Surveyed> tasks =
+          jobs.metadata(
+              String.format(Locale.ROOT, "the footers of %,d files", unknown.size()),
+              () ->
+                  jobs.each(
+                      Jobs.cut(unknown, jobs.taskCount()),
+                      files -> survey(files, survey, shared.value().value())));
+      Iterator<DataFile> files = unknown.iterator();
+      for (Surveyed task : tasks) {
+        jobs.budget().countReads(task.reads().bytes(), task.reads().requests());
+        for (Footer footer : task.footers()) {
+          DataFile file = files.next();
+          found.put(file, footer);
+          KNOWN.put(new Key(file, asked), footer);
+        }
+      }
+    }
+    return scan.files().stream().map(file -> requireNonNull(found.get(file.file()))).toList();
+  }
+
+  private static Surveyed survey(
+      List<DataFile> files, Footer.Survey survey, Configuration configuration) {
+    ParquetReadOptions options = ParquetFile.options(configuration);
+    RequiredColumns columns = new RequiredColumns(survey.required(), configuration);
+    ReadMeter meter = new ReadMeter();
+    List<Footer> footers = new ArrayList<>();
+    Reads reads = Reads.NONE;
+    for (DataFile file : files) {
+      try (ParquetFile parquet = ParquetFile.open(file, configuration, options)) {
+        try {
+          footers.add(
+              Footer.read(
+                  parquet,
+                  columns.in(file, parquet.reader().getFileMetaData().getSchema()),
+                  survey));
+        } catch (IOException | RuntimeException e) {
+          throw parquet.unreadable(e);
+        }
+        reads = reads.plus(new Reads(parquet.bytes(), parquet.requests()));
+      }
+      TaskContext.get().killTaskIfInterrupted();
+    }
+    return new Surveyed(footers, meter.orElse(reads));
+  }
+}

@@ -1,0 +1,138 @@
+package dev.plusminus.source.parquet;
+
+import dev.plusminus.design.Statistic;
+import dev.plusminus.source.BlockIndex;
+import dev.plusminus.source.BlockSource;
+import dev.plusminus.source.FileScan;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.Interval;
+import java.io.Reader;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
+
+/** Parquet files in pages. A file's layout is the way that its row groups divide into those. */
+public final class ParquetSource implements BlockSource<RowGroup[]> {
+  private final FileScan scan;
+  private final Wanted wanted;
+  private final List<Footer> footers;
+  private final BlockIndex<RowGroup[]> index;
+
+  private ParquetSource(FileScan scan, Wanted wanted, List<Footer> footers) {
+    this.scan = scan;
+    this.wanted = wanted;
+    this.footers = footers;
+    boolean paged =
+        footers.stream()
+            .flatMap(footer -> footer.rowGroups().stream())
+            .anyMatch(group -> group.lead() >= 0);
+    this.index =
+        new BlockIndex<>(
+            scan,
+            footers.stream().map(footer -> footer.rowGroups().toArray(RowGroup[]::new)).toList(),
+            footers.stream().map(Footer::zones).toList(),
+            (paged ? "Parquet pages" : "Parquet row groups")
+                + (footers.stream().anyMatch(Footer::cannotSkip)
+                    ? " (row groups with delta encodings are whole, since this Spark misreads parts"
+                        + " of them)"
+                    : ""));
+  }
+
+  /** As a {@link BlockSource.Provider}. */
+  public static Optional<BlockSource<?>> survey(FileScan scan, Wanted wanted, Jobs jobs) {
+    if (!(scan.table().format() instanceof CheckedParquetFormat)) {
+      return Optional.empty();
+    }
+    ParquetSchema.configure(scan.configuration(), scan.table().spark());
+    return Optional.of(new ParquetSource(scan, wanted, Footers.of(scan, wanted, jobs)));
+  }
+
+  private SQLConf settings() {
+    return scan.table().spark().sessionState().conf();
+  }
+
+  @Override
+  public Optional<String> whyNotBlocks() {
+    if (!PageReader.isAvailable()) {
+      return Optional.of("this Spark version lacks the hook for reading single Parquet pages");
+    }
+    if (scan.required().isEmpty()) {
+      return Optional.of("the query reads no data column");
+    }
+    if (!ParquetUtils.isBatchReadSupportedForSchema(settings(), scan.required())
+        || settings().isParquetINT96TimestampConversion()
+        || scan.required().existsRecursively(type -> isVariant(type))) {
+      return Optional.of("these columns or session settings need Spark's own Parquet scan");
+    }
+    return Optional.empty();
+  }
+
+  /** Spark may have rewritten a variant as a struct of the parts that the query takes from it. */
+  private static boolean isVariant(DataType type) {
+    return type.typeName().equals("variant")
+        || (type instanceof StructType parts
+            && Arrays.stream(parts.fields())
+                .anyMatch(part -> part.metadata().contains("__VARIANT_METADATA_KEY")));
+  }
+
+  @Override
+  public BlockIndex<RowGroup[]> index() {
+    return index;
+  }
+
+  private long columnBytes() {
+    return footers.stream().mapToLong(Footer::columnBytes).sum();
+  }
+
+  @Override
+  public double breakEven() {
+    return BreakEven.parquet(
+        index.statistics(), columnBytes(), scan.files().size(), !scan.computes());
+  }
+
+  @Override
+  public double rowsPerBlock() {
+    return (double) index.statistics().mostRowsInAll() / index.statistics().blocks();
+  }
+
+  @Override
+  public Statistic<Long> scanBytes() {
+    return new Statistic.Bound<>(columnBytes());
+  }
+
+  @Override
+  public Statistic<Interval> extremes() {
+    double low = footers.stream().mapToDouble(Footer::low).min().orElse(Double.NaN);
+    double high = footers.stream().mapToDouble(Footer::high).max().orElse(Double.NaN);
+    return !wanted.measure().isEmpty() && Double.isFinite(high - low)
+        ? new Statistic.Bound<>(
+            new Interval(low, Math.max(high, low + Math.max(Math.ulp(low), 1e-100))))
+        : new Statistic.Absent<>();
+  }
+
+  @Override
+  public OptionalDouble blindShare() {
+    return wanted.measure().isEmpty()
+        ? OptionalDouble.empty()
+        : OptionalDouble.of(
+            (double) footers.stream().mapToLong(Footer::blindBlocks).sum()
+                / index.statistics().blocks());
+  }
+
+  @Override
+  public Reader<RowGroup[]> reader(Jobs jobs) {
+    ParquetOptions options = new ParquetOptions(scan.table().relation().options(), settings());
+    return new ParquetBlocks(
+        scan.required(),
+        scan.table().partitionSchema(),
+        String.valueOf(options.datetimeRebaseModeInRead()),
+        String.valueOf(options.int96RebaseModeInRead()),
+        jobs.shared(scan.configuration()));
+  }
+}

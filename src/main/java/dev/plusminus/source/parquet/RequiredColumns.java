@@ -1,0 +1,50 @@
+package dev.plusminus.source.parquet;
+
+import dev.plusminus.source.DataFile;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.schema.MessageType;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the part of each Parquet file's schema that must be read. Most files share theirs. */
+public final class RequiredColumns {
+  private final StructType required;
+  private final Configuration configuration;
+  private @Nullable MessageType latest;
+  private @Nullable MessageType requested;
+
+  /** For use in one task. */
+  public RequiredColumns(StructType required, Configuration configuration) {
+    this.required = required;
+    this.configuration = configuration;
+  }
+
+  /** Throws an undeclared {@link Widening.Conflict} if the file's types would be misread. */
+  public MessageType in(DataFile file, MessageType schema) {
+    if (requested == null || !schema.equals(latest)) {
+      MessageType part =
+          ParquetReadSupport.getRequestedSchema(schema, required, configuration, true);
+      MessageType present =
+          new MessageType(
+              schema.getName(),
+              part.getFields().stream()
+                  .filter(column -> schema.containsField(column.getName()))
+                  .map(column -> schema.getType(column.getName()))
+                  .toList());
+      try {
+        Widening.check(
+            file,
+            required,
+            ParquetSchema.byColumn(present, new ParquetToSparkSchemaConverter(configuration))
+                .readable());
+      } catch (Widening.Conflict e) {
+        org.apache.commons.lang3.exception.ExceptionUtils.rethrow(e);
+      }
+      latest = schema;
+      requested = part;
+    }
+    return requested;
+  }
+}

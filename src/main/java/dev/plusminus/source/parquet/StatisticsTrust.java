@@ -1,0 +1,104 @@
+package dev.plusminus.source.parquet;
+
+import dev.plusminus.spark.Scala;
+import java.time.temporal.ChronoField;
+import java.time.temporal.TemporalAccessor;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.DoublePredicate;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.spark.sql.sources.And;
+import org.apache.spark.sql.sources.Filter;
+import org.apache.spark.sql.sources.GreaterThan;
+import org.apache.spark.sql.sources.GreaterThanOrEqual;
+import org.apache.spark.sql.sources.LessThan;
+import org.apache.spark.sql.sources.LessThanOrEqual;
+import org.apache.spark.sql.sources.Not;
+import org.apache.spark.sql.sources.Or;
+
+/** Where Parquet's statistics, and Spark's way of skipping rows, can be relied on to drop rows. */
+public final class StatisticsTrust {
+  /**
+   * The writers whose statistics are tested here. Polars has marked pages with values as all null,
+   * and Arrow before version 4 put negative decimals in the wrong order.
+   */
+  private static final Pattern WRITERS =
+      Pattern.compile("parquet-mr\\b|parquet-cpp-arrow\\b|DuckDB\\b");
+
+  private static final boolean SKIPS_DELTAS =
+      !org.apache.spark.package$.MODULE$.SPARK_VERSION().matches("(3|4\\.[0-2])\\..*");
+
+  private StatisticsTrust() {}
+
+  public static boolean statisticsOf(FileMetaData file) {
+    return WRITERS.matcher(String.valueOf(file.getCreatedBy())).lookingAt();
+  }
+
+  /** Before 4.3, Spark misreads what follows the rows that it skips in a delta-encoded page. */
+  public static boolean skippingIn(ColumnChunkMetaData column) {
+    return SKIPS_DELTAS
+        || column.getEncodings().stream()
+            .noneMatch(encoding -> encoding.name().startsWith("DELTA_"));
+  }
+
+  /**
+   * Those of a scan's filters that mean the same to Parquet as to SQL. In SQL, NaN is the greatest
+   * number and −0 is 0; statistics leave NaN out, and dictionaries tell the zeros apart. A time is
+   * cut to milliseconds for a file that stores those.
+   */
+  static List<Filter> filters(List<Filter> all) {
+    Set<String> withoutNan = new HashSet<>();
+    for (Filter filter : all) {
+      if ((filter instanceof LessThan || filter instanceof LessThanOrEqual)
+          && operands(filter).noneMatch(value -> isFloating(value, Double::isNaN))) {
+        withoutNan.addAll(List.of(filter.references()));
+      }
+    }
+    return all.stream().filter(filter -> isSafe(filter, withoutNan)).toList();
+  }
+
+  private static boolean isSafe(Filter filter, Set<String> withoutNan) {
+    if (filter instanceof And || filter instanceof Or) {
+      return operands(filter).allMatch(part -> isSafe((Filter) part, withoutNan));
+    }
+    boolean strict = filter instanceof LessThan || filter instanceof GreaterThan;
+    boolean takesNan =
+        filter instanceof Not
+            || ((filter instanceof GreaterThan || filter instanceof GreaterThanOrEqual)
+                && !withoutNan.containsAll(List.of(filter.references())));
+    return values(filter)
+        .noneMatch(
+            value ->
+                isFloating(
+                        value,
+                        number -> takesNan || Double.isNaN(number) || (number == 0 && !strict))
+                    || (value instanceof java.sql.Timestamp time
+                        && time.getNanos() % 1_000_000 != 0)
+                    || (value instanceof TemporalAccessor moment
+                        && moment.isSupported(ChronoField.NANO_OF_SECOND)
+                        && moment.get(ChronoField.NANO_OF_SECOND) % 1_000_000 != 0));
+  }
+
+  private static boolean isFloating(Object value, DoublePredicate test) {
+    return (value instanceof Double || value instanceof Float)
+        && test.test(((Number) value).doubleValue());
+  }
+
+  private static Stream<Object> operands(Filter filter) {
+    return Scala.list(((scala.Product) filter).productIterator().toList()).stream();
+  }
+
+  private static Stream<Object> values(Filter filter) {
+    return operands(filter)
+        .flatMap(
+            operand ->
+                operand instanceof Filter inner
+                    ? values(inner)
+                    : operand instanceof Object[] list ? Arrays.stream(list) : Stream.of(operand));
+  }
+}

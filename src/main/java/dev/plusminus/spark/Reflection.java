@@ -1,0 +1,73 @@
+package dev.plusminus.spark;
+
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+
+/** The one place that reaches members which Spark keeps private, or which some versions lack. */
+public final class Reflection {
+  private Reflection() {}
+
+  /** A private field. */
+  public static final class Slot {
+    private final java.lang.reflect.Field field;
+
+    private Slot(java.lang.reflect.Field field) {
+      this.field = field;
+    }
+
+    public void set(Object owner, Object value) {
+      attempt(
+          () -> {
+            field.set(owner, value);
+            return owner;
+          });
+    }
+
+    /** Whether the field's type is an interface with this method, which takes no arguments. */
+    public boolean calls(String method) {
+      return field.getType().isInterface() && method(field.getType(), method).isPresent();
+    }
+
+    /** Sets it to an object whose one method gives an answer, and whose others do nothing. */
+    public void setAnswering(Object owner, String method, Object answer) {
+      Class<?> type = field.getType();
+      set(
+          owner,
+          java.lang.reflect.Proxy.newProxyInstance(
+              type.getClassLoader(),
+              new Class<?>[] {type},
+              (proxy, called, arguments) -> called.getName().equals(method) ? answer : null));
+    }
+  }
+
+  public static Optional<Slot> field(Class<?> owner, String name) {
+    return find(() -> owner.getDeclaredField(name)).map(Slot::new);
+  }
+
+  /** A call of a method that takes no arguments. */
+  public static Optional<Consumer<Object>> method(Class<?> owner, String name) {
+    return find(() -> owner.getDeclaredMethod(name))
+        .map(method -> target -> attempt(() -> method.invoke(target)));
+  }
+
+  private static <T extends java.lang.reflect.AccessibleObject> Optional<T> find(
+      Callable<T> lookUp) {
+    try {
+      T member = lookUp.call();
+      member.setAccessible(true);
+      return Optional.of(member);
+    } catch (Exception e) {
+      return Optional.empty();
+    }
+  }
+
+  private static void attempt(Callable<?> call) {
+    try {
+      call.call();
+    } catch (Exception e) {
+      throw new IllegalStateException(Objects.requireNonNullElse(e.getCause(), e));
+    }
+  }
+}

@@ -1,0 +1,28 @@
+package dev.plusminus.stats;
+
+/**
+ * What one row gives: its group and its values. A reader fills the same one for row after row. A
+ * row that lacks any value has a NaN for its first.
+ */
+public final class Observation {
+  /** The bits of a NaN that no arithmetic gives, and that stands for a null. */
+  private static final long MISSING_BITS = 0x7ff8_dead_0000_0000L;
+
+  public static final double MISSING = Double.longBitsToDouble(MISSING_BITS);
+
+  public final double[] values;
+  public GroupKey key = GroupKey.ALL;
+
+  public Observation(double... values) {
+    this.values = values;
+  }
+
+  public boolean hasValue() {
+    return !Double.isNaN(values[0]);
+  }
+
+  /** Whether the row is skipped for a NaN in the data, and not for a null. */
+  public boolean heldNotANumber() {
+    return !hasValue() && Double.doubleToRawLongBits(values[0]) != MISSING_BITS;
+  }
+}

@@ -1,8 +1,0 @@
-package dev.plusminus.stats;
-
-/** The figure of a table that is estimated from its units. */
-public enum Statistic {
-  MEAN,
-  SUM,
-  COUNT
-}
