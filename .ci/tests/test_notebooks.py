@@ -18,7 +18,7 @@ def test_the_notebook_runs(local_delay):
     text = "".join("".join(output.get("text", "")) for output in outputs)
     assert len(pages) == 4
     assert all("met, by guarded" in page and "<svg" in page for page in pages)
-    assert "n = 96, estimate" in text
+    assert re.search(r"n = \d+, estimate", text)
     assert str(local_delay["lower"]) in text
 
 

@@ -139,6 +139,14 @@ public final class Request {
     return pilot(first).with(Constant.SECOND_PILOT, second);
   }
 
+  /**
+   * For {@code GUARDED}: the largest share of the table, such as 0.001, that may lie together
+   * unseen. A smaller one takes more draws.
+   */
+  public Request unseen(double share) {
+    return with(Constant.UNSEEN, share);
+  }
+
   /** The rising shares of the best size at which the batches aim. */
   public Request fractions(double... fractions) {
     return with(Constant.FRACTIONS, Arrays.stream(fractions).boxed().toList());

@@ -36,6 +36,7 @@ public final class Agreement {
         .population(Population.PROCESS)
         .within(1e-300)
         .pilot(8)
+        .unseen(0.5)
         .seed(1);
   }
 

@@ -64,6 +64,8 @@ class ArchitectureTest {
           "plan.query.ColumnUses",
           "plan.query.DateLiterals",
           "plan.query.ExactScan",
+          "plan.query.ExpressionRange",
+          "source.parquet.Pruning",
           "plan.query.Features",
           "plan.query.Lineage",
           "plan.query.PlainScan",

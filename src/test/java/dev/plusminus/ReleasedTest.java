@@ -9,6 +9,7 @@ import dev.plusminus.result.Estimate;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -24,6 +25,18 @@ class ReleasedTest {
   /** What a run costs is no part of its answer. */
   private static final Set<String> COSTS =
       Set.of("seconds", "bytesRead", "storageRequests", "metadataQueries");
+
+  private static final Set<String> QUESTION =
+      Set.of(
+          "schemaVersion",
+          "name",
+          "quantity",
+          "confidence",
+          "within",
+          "relative",
+          "method",
+          "population",
+          "seed");
 
   private static List<JsonNode> stored() throws IOException {
     return Files.readAllLines(FOLDER.resolve("results.jsonl")).stream().map(Cli::parse).toList();
@@ -60,7 +73,17 @@ class ReleasedTest {
     List<JsonNode> now = Cli.run("run --json", FOLDER.resolve("requests.json")).json();
     assertThat(now).hasSameSizeAs(then);
     for (int i = 0; i < then.size(); i++) {
-      assertHas(now.get(i), then.get(i), "entry " + (i + 1), COSTS);
+      JsonNode entry = then.get(i);
+      // guarded draws other blocks than that release did, whose intervals missed incidents.
+      boolean redrawn =
+          entry.get("method").asText().equals("guarded")
+              && entry.get("sampling").asText().equals("blocks");
+      Set<String> ignored = new HashSet<>(COSTS);
+      if (redrawn) {
+        entry.fieldNames().forEachRemaining(ignored::add);
+        ignored.removeAll(QUESTION);
+      }
+      assertHas(now.get(i), entry, "entry " + (i + 1), ignored);
     }
   }
 

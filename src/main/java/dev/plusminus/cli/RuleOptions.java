@@ -50,6 +50,13 @@ final class RuleOptions {
   @Nullable Long pilot;
 
   @Option(
+      names = "--unseen",
+      paramLabel = "S",
+      converter = Parsing.Share.class,
+      description = "guarded: the longest run of the table that may go unseen, as 0.001 or 0.1%%.")
+  @Nullable Double unseen;
+
+  @Option(
       names = "--fractions",
       paramLabel = "F",
       split = ",",
@@ -146,6 +153,7 @@ final class RuleOptions {
         .with(alpha, Request::alpha)
         .with(method, Request::method)
         .with(pilot, Request::pilot)
+        .with(unseen, Request::unseen)
         .with(fractions, Request::fractions)
         .with(priorSd, Request::priorSd)
         .with(exponent, Request::exponent)

@@ -31,6 +31,32 @@ final class BlockRuns {
     return run == 0 ? 0 : ends[run - 1];
   }
 
+  /** Those at the positions from {@code from} up to {@code to}. */
+  BlockRuns slice(long from, long to) {
+    return between(get(from), get(to - 1) + 1, new long[0]);
+  }
+
+  /** Those numbered from {@code from} up to {@code to}, without some, which are rising. */
+  BlockRuns between(long from, long to, long[] without) {
+    BlockRuns kept = new BlockRuns();
+    int skipped = 0;
+    for (int run = 0; run < count; run++) {
+      long at = Math.max(from, starts[run]);
+      long end = Math.min(to, starts[run] + ends[run] - before(run));
+      while (at < end) {
+        while (skipped < without.length && without[skipped] < at) {
+          skipped++;
+        }
+        long stop = skipped < without.length ? Math.min(end, without[skipped]) : end;
+        if (stop > at) {
+          kept.add(at, stop - at);
+        }
+        at = stop + 1;
+      }
+    }
+    return kept;
+  }
+
   /** The block at a position, from 0. */
   long get(long position) {
     int found = Arrays.binarySearch(ends, 0, count, position);

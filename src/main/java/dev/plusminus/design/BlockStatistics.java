@@ -2,101 +2,156 @@ package dev.plusminus.design;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What metadata tells about a table's blocks, which are numbered in stored order. A zone is a run
  * of blocks described together, which keeps the description small however many blocks there are.
+ * Immutable.
  */
 public final class BlockStatistics implements Serializable {
   private static final long serialVersionUID = 1;
 
-  private int count;
-  private long[] ends;
-  private long[] sizes;
-  private double[] lows;
-  private double[] highs;
-  private long mostRows;
-  private long rows;
+  private final List<Signal> signals;
   private final boolean countsRows;
+  private final long mostRows;
+  private final long[] ends;
+  private final long[] rowEnds;
+  private final long[] sizes;
 
-  /** No zones yet, and room for this many. Unless it {@code countsRows}, its counts are bounds. */
-  public BlockStatistics(int capacity, boolean countsRows) {
-    this.countsRows = countsRows;
-    ends = new long[capacity];
-    sizes = new long[capacity];
-    lows = new double[capacity];
-    highs = new double[capacity];
+  /** By signal, and then by zone. A signal that is the same in every zone has one entry. */
+  private final double[][] figures;
+
+  /** By key column, and then by zone. */
+  private final KeySpan[][] keys;
+
+  private BlockStatistics(Builder built) {
+    int count = built.count;
+    signals = built.signals;
+    countsRows = built.countsRows;
+    mostRows = built.mostRows;
+    ends = Arrays.copyOf(built.ends, count);
+    rowEnds = Arrays.copyOf(built.rowEnds, count);
+    sizes = Arrays.copyOf(built.sizes, count);
+    figures =
+        Arrays.stream(built.figures)
+            .map(all -> Arrays.copyOf(all, isConstant(all, count) ? Math.min(1, count) : count))
+            .toArray(double[][]::new);
+    keys =
+        Arrays.stream(built.keys).map(all -> Arrays.copyOf(all, count)).toArray(KeySpan[][]::new);
   }
 
-  /**
-   * Adds a zone after the others.
-   *
-   * @param blocks its number of blocks
-   * @param totalRows the rows in it; for text, its bytes, which are at least as many
-   * @param largest the same for its largest block
-   * @param values the most values that one of its blocks has, or {@code largest} if unknown
-   * @param low the measure's least value there, or NaN if unknown
-   * @param high its greatest value there, or NaN if unknown
-   */
-  public void add(long blocks, long totalRows, long largest, long values, double low, double high) {
-    if (count == ends.length) {
-      resize(2 * count + 1);
+  private static boolean isConstant(double[] values, int count) {
+    return count < 2 || Arrays.equals(values, 0, count - 1, values, 1, count);
+  }
+
+  /** Takes zones in stored order. */
+  public static final class Builder {
+    private final List<Signal> signals;
+    private final boolean countsRows;
+    private final Map<KeySpan, KeySpan> shared = new HashMap<>();
+    private final double[][] figures;
+    private final KeySpan[][] keys;
+    private long[] ends = {};
+    private long[] rowEnds = {};
+    private long[] sizes = {};
+    private long mostRows;
+    private int count;
+
+    /** Unless it {@code countsRows}, its counts of rows are bounds. */
+    public Builder(List<Signal> signals, int keyColumns, boolean countsRows) {
+      this.signals = List.copyOf(signals);
+      this.countsRows = countsRows;
+      this.figures = new double[signals.size()][0];
+      this.keys = new KeySpan[keyColumns][0];
     }
-    ends[count] = blocks() + blocks;
-    sizes[count] = values;
-    lows[count] = low;
-    highs[count++] = high;
-    mostRows = Math.max(mostRows, largest);
-    rows += totalRows;
+
+    /**
+     * Adds a zone.
+     *
+     * @param rows the rows in it
+     * @param largest those of its largest block
+     * @param values the most values that one of its blocks has, or {@code largest} if unknown
+     * @param signalled its figure for each signal
+     */
+    public Builder add(
+        long blocks, long rows, long largest, long values, double[] signalled, KeySpan... spans) {
+      if (count == ends.length) {
+        reserve(2 * count + 1);
+      }
+      ends[count] = blocks + (count == 0 ? 0 : ends[count - 1]);
+      rowEnds[count] = rows + (count == 0 ? 0 : rowEnds[count - 1]);
+      sizes[count] = values;
+      for (int signal = 0; signal < figures.length; signal++) {
+        figures[signal][count] = signalled[signal];
+      }
+      for (int key = 0; key < keys.length; key++) {
+        keys[key][count] = shared.computeIfAbsent(spans[key], same -> same);
+      }
+      mostRows = Math.max(mostRows, largest);
+      count++;
+      return this;
+    }
+
+    /** Makes room for so many zones in all. */
+    public void reserve(int capacity) {
+      ends = Arrays.copyOf(ends, capacity);
+      rowEnds = Arrays.copyOf(rowEnds, capacity);
+      sizes = Arrays.copyOf(sizes, capacity);
+      Arrays.setAll(figures, signal -> Arrays.copyOf(figures[signal], capacity));
+      Arrays.setAll(keys, key -> Arrays.copyOf(keys[key], capacity));
+    }
+
+    public BlockStatistics build() {
+      return new BlockStatistics(this);
+    }
   }
 
-  /** The blocks of several files, one after another. */
+  /** The blocks of several files with the same signals, one after another. */
   public static BlockStatistics join(List<BlockStatistics> files) {
-    BlockStatistics all =
-        new BlockStatistics(
-            files.stream().mapToInt(BlockStatistics::count).sum(),
-            files.stream().allMatch(file -> file.countsRows));
-    files.forEach(all::addAll);
-    return all;
-  }
-
-  private void addAll(BlockStatistics more) {
-    for (int zone = 0; zone < more.count; zone++) {
-      add(
-          more.end(zone) - more.start(zone),
-          0,
-          more.mostRows,
-          more.sizes[zone],
-          more.lows[zone],
-          more.highs[zone]);
+    if (files.isEmpty()) {
+      return new Builder(List.of(), 0, true).build();
     }
-    rows += more.rows;
-  }
-
-  /** Drops spare room before the zones are sent or kept. */
-  public void trim() {
-    resize(count);
-  }
-
-  private void resize(int capacity) {
-    ends = Arrays.copyOf(ends, capacity);
-    sizes = Arrays.copyOf(sizes, capacity);
-    lows = Arrays.copyOf(lows, capacity);
-    highs = Arrays.copyOf(highs, capacity);
+    BlockStatistics first = files.get(0);
+    Builder all = new Builder(first.signals, first.keys.length, first.countsRows);
+    all.reserve(files.stream().mapToInt(BlockStatistics::count).sum());
+    double[] signalled = new double[first.signals.size()];
+    KeySpan[] spans = new KeySpan[first.keys.length];
+    for (BlockStatistics file : files) {
+      for (int zone = 0; zone < file.count(); zone++) {
+        for (int signal = 0; signal < signalled.length; signal++) {
+          signalled[signal] = file.figure(signal, zone);
+        }
+        for (int key = 0; key < spans.length; key++) {
+          spans[key] = file.keys[key][zone];
+        }
+        all.add(
+            file.end(zone) - file.start(zone),
+            file.rowEnds[zone] - file.rowStart(zone),
+            file.mostRows,
+            file.sizes[zone],
+            signalled,
+            spans);
+      }
+    }
+    return all.build();
   }
 
   public long blocks() {
-    return count == 0 ? 0 : ends[count - 1];
+    return start(count());
   }
 
   public Statistic<Long> rows() {
-    return countsRows ? new Statistic.Exact<>(rows) : new Statistic.Bound<>(rows);
+    return countsRows
+        ? new Statistic.Exact<>(mostRowsInAll())
+        : new Statistic.Bound<>(mostRowsInAll());
   }
 
   /** The table has no more rows than this. */
   public long mostRowsInAll() {
-    return rows;
+    return rowStart(count());
   }
 
   /** No block has more rows than this. */
@@ -104,11 +159,18 @@ public final class BlockStatistics implements Serializable {
     return mostRows;
   }
 
+  /** The number of zones. */
   public int count() {
-    return count;
+    return ends.length;
   }
 
-  long start(int zone) {
+  /** About how much memory this takes. */
+  public long bytes() {
+    return (24L + 8L * keys.length) * count()
+        + Arrays.stream(figures).mapToLong(all -> 8L * all.length).sum();
+  }
+
+  public long start(int zone) {
     return zone == 0 ? 0 : ends[zone - 1];
   }
 
@@ -116,21 +178,44 @@ public final class BlockStatistics implements Serializable {
     return ends[zone];
   }
 
+  private long rowStart(int zone) {
+    return zone == 0 ? 0 : rowEnds[zone - 1];
+  }
+
+  /** The share of the table that lies before a block. */
+  double shareBefore(long block) {
+    int zone = zoneOf(block);
+    if (zone == count()) {
+      return 1;
+    }
+    double within = (double) (block - start(zone)) / (end(zone) - start(zone));
+    return (rowStart(zone) + within * (rowEnds[zone] - rowStart(zone))) / mostRowsInAll();
+  }
+
   /** The most values that a block of the zone has. */
   double size(int zone) {
     return (double) sizes[zone];
   }
 
-  double low(int zone) {
-    return lows[zone];
+  List<Signal> signals() {
+    return signals;
   }
 
-  double high(int zone) {
-    return highs[zone];
+  double figure(int signal, int zone) {
+    double[] all = figures[signal];
+    return all[all.length == 1 ? 0 : zone];
+  }
+
+  boolean varies(int signal) {
+    return figures[signal].length > 1;
+  }
+
+  public KeySpan keySpan(int column, int zone) {
+    return column < keys.length ? keys[column][zone] : KeySpan.UNKNOWN;
   }
 
   int zoneOf(long block) {
-    int found = Arrays.binarySearch(ends, 0, count, block);
+    int found = Arrays.binarySearch(ends, block);
     return found >= 0 ? found + 1 : -found - 1;
   }
 }

@@ -1,29 +1,38 @@
 package dev.plusminus.design;
 
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 
 /**
  * Sorts zones by how far their metadata stands from the rest of the table's.
  *
- * <p>A small sample is likely to miss a few blocks that are far higher, lower, larger or smaller
- * than the others, and then its interval misses too. Metadata shows such blocks without reading
- * them. It only decides which stratum a block is in, so wrong statistics cost coverage of that kind
- * and never bias the estimate.
+ * <p>A small sample is likely to miss a few blocks that are unlike the others, and then its
+ * interval misses too. Metadata shows many such blocks without reading them.
  */
 final class OutlyingBlocks {
-  private static final int MOST_SURVEYED = 4096;
-
-  /** A value stands out beyond this many times the gap between the 10th and 90th percentiles. */
+  /** A figure stands out beyond this many times the width of its {@link Band}. */
   private static final double FENCE = 2;
 
   private static final int FURTHEST = 8;
+  private static final int FURTHEST_OTHER = 3;
+
+  /** A steady figure, or a share of nulls, must move by this much to count at all. */
+  private static final double LEAST_CHANGE = 0.02;
+
+  /** A label is rare below this share of the blocks, where most blocks have a common one. */
+  private static final double RARE_LABEL = 0.02;
+
+  private static final double MOSTLY = 0.8;
 
   private final BlockStatistics zones;
-  private final Band lows;
-  private final Band highs;
+  private final List<Extremes> extremes = new ArrayList<>();
+  private final List<IntToDoubleFunction> others = new ArrayList<>();
   private final double typicalSize;
-  private final double leastStep;
 
   /**
    * How a zone stands out. Each figure is 0 for an ordinary zone, and goes up by one for every
@@ -32,84 +41,153 @@ final class OutlyingBlocks {
    * @param tail by its most extreme value: positive if high, negative if low
    * @param shift 1 if even its least value is high, −1 if even its greatest is low
    * @param size positive if its blocks have many values, −1 if they have few
+   * @param other by any other signal
    */
-  record Kind(int tail, int shift, int size) {
-    static final Kind ORDINARY = new Kind(0, 0, 0);
+  record Kind(int tail, int shift, int size, int other) {
+    static final Kind ORDINARY = new Kind(0, 0, 0, 0);
 
     /** How many times more densely than ordinary blocks these are drawn. */
     double density() {
-      return Math.pow(4, Math.abs(tail) + Math.max(0, size)) * (shift == 0 ? 1 : 2);
+      return Math.pow(4, Math.abs(tail) + Math.max(0, size)) * (shift == 0 && other == 0 ? 1 : 2);
     }
-  }
 
-  /** The 10th and 90th percentiles of a figure over the blocks; NaN if no block has it. */
-  private record Band(double from, double to) {
-    double width() {
-      return to - from;
+    /** Whether its values may be unlike the rest, and not just more or fewer. */
+    boolean isUnlike() {
+      return tail != 0 || shift != 0 || other != 0;
     }
   }
 
   OutlyingBlocks(BlockStatistics zones) {
     this.zones = zones;
-    lows = band(zones::low);
-    highs = band(zones::high);
-    double[] sizes = survey(zone -> zones.size(zone) > 0 ? zones.size(zone) : Double.NaN);
-    typicalSize = sizes.length == 0 ? 1 : sizes[sizes.length / 2];
-    // Where nearly all blocks have the same extremes, the table's own range sets the scale.
-    double range = highs.to() - lows.from();
-    if (range == 0) {
-      for (int zone = 0; zone < zones.count(); zone++) {
-        double distance = Math.max(zones.high(zone) - highs.to(), lows.from() - zones.low(zone));
-        range = distance > range && Double.isFinite(distance) ? distance : range;
+    double size =
+        Band.over(zones, zone -> zones.size(zone) > 0 ? zones.size(zone) : Double.NaN).middle();
+    typicalSize = Double.isNaN(size) ? 1 : size;
+    for (int signal = 0; signal < zones.signals().size(); signal++) {
+      Signal.Type type = zones.signals().get(signal).type();
+      if (type == Signal.Type.LOW) {
+        extremes.add(new Extremes(signal));
+      } else if (type != Signal.Type.HIGH && zones.varies(signal)) {
+        others.add(type == Signal.Type.LABEL ? rareLabels(signal) : steps(signal, type));
       }
-      range /= 16;
     }
-    leastStep = range / 16;
   }
 
-  private Band band(IntToDoubleFunction figure) {
-    double[] values = survey(figure);
-    return values.length == 0
-        ? new Band(Double.NaN, Double.NaN)
-        : new Band(values[values.length / 10], values[values.length - 1 - values.length / 10]);
+  /**
+   * Whether the measure's extremes differ from block to block. Where they do not, as for a flag or
+   * a rating, they cannot show an incident.
+   */
+  boolean extremesTell() {
+    return extremes.stream()
+        .anyMatch(
+            pair ->
+                zones.signals().get(pair.signal).boundsMeasure()
+                    && (pair.lows.width() > 0 || pair.highs.width() > 0));
   }
 
-  /** The figure at blocks spread over the table by the golden ratio, which no period can match. */
-  private double[] survey(IntToDoubleFunction figure) {
-    long blocks = zones.blocks();
-    return IntStream.range(0, (int) Math.min(blocks, MOST_SURVEYED))
-        .mapToLong(i -> blocks <= MOST_SURVEYED ? i : (long) (i * 0.6180339887498949 % 1 * blocks))
-        .mapToDouble(block -> figure.applyAsDouble(zones.zoneOf(block)))
-        .filter(Double::isFinite)
-        .sorted()
-        .toArray();
+  private IntToDoubleFunction steps(int signal, Signal.Type type) {
+    Band band = Band.over(zones, zone -> zones.figure(signal, zone));
+    double least = LEAST_CHANGE * (type == Signal.Type.NULLS ? 1 : Math.abs(band.middle()));
+    double step = FENCE * Math.max(band.width(), least);
+    return zone -> band.distanceTo(zones.figure(signal, zone)) / step;
+  }
+
+  private IntToDoubleFunction rareLabels(int signal) {
+    double[] surveyed =
+        Band.survey(zones.blocks(), block -> zones.figure(signal, zones.zoneOf(block)));
+    Map<Double, Long> common =
+        Arrays.stream(surveyed)
+            .boxed()
+            .collect(Collectors.groupingBy(label -> label, HashMap::new, Collectors.counting()));
+    common.values().removeIf(count -> count < RARE_LABEL * surveyed.length);
+    boolean telling =
+        common.values().stream().mapToLong(count -> count).sum() >= MOSTLY * surveyed.length;
+    return zone -> {
+      double label = zones.figure(signal, zone);
+      return telling && !Double.isNaN(label) && !common.containsKey(label) ? FENCE : 0;
+    };
   }
 
   Kind kindOf(int zone) {
-    double low = zones.low(zone);
-    double high = zones.high(zone);
-    double highStep = FENCE * Math.max(highs.width(), leastStep);
-    double lowStep = FENCE * Math.max(lows.width(), leastStep);
-    int above = level((high - highs.to()) / highStep);
-    int below = level((lows.from() - low) / lowStep);
-    // A block is also shifted if all of it lies in one end quarter of an ordinary block's range.
-    double quarter = (highs.from() - lows.to()) / 4;
-    boolean raised =
-        low - lows.to() > FENCE * lows.width() + Math.max(0, Math.min(leastStep, quarter))
-            || (quarter > 0 && low > highs.from() - quarter);
-    boolean lowered =
-        highs.from() - high > FENCE * highs.width() + Math.max(0, Math.min(leastStep, quarter))
-            || (quarter > 0 && high < lows.to() + quarter);
     double relativeSize = zones.size(zone) / typicalSize;
     int size = relativeSize < 0.5 ? -1 : level(relativeSize / 3);
-    // The extremes of a small block are narrow by chance.
-    int shift = size < 0 && above == 0 && below == 0 ? 0 : raised ? 1 : lowered ? -1 : 0;
-    int tail = above >= below ? above : -below;
-    return tail == 0 && shift == 0 && size == 0 ? Kind.ORDINARY : new Kind(tail, shift, size);
+    int tail = 0;
+    int shift = 0;
+    for (Extremes pair : extremes) {
+      int own = pair.tail(zone);
+      tail = Math.abs(own) > Math.abs(tail) ? own : tail;
+      // The extremes of a small block are narrow by chance.
+      shift = shift != 0 || (size < 0 && own == 0) ? shift : pair.shift(zone);
+    }
+    int other = 0;
+    for (int i = 0; i < others.size() && size >= 0; i++) {
+      other = Math.max(other, Math.min(FURTHEST_OTHER, level(others.get(i).applyAsDouble(zone))));
+    }
+    return tail == 0 && shift == 0 && size == 0 && other == 0
+        ? Kind.ORDINARY
+        : new Kind(tail, shift, size, tail == 0 && shift == 0 ? other : 0);
   }
 
   /** 0 up to 1, and for NaN; 1 up to 4; 2 up to 16; and so on. */
   private static int level(double distance) {
     return distance > 1 ? Math.min(FURTHEST, 1 + Math.getExponent(distance) / 2) : 0;
+  }
+
+  /** The least and greatest values of one column, or of the measure. */
+  private final class Extremes {
+    final int signal;
+    final Band lows;
+    final Band highs;
+    private final double leastStep;
+
+    Extremes(int signal) {
+      this.signal = signal;
+      lows = Band.over(zones, this::low);
+      highs = Band.over(zones, this::high);
+      // Where nearly all blocks have the same extremes, the table's own range sets the scale.
+      double range = highs.to() - lows.from();
+      if (range == 0) {
+        for (int zone = 0; zone < zones.count(); zone++) {
+          double distance = Math.max(high(zone) - highs.to(), lows.from() - low(zone));
+          range = distance > range && Double.isFinite(distance) ? distance : range;
+        }
+        range /= 16;
+      }
+      leastStep = range / 16;
+    }
+
+    private double low(int zone) {
+      return zones.figure(signal, zone);
+    }
+
+    private double high(int zone) {
+      return zones.figure(signal + 1, zone);
+    }
+
+    int tail(int zone) {
+      int above = level((high(zone) - highs.to()) / (FENCE * Math.max(highs.width(), leastStep)));
+      int below = level((lows.from() - low(zone)) / (FENCE * Math.max(lows.width(), leastStep)));
+      return above >= below ? above : -below;
+    }
+
+    /**
+     * A block is also shifted if all of it lies in one end quarter of an ordinary block's range. A
+     * sentinel at one end says nothing of the scale at the other, which its own width then sets.
+     */
+    int shift(int zone) {
+      double quarter = (highs.from() - lows.to()) / 4;
+      if (low(zone) - lows.to() > inward(lows, quarter)
+          || (quarter > 0 && low(zone) > highs.from() - quarter)) {
+        return 1;
+      }
+      return highs.from() - high(zone) > inward(highs, quarter)
+              || (quarter > 0 && high(zone) < lows.to() + quarter)
+          ? -1
+          : 0;
+    }
+
+    private double inward(Band band, double quarter) {
+      double least = Math.max(0, Math.min(leastStep, quarter));
+      return FENCE * band.width() + (band.width() > 0 ? Math.min(least, band.width()) : least);
+    }
   }
 }

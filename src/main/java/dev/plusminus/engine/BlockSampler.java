@@ -3,14 +3,16 @@ package dev.plusminus.engine;
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Design;
 import dev.plusminus.design.Strata;
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 
 /** Draws blocks in their seeded order, and has a reader turn them into units. */
 public final class BlockSampler implements Sampler {
@@ -22,7 +24,8 @@ public final class BlockSampler implements Sampler {
   private final Strata strata;
   private final BlockStatistics zones;
   private final BlockReader reader;
-  private final Design order;
+  private final Design design;
+  private final long firstStage;
   private final Sample sample;
   private final long maxRows;
   private final double scanPoint;
@@ -31,7 +34,7 @@ public final class BlockSampler implements Sampler {
 
   private long blocksRead;
 
-  private record Fetched(int stratum, Tally unit) {}
+  private record Fetched(Design.Draw draw, Tally unit, UnitTotals totals) {}
 
   /**
    * A full scan takes over once the sample would pass {@code scanShare} of the blocks. Under a cap
@@ -48,7 +51,8 @@ public final class BlockSampler implements Sampler {
     this.strata = strata;
     this.zones = strata.zones();
     this.reader = reader;
-    this.order = new Design(strata, seed);
+    this.design = new Design(strata, seed);
+    this.firstStage = design.firstStage();
     this.sample = strata.emptySample();
     this.maxRows = maxRows;
     this.scanPoint = scanShare * zones.blocks();
@@ -56,8 +60,11 @@ public final class BlockSampler implements Sampler {
 
   /** The first blocks that a sampler with this seed draws. */
   public static long[] firstBlocks(Strata strata, long seed, int count) {
-    Design order = new Design(strata, seed);
-    return LongStream.generate(() -> order.next().block()).limit(count).toArray();
+    return numbers(new Design(strata, seed).next(count));
+  }
+
+  private static long[] numbers(List<Design.Draw> draws) {
+    return draws.stream().mapToLong(Design.Draw::block).toArray();
   }
 
   @Override
@@ -68,7 +75,7 @@ public final class BlockSampler implements Sampler {
   @Override
   public void growTo(long size) {
     try {
-      growToAtLeast(Math.max(size, strata.leastDrawn()));
+      growToAtLeast(Math.max(size, firstStage));
     } finally {
       if (sample.size() < strata.leastDrawn()) {
         // A budget left some stratum unseen, so these blocks stand for nothing.
@@ -78,6 +85,16 @@ public final class BlockSampler implements Sampler {
   }
 
   private void growToAtLeast(long wanted) {
+    List<Fetched> taken = new ArrayList<>();
+    try {
+      grow(wanted, taken);
+    } finally {
+      design.saw(
+          taken.stream().map(Fetched::draw).toList(), taken.stream().map(Fetched::totals).toList());
+    }
+  }
+
+  private void grow(long wanted, List<Fetched> taken) {
     long rows = sample.rows();
     for (long have = sample.size(); have < wanted && !isExhausted(); ) {
       long missing = Math.min(wanted - have, zones.blocks());
@@ -87,11 +104,13 @@ public final class BlockSampler implements Sampler {
           break;
         }
         Fetched next = fetched.remove();
-        sample.add(next.stratum(), next.unit());
+        sample.add(next.draw().stratum(), next.unit());
+        taken.add(next);
         have++;
       } else if (!sample.keepsUnits()
           && (scanFits() || (double) missing * zones.mostRows() <= maxRows - rows)) {
-        readTogether((int) Math.min(missing, MOST_BLOCKS_A_QUERY));
+        List<Design.Draw> draws = design.next(Math.min(missing, MOST_BLOCKS_A_QUERY));
+        add(draws, readTogether(draws, sample.strata()));
         have = sample.size();
         rows = sample.rows();
       } else {
@@ -102,37 +121,64 @@ public final class BlockSampler implements Sampler {
     }
   }
 
-  private void readTogether(int count) {
-    List<Design.Draw> draws = draw(count);
-    int[] buckets = draws.stream().mapToInt(Design.Draw::stratum).toArray();
-    Tally[] tallies = read(draws, buckets, sample.strata());
-    for (int h = 0; h < tallies.length; h++) {
-      sample.add(h, tallies[h]);
+  private BlockReader.Batch readTogether(List<Design.Draw> draws, int strataCount) {
+    BlockReader.Batch batch =
+        reader.read(
+            numbers(draws), draws.stream().mapToInt(Design.Draw::stratum).toArray(), strataCount);
+    blocksRead += draws.size();
+    return batch;
+  }
+
+  private void add(List<Design.Draw> draws, BlockReader.Batch batch) {
+    for (int h = 0; h < batch.buckets().size(); h++) {
+      sample.add(h, batch.buckets().get(h));
     }
+    design.saw(draws, batch.blocks());
   }
 
   @Override
   public void prefetch(int count) {
-    List<Design.Draw> draws = draw(Math.min(count, MOST_BLOCKS_APART));
-    Tally[] tallies = read(draws, IntStream.range(0, draws.size()).toArray(), draws.size());
-    for (int i = 0; i < tallies.length; i++) {
-      fetched.add(new Fetched(draws.get(i).stratum(), tallies[i]));
-    }
-  }
-
-  private List<Design.Draw> draw(int count) {
-    List<Design.Draw> draws = new ArrayList<>();
-    while (draws.size() < count && order.hasNext()) {
-      draws.add(order.next());
-    }
-    return draws;
-  }
-
-  private Tally[] read(List<Design.Draw> draws, int[] buckets, int bucketCount) {
-    Tally[] tallies =
-        reader.read(draws.stream().mapToLong(Design.Draw::block).toArray(), buckets, bucketCount);
+    List<Design.Draw> draws = design.next(Math.min(count, MOST_BLOCKS_APART));
+    BlockReader.Batch batch =
+        reader.read(numbers(draws), IntStream.range(0, draws.size()).toArray(), draws.size());
     blocksRead += draws.size();
-    return tallies;
+    for (int i = 0; i < draws.size(); i++) {
+      fetched.add(new Fetched(draws.get(i), batch.buckets().get(i), batch.blocks().get(i)));
+    }
+  }
+
+  @Override
+  public boolean focus(Aggregate aggregate) {
+    long room = (long) Math.min(scanPoint, (double) zones.blocks()) - sample.size();
+    long allowed = scanFits() ? room : Math.min(room, (maxRows - sample.rows()) / zones.mostRows());
+    Design.Focus focus = fetched.isEmpty() ? design.focus(aggregate, allowed).orElse(null) : null;
+    if (focus instanceof Design.Focus.Probe probe) {
+      long[] blocks = probe.blocks().stream().mapToLong(block -> block).toArray();
+      design.sawProbes(probe.blocks(), reader.read(blocks, new int[blocks.length], 1).blocks());
+    } else if (focus instanceof Design.Focus.Denser denser) {
+      growTo(denser.factor() * sample.size());
+    } else if (focus instanceof Design.Focus.Split split) {
+      // The sample changes only once the new strata have their draws, which a budget may prevent.
+      BlockReader.Batch batch = readTogether(split.draws(), sample.strata() + split.sizes().size());
+      sample.split(split.ended(), split.sizes());
+      add(split.draws(), batch);
+    }
+    return focus != null;
+  }
+
+  @Override
+  public double hiddenVariance(Aggregate aggregate) {
+    return design.hiddenVariance(aggregate);
+  }
+
+  @Override
+  public boolean hasReadAllOf(GroupKey key) {
+    return strata.readsAllOf(key);
+  }
+
+  @Override
+  public double unseenRunShare(double alpha) {
+    return design.longestUnseen();
   }
 
   @Override

@@ -13,6 +13,7 @@ import dev.plusminus.rule.Stop;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Sample;
+import dev.plusminus.stats.Shape;
 import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -107,7 +108,8 @@ public final class Outcome {
             (key, summary) -> {
               if (!key.equals(GroupKey.ALL)) {
                 boolean met = status() != Status.EXACT && rule.isMet(stages, summary);
-                Status status = met ? Status.MET : status();
+                boolean complete = summary.shape().basis() == Shape.Basis.COMPLETE;
+                Status status = complete ? Status.EXACT : met ? Status.MET : status();
                 groups.put(key, new Answer(status, known(summary), interval(status, summary)));
               }
             });
@@ -201,6 +203,22 @@ public final class Outcome {
     }
     double units = Math.ceil(Math.log(goal.quantiles().alpha()) / Math.log1p(-rate));
     return (long) (units * part.sampler().mostRowsPerUnit());
+  }
+
+  /**
+   * The largest share of a population that could lie together unseen; null if nothing was drawn.
+   */
+  public @Nullable Double unseenRunShare() {
+    double share = 0;
+    for (PopulationSample part : combination.parts()) {
+      if (!part.isExact() && part.size() == 0) {
+        return null;
+      }
+      share =
+          Math.max(
+              share, part.isExact() ? 0 : part.sampler().unseenRunShare(goal.quantiles().alpha()));
+    }
+    return share;
   }
 
   public List<Warning> warnings() {

@@ -9,18 +9,25 @@ import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
+import dev.plusminus.stats.Shape;
 import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Variance;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** The sample of one population. It moves from drawing to a full scan when that is due. */
 final class PopulationSample implements Combination, Stages.Part {
+  /**
+   * A group that was read apart must have this many times the rows that it could have elsewhere.
+   */
+  private static final double OUTWEIGHS = 3;
+
   private final TableFacts facts;
   private final Goal goal;
   private final Sampler sampler;
@@ -94,7 +101,7 @@ final class PopulationSample implements Combination, Stages.Part {
   @Override
   public Summary summary() {
     if (summary == null) {
-      summary = withModel(summarise(GroupKey.ALL));
+      summary = withHiddenSteps(withModel(summarise(GroupKey.ALL)));
     }
     return summary;
   }
@@ -109,11 +116,40 @@ final class PopulationSample implements Combination, Stages.Part {
       Set<GroupKey> keys = new TreeSet<>(sample().groups());
       keys.addAll(isExact() ? Set.of() : facts.groups());
       GroupKey.checkCount(keys.size());
-      keys.forEach(key -> seen.put(key, summarise(key)));
+      keys.forEach(key -> seen.put(key, summariseGroup(key)));
       groups = seen;
     }
     // Before any group is seen, an empty summary keeps the rule drawing.
     return groups.isEmpty() ? Combination.super.answers() : groups;
+  }
+
+  private Summary withHiddenSteps(Summary plain) {
+    double hidden =
+        census != null || pooled != null || goal.grouped()
+            ? 0
+            : sampler.hiddenVariance(goal.aggregate());
+    if (hidden == 0) {
+      return plain;
+    }
+    double divisor = goal.aggregate().residual(sample().totals(GroupKey.ALL)).divisor();
+    return new Summary(
+        plain.size(),
+        plain.estimate(),
+        plain.variance() + plain.size() * hidden / (divisor * divisor),
+        plain.offset(),
+        plain.shape());
+  }
+
+  private Summary summariseGroup(GroupKey key) {
+    Summary plain = summarise(key);
+    OptionalLong rows =
+        goal.isOfTable() && sample().isStratified()
+            ? sample().rowsOnlyInWholeStrata(key)
+            : OptionalLong.empty();
+    if (rows.isPresent() && sampler.hasReadAllOf(key)) {
+      return plain.restingOn(Shape.Basis.COMPLETE, rows.getAsLong());
+    }
+    return rows.orElse(0) > 0 ? plain.restingOn(Shape.Basis.READ_APART, rows.getAsLong()) : plain;
   }
 
   Summary summarise(GroupKey key) {
@@ -180,6 +216,23 @@ final class PopulationSample implements Combination, Stages.Part {
 
   @Override
   public double unseenShift(Summary cell, Quantiles quantiles) {
-    return facts.unseenShift(populationSize(), cell, goal.aggregate(), quantiles);
+    if (cell.shape().basis() != Shape.Basis.READ_APART) {
+      return facts.unseenShift(populationSize(), cell, goal.aggregate(), quantiles);
+    }
+    // The group could still have a row in each of about so many blocks that were not drawn.
+    double unseenShare =
+        -Math.log(quantiles.alpha()) / sample().lowestRate() / cell.shape().informative();
+    double outweighed = OUTWEIGHS * goal.target().halfWidthAt(cell.estimate());
+    return unseenShare
+        * Math.max(outweighed, goal.aggregate().isTotal() ? Math.abs(cell.estimate()) : 0);
+  }
+
+  /** True if it made a query. */
+  boolean focus() {
+    if (census != null || pooled != null) {
+      return false;
+    }
+    forget();
+    return sampler.focus(goal.aggregate());
   }
 }

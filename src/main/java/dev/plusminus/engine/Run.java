@@ -124,6 +124,17 @@ final class Run implements Stages {
     }
   }
 
+  @Override
+  public boolean focus() {
+    try {
+      // A look at the table is of no use unless a query is left to act on it.
+      return queriesLeft() > parts().size()
+          && parts().stream().filter(PopulationSample::focus).count() > 0;
+    } finally {
+      operations += record() ? 1 : 0;
+    }
+  }
+
   private void grow(long... sizes) {
     lastAsked = Math.max(sizes[0], sizes[sizes.length - 1]);
     combination.growTo(sizes);

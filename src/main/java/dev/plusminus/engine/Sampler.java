@@ -1,5 +1,7 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 
@@ -38,6 +40,35 @@ public interface Sampler {
   /** Takes the units drawn so far out of the estimate, and never draws them again. */
   default void setAside() {
     sample().setAside();
+  }
+
+  /**
+   * Makes one query where the sample shows the table to vary most, if that will do more than
+   * drawing everywhere. False if it made none.
+   */
+  default boolean focus(Aggregate aggregate) {
+    return false;
+  }
+
+  /**
+   * The variance of a residual's total for steps that lie between strata, where none of them shows
+   * it.
+   */
+  default double hiddenVariance(Aggregate aggregate) {
+    return 0;
+  }
+
+  /** Whether every unit that could hold a group is in the sample. */
+  default boolean hasReadAllOf(GroupKey key) {
+    return false;
+  }
+
+  /**
+   * The largest share of the population that could lie together unseen. Random rows miss one that
+   * large with probability α.
+   */
+  default double unseenRunShare(double alpha) {
+    return -Math.expm1(Math.log(alpha) / sample().size());
   }
 
   /** Whether a unit is a block, and not a row. */

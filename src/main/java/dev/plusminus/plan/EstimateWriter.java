@@ -66,7 +66,8 @@ final class EstimateWriter {
         groups(outcome, plan, warnings),
         fitted,
         plan.detected(),
-        warnings);
+        warnings,
+        outcome.unseenRunShare());
   }
 
   private static List<Group> groups(Outcome outcome, Plan plan, List<Warning> warnings) {

@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.design.Guard;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.design.Strata;
 import dev.plusminus.engine.TableFacts;
@@ -102,23 +103,36 @@ final class Planner {
     boolean stratified = goal.isStratified() && !request.needsFitting();
     List<SurveyedInput> sources =
         each(
-            (input, query) -> SurveyedInput.of(input, query, ruledOut.isEmpty(), stratified, jobs));
+            (input, query) ->
+                SurveyedInput.of(
+                    input, query, resolved.measure, ruledOut.isEmpty(), stratified, jobs));
     Goal bounded = withBounds(sources.get(0));
     Optional<String> whyNot = ruledOut;
     List<Strata> strata = new ArrayList<>();
+    long pilot = Rules.pilot(goal, true);
     for (SurveyedInput source : sources) {
       whyNot = whyNot.or(source::whyNotBlocks);
       if (whyNot.isEmpty()) {
+        RowWork work = resolved.queries.get(strata.size()).work();
         Strata own =
             stratified
-                ? Strata.of(source.statistics(), Rules.pilot(goal, true))
+                ? Strata.of(source.statistics(), guard(source.blocks()), source.keySpans(work))
                 : Strata.none(source.statistics());
+        if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
+          pilot = Math.max(pilot, guard(source.blocks()).randomDraws(source.statistics().blocks()));
+        }
         strata.add(own);
-        whyNot = auto ? whyRowsAreBetter(source.blocks(), own) : whyNot;
+        whyNot =
+            auto ? whyRowsAreBetter(source.blocks(), Math.max(pilot, own.leastDrawn())) : whyNot;
       }
     }
     if (whyNot.isEmpty()) {
-      return finish(bounded, sources, strata, Sampling.BLOCKS, whyBlocks(sources));
+      return finish(
+          pilot > Rules.pilot(goal, true) ? bounded.with(Constant.PILOT, pilot) : bounded,
+          sources,
+          strata,
+          Sampling.BLOCKS,
+          whyBlocks(sources));
     }
     if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
       warn("blocks-unavailable", "Rows were sampled, and not blocks: " + whyNot.get() + ".");
@@ -145,19 +159,35 @@ final class Planner {
         .filter(why -> auto && goal.needsBounds());
   }
 
-  /** Why blocks, though safe, are not worth it. */
-  private Optional<String> whyRowsAreBetter(BlockSource<?> source, Strata strata) {
+  /** Under a cap on rows, the first stage leaves half of it for the rest. */
+  private Guard guard(BlockSource<?> source) {
+    long cap = request.maxRowsEach();
+    return new Guard(
+        goal.constants().find(Constant.UNSEEN),
+        Rules.pilot(goal, true),
+        cap == Long.MAX_VALUE ? cap : (long) (cap / source.rowsPerBlock() / 2),
+        source.bytesPerBlock());
+  }
+
+  /** Where statistics rule out most of a table, reading all that is left still beats a scan. */
+  private static boolean isMostlyPruned(BlockSource<?> source) {
+    return source.liveShare() < 0.5;
+  }
+
+  /** Why blocks, though safe, are not worth it with so large a first stage. */
+  private Optional<String> whyRowsAreBetter(BlockSource<?> source, long first) {
     long blocks = source.index().statistics().blocks();
-    long first = Math.max(Rules.pilot(goal, true), strata.leastDrawn());
     if (source.whyScanIsBetter().isPresent()) {
       return source.whyScanIsBetter();
     }
-    if (blocks < LEAST_BLOCKS || first >= blocks * source.breakEven()) {
+    if (!isMostlyPruned(source)
+        && (blocks < LEAST_BLOCKS || first >= blocks * source.breakEven())) {
       return Optional.of(source.index() + " are too few to sample");
     }
     long cap = request.maxRowsEach();
     return Optional.of("a pilot of blocks might not fit in --max-rows")
-        .filter(why -> cap < Long.MAX_VALUE && first * source.rowsPerBlock() > cap);
+        .filter(
+            why -> cap < Long.MAX_VALUE && Math.min(first, blocks) * source.rowsPerBlock() > cap);
   }
 
   private String whyBlocks(List<SurveyedInput> sources) {
@@ -174,6 +204,8 @@ final class Planner {
                   + " in place of NaN, or use --method exact.",
               Math.ceil(100 * share)));
     }
+    double live =
+        sources.stream().mapToDouble(source -> source.blocks().liveShare()).average().orElseThrow();
     boolean lacksStatistics =
         goal.isStratified()
             && goal.quantity() != Quantity.COUNT
@@ -184,6 +216,12 @@ final class Planner {
             .map(source -> source.blocks().index().toString())
             .distinct()
             .collect(Collectors.joining(", and "))
+        + (live < 1
+            ? String.format(
+                Locale.ROOT,
+                "; statistics rule out %.0f%% of the rows",
+                Math.floor(100 * (1 - live)))
+            : "")
         + (lacksStatistics ? ", with no statistics for this measure" : "");
   }
 
@@ -207,7 +245,7 @@ final class Planner {
         work.first() instanceof RowValue.One
             || work.first().equals(RowValue.Scalar.of(DataTypes.BooleanType));
     Interval bounds =
-        (isShare ? Optional.of(share) : source.extremes(work).bound())
+        (isShare ? Optional.of(share) : source.bounds(work).bound())
             .filter(known -> !request.needsFitting())
             .orElseThrow(
                 () ->
@@ -221,7 +259,7 @@ final class Planner {
           "bounds-from-table",
           "The bounds are this table's own extremes, which its process may pass. Give --bounds.");
     }
-    return goal.withBounds(bounds);
+    return goal.with(Constant.BOUNDS, bounds);
   }
 
   private Plan finish(
@@ -242,6 +280,9 @@ final class Planner {
           !auto || goal.isPriced()
               ? 1
               : own.isPresent() ? source.blocks().breakEven() : SCAN_SHARE_OF_ROWS;
+      if (own.isPresent() && isMostlyPruned(source.blocks())) {
+        scanShare = Double.POSITIVE_INFINITY;
+      }
       parts.add(
           new Plan.Part(
               source,
@@ -278,7 +319,7 @@ final class Planner {
     boolean heedsExtremes =
         guarded && fellBack && (mayScan || (!goal.grouped() && !source.filtersRows()));
     return new TableFacts(
-        heedsExtremes ? source.extremes(work) : new Statistic.Absent<>(),
+        heedsExtremes ? source.range(work) : new Statistic.Absent<>(),
         guarded && sampling != Sampling.HEAD ? source.listedGroups(work) : Set.of(),
         inputs.size() == 1);
   }

@@ -3,6 +3,7 @@ package dev.plusminus.plan;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
+import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import java.math.BigDecimal;
@@ -34,6 +35,9 @@ public record RequestSpec(
     @Nullable Duration timeout,
     Consumer<Stage> listener) {
   public RequestSpec {
+    if (sampling == Sampling.HEAD && goal.constants().has(Constant.UNSEEN)) {
+      throw new BadInputException("--sampling head sees only the first rows. Leave out --unseen.");
+    }
     if (!goal.quantity().hasTwoPopulations() && (first != null || second != null)) {
       throw new BadInputException(
           "--first and --second are for difference and common-mean. For %s, use --where.",

@@ -1,8 +1,12 @@
 package dev.plusminus.plan;
 
 import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.KeySpan;
 import dev.plusminus.design.Statistic;
+import dev.plusminus.plan.query.Lineage;
 import dev.plusminus.plan.query.PlainScan;
+import dev.plusminus.plan.query.ProjectionRange;
+import dev.plusminus.plan.query.ResolvedMeasure;
 import dev.plusminus.plan.query.RowQuery;
 import dev.plusminus.plan.query.RowValue;
 import dev.plusminus.plan.query.RowWork;
@@ -15,10 +19,13 @@ import dev.plusminus.source.text.TextSource;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -29,19 +36,30 @@ import org.jspecify.annotations.Nullable;
  * @param scan empty unless the query only filters and projects files
  * @param source empty unless some kind of source can read those
  * @param whyNoSource why one of the two is empty
+ * @param carriesRange whether the source was given a way from its columns' extremes to the
+ *     measure's
  */
 record SurveyedInput(
-    Input input, Optional<PlainScan> scan, Optional<BlockSource<?>> source, String whyNoSource) {
+    Input input,
+    Optional<PlainScan> scan,
+    Optional<BlockSource<?>> source,
+    String whyNoSource,
+    boolean carriesRange) {
   /** Every kind of source. */
   private static final List<BlockSource.Provider> PROVIDERS =
       List.of(ParquetSource::survey, TextSource::survey);
 
   static SurveyedInput of(
-      Input input, RowQuery query, boolean blocks, boolean stratified, Jobs jobs) {
+      Input input,
+      RowQuery query,
+      ResolvedMeasure measure,
+      boolean blocks,
+      boolean stratified,
+      Jobs jobs) {
     PlainScan.Finding finding = PlainScan.of(query.rows());
     PlainScan scan = finding.scan().orElse(null);
     if (scan == null) {
-      return new SurveyedInput(input, Optional.empty(), Optional.empty(), finding.whyNot());
+      return new SurveyedInput(input, Optional.empty(), Optional.empty(), finding.whyNot(), false);
     }
     FileScan files = scan.files();
     if (files.table().skipsBadFiles()
@@ -50,29 +68,47 @@ record SurveyedInput(
           input,
           finding.scan(),
           Optional.empty(),
-          "Spark is set to skip bad files or to decrypt them, which only its own scan does");
+          "Spark is set to skip bad files or to decrypt them, which only its own scan does",
+          false);
     }
-    RowValue value = query.work().first();
-    boolean ofOneColumn =
-        value instanceof RowValue.Scalar
-            || (value instanceof RowValue.One one && one.counted() != null);
+    List<Lineage> columns = scan.lineages(0, measure.columns().size());
+    List<List<String>> sources =
+        columns.stream().flatMap(column -> column.sources().stream()).distinct().toList();
+    boolean linear =
+        !measure.weights().isEmpty()
+            && sources.size() == columns.size()
+            && columns.stream().allMatch(Lineage::isUnchanged);
+    BlockSource.MeasureRange range =
+        linear
+            ? new ProjectionRange(measure.weights())
+            : query.work().first() instanceof RowValue.Scalar ? columns.get(0).range() : null;
+    boolean watches = blocks && stratified;
     BlockSource.Wanted wanted =
         new BlockSource.Wanted(
-            ofOneColumn ? scan.lineage(0).source().orElse(List.of()) : List.of(),
+            sources,
+            watches ? range : null,
+            watches
+                ? keysOf(scan, query.work()).stream().map(Lineage::storedKey).toList()
+                : List.of(),
             blocks,
-            blocks && stratified);
+            watches);
     return new SurveyedInput(
         input,
         finding.scan(),
         PROVIDERS.stream()
             .flatMap(provider -> provider.survey(files, wanted, jobs).stream())
             .findFirst(),
-        "only Parquet, CSV and JSON Lines can be read in blocks");
+        "only Parquet, CSV and JSON Lines can be read in blocks",
+        wanted.range() != null);
+  }
+
+  private static List<Lineage> keysOf(PlainScan scan, RowWork work) {
+    return scan.lineages(work.at().length - work.groupTypes().size(), work.at().length);
   }
 
   /** For a run whose time ran out before its metadata was read. */
   static SurveyedInput unread(Input input, RowQuery query) {
-    return new SurveyedInput(input, PlainScan.of(query.rows()).scan(), Optional.empty(), "");
+    return new SurveyedInput(input, PlainScan.of(query.rows()).scan(), Optional.empty(), "", false);
   }
 
   Optional<FileScan> files() {
@@ -104,12 +140,44 @@ record SurveyedInput(
   }
 
   /** The measure's least and greatest value, if it is a column as it is stored. */
-  Statistic<Interval> extremes(RowWork work) {
-    return source.isPresent()
-            && work.first() instanceof RowValue.Scalar
-            && scan.orElseThrow().lineage(0).isUnchanged()
-        ? blocks().extremes()
-        : new Statistic.Absent<>();
+  Statistic<Interval> bounds(RowWork work) {
+    return isColumn(work) ? extremes() : new Statistic.Absent<>();
+  }
+
+  /**
+   * The same, or else about where its values lie, going by the columns that it is computed from.
+   */
+  Statistic<Interval> range(RowWork work) {
+    return isColumn(work) || carriesRange ? extremes() : new Statistic.Absent<>();
+  }
+
+  private Statistic<Interval> extremes() {
+    return source.isPresent() ? blocks().extremes() : new Statistic.Absent<>();
+  }
+
+  private boolean isColumn(RowWork work) {
+    return scan.isPresent()
+        && work.first() instanceof RowValue.Scalar
+        && scan.get().lineages(0, 1).get(0).isUnchanged();
+  }
+
+  /** What each zone holds of each grouping column. */
+  List<IntFunction<KeySpan>> keySpans(RowWork work) {
+    List<IntFunction<KeySpan>> spans = new ArrayList<>();
+    for (Lineage key : keysOf(scan.orElseThrow(), work)) {
+      int column = spans.size();
+      IdentityHashMap<DataFile.InPartition, KeySpan> ofFiles = new IdentityHashMap<>();
+      spans.add(
+          key.ofPartition()
+              .<IntFunction<KeySpan>>map(
+                  value ->
+                      zone ->
+                          ofFiles.computeIfAbsent(
+                              blocks().index().fileOf(statistics().start(zone)),
+                              file -> KeySpan.of(RowWork.plain(value.apply(file)))))
+              .orElse(zone -> statistics().keySpan(column, zone)));
+    }
+    return spans;
   }
 
   /**
@@ -121,8 +189,7 @@ record SurveyedInput(
       return Set.of();
     }
     List<Function<DataFile.InPartition, @Nullable Object>> columns =
-        IntStream.range(work.at().length - keys, work.at().length)
-            .mapToObj(scan.orElseThrow()::lineage)
+        keysOf(scan.orElseThrow(), work).stream()
             .flatMap(lineage -> lineage.ofPartition().stream())
             .toList();
     List<DataFile.InPartition> files = files().orElseThrow().files();

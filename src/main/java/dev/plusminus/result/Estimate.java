@@ -45,6 +45,8 @@ import org.jspecify.annotations.Nullable;
  * @param weights the weights that were fitted, by column name or index
  * @param detected what was worked out about the input files
  * @param warnings what to know before relying on the result
+ * @param unseenRunShare the largest share of the table that could lie together unseen; 0 if exact,
+ *     and null if nothing was drawn or an earlier release wrote the result
  */
 public record Estimate(
     int schemaVersion,
@@ -82,8 +84,86 @@ public record Estimate(
     List<Group> groups,
     Map<String, Double> weights,
     Map<String, String> detected,
-    List<Warning> warnings)
+    List<Warning> warnings,
+    @Nullable Double unseenRunShare)
     implements Result {
+  /** An estimate that does not say what could have gone unseen. */
+  public Estimate(
+      int schemaVersion,
+      @Nullable String name,
+      String quantity,
+      Status status,
+      @Nullable Double estimate,
+      @Nullable Double lower,
+      @Nullable Double upper,
+      @Nullable Double halfWidth,
+      double confidence,
+      double alpha,
+      @Nullable Double within,
+      @Nullable Double relative,
+      Method method,
+      Sampling sampling,
+      String samplingReason,
+      Population population,
+      long seed,
+      Guarantee guarantee,
+      int queries,
+      int metadataQueries,
+      long samplingOperations,
+      long sampleSize,
+      long rowsSampled,
+      long rowsSkipped,
+      long bytesRead,
+      @Nullable Long tableBytes,
+      long storageRequests,
+      double seconds,
+      @Nullable Long moreNeeded,
+      @Nullable Long unseenGroupRows,
+      List<Stage> stages,
+      List<Part> parts,
+      List<Group> groups,
+      Map<String, Double> weights,
+      Map<String, String> detected,
+      List<Warning> warnings) {
+    this(
+        schemaVersion,
+        name,
+        quantity,
+        status,
+        estimate,
+        lower,
+        upper,
+        halfWidth,
+        confidence,
+        alpha,
+        within,
+        relative,
+        method,
+        sampling,
+        samplingReason,
+        population,
+        seed,
+        guarantee,
+        queries,
+        metadataQueries,
+        samplingOperations,
+        sampleSize,
+        rowsSampled,
+        rowsSkipped,
+        bytesRead,
+        tableBytes,
+        storageRequests,
+        seconds,
+        moreNeeded,
+        unseenGroupRows,
+        stages,
+        parts,
+        groups,
+        weights,
+        detected,
+        warnings,
+        null);
+  }
 
   /** Keeps copies of the collections. */
   public Estimate {

@@ -48,6 +48,16 @@ final class Figures {
         + "%";
   }
 
+  /** Rounded up, to two digits. */
+  static String percentAtMost(double share) {
+    return BigDecimal.valueOf(100 * share)
+            .round(new MathContext(10))
+            .round(new MathContext(2, RoundingMode.UP))
+            .stripTrailingZeros()
+            .toPlainString()
+        + "%";
+  }
+
   static String confidence(double alpha) {
     if (alpha < 1e-6) {
       return "1 - "

@@ -160,10 +160,18 @@ final class Text {
             + (estimate.rowsSkipped() == 0
                 ? ""
                 : "; " + Figures.count(estimate.rowsSkipped()) + " more had no value"));
+    Double run = estimate.unseenRunShare();
+    if (run != null && run > 0) {
+      facts.put(
+          "unseen",
+          "a run of up to " + Figures.percentAtMost(run) + " of the table could have gone unseen");
+    }
     Long unseen = estimate.unseenGroupRows();
     if (unseen != null && unseen > 0) {
-      facts.put(
-          "unseen", "a group of up to about " + Figures.count(unseen) + " rows could be missing");
+      facts.merge(
+          "unseen",
+          "a group of up to about " + Figures.count(unseen) + " rows could be missing",
+          (first, more) -> first + "; " + more);
     }
     if (!estimate.weights().isEmpty()) {
       facts.put("weights", largest(estimate.weights()));

@@ -36,6 +36,11 @@ public final class Constant<T> {
           "two numbers above 0",
           costs -> costs.size() == 2 && costs.stream().allMatch(Constant::isPositive));
   public static final Constant<Double> COST_BUDGET = positive("--cost-budget");
+  public static final Constant<Double> UNSEEN =
+      new Constant<>(
+          "--unseen",
+          "from 0.0001% to 50%, such as 0.001 or 0.1%",
+          share -> share >= 1e-6 && share <= 0.5);
 
   private final String option;
   private final String allowed;

@@ -3,7 +3,6 @@ package dev.plusminus.rule;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.stats.Aggregate;
-import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Variance;
 import java.util.List;
@@ -39,7 +38,7 @@ public record Goal(
     this(quantity, quantity.aggregate(), method, target, quantiles, population, constants, grouped);
   }
 
-  public Goal withBounds(Interval bounds) {
+  public <T> Goal with(Constant<T> constant, T value) {
     return new Goal(
         quantity,
         aggregate,
@@ -47,7 +46,7 @@ public record Goal(
         target,
         quantiles,
         population,
-        constants.with(Constant.BOUNDS, bounds),
+        constants.with(constant, value),
         grouped);
   }
 

@@ -74,7 +74,8 @@ final class GoalCheck {
     Set<Constant<?>> used =
         new HashSet<>(
             switch (method) {
-              case GUARDED, STEIN, SEQUENTIAL -> List.of(PILOT);
+              case GUARDED -> List.of(PILOT, Constant.UNSEEN);
+              case STEIN, SEQUENTIAL -> List.of(PILOT);
               case TWO_STAGE ->
                   quantity == Quantity.DIFFERENCE
                       ? List.of(PILOT)
@@ -117,6 +118,10 @@ final class GoalCheck {
   }
 
   private static void checkConstants(Quantity quantity, Method method, Constants constants) {
+    if (constants.has(Constant.UNSEEN) && constants.has(COST_BUDGET)) {
+      throw new BadInputException(
+          "--cost-budget sets the sample size by cost. Leave out --unseen.");
+    }
     if (method == Method.MIN_RISK && !constants.has(ROW_COST)) {
       throw new BadInputException(
           "--method min-risk needs --row-cost: what one row costs, in squared error.");

@@ -6,6 +6,7 @@ import dev.plusminus.stats.Summary;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /**
  * The default rule: batches until every interval is narrow enough and can be trusted.
@@ -30,12 +31,15 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   /** A need this far past the point of a full scan is no accident of the pilot. */
   private static final double CLEARLY_PAST = 4;
 
+  /** Before a sample grows by more than this, it is worth asking where it should. */
+  private static final double WORTH_FOCUS = 1.5;
+
   @Override
   public void run(Stages stages) {
     stages.batch(firstPilot, secondPilot);
     List<? extends Stages.Part> parts = stages.parts();
     boolean mayGoHalfway = true;
-    for (int stage = 0; !isSatisfied(stages); stage++) {
+    for (int stage = 0; !isSatisfied(stages); ) {
       double[] need = new double[parts.size()];
       double[] floor = new double[parts.size()];
       boolean informative = project(stages, need, floor);
@@ -58,8 +62,14 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
         double pastFloor = floor[i] > size ? PAST_FLOOR[step] * floor[i] : 0;
         sizes[i] = Rule.above(Math.max(Math.max(aim, pastFloor), 1.03 * size));
       }
-      mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
-      stages.batch(sizes);
+      boolean costly =
+          IntStream.range(0, sizes.length)
+              .anyMatch(i -> sizes[i] > WORTH_FOCUS * parts.get(i).size());
+      if (!(costly && stages.focus())) {
+        mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
+        stages.batch(sizes);
+        stage++;
+      }
     }
   }
 

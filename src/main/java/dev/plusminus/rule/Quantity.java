@@ -1,6 +1,9 @@
 package dev.plusminus.rule;
 
 import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.Count;
+import dev.plusminus.stats.Mean;
+import dev.plusminus.stats.Sum;
 import java.util.Locale;
 
 /** What a request estimates. */
@@ -13,7 +16,7 @@ public enum Quantity {
 
   /** What is estimated of each population. */
   public Aggregate aggregate() {
-    return this == SUM ? Aggregate.SUM : this == COUNT ? Aggregate.COUNT : Aggregate.MEAN;
+    return this == SUM ? new Sum() : this == COUNT ? new Count() : new Mean();
   }
 
   public boolean hasTwoPopulations() {

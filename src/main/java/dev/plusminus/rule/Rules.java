@@ -13,7 +13,17 @@ public final class Rules {
         goal.method() == Method.GUARDED || goal.method() == Method.EXACT || goal.needsBounds();
     // More rows cost next to nothing, and find groups that are ten times rarer.
     long rows = goal.grouped() ? 10_000 : 1000;
-    return goal.constants().get(Constant.PILOT, large ? (blocks ? 96 : rows) : 30);
+    return Math.max(
+        blocks ? 0 : rowsToSee(goal),
+        goal.constants().get(Constant.PILOT, large ? (blocks ? 96 : rows) : 30));
+  }
+
+  /** So many random rows miss the share that the user allows with probability α at most. */
+  private static long rowsToSee(Goal goal) {
+    return goal.constants()
+        .find(Constant.UNSEEN)
+        .map(share -> Rule.above(Math.log(goal.quantiles().alpha()) / Math.log1p(-share)))
+        .orElse(0L);
   }
 
   /** A new rule for one run. It refuses constants that it cannot work with. */
@@ -23,7 +33,8 @@ public final class Rules {
       return new CostBudget(goal);
     }
     long pilot = pilot(goal, blocks);
-    long secondPilot = constants.get(Constant.SECOND_PILOT, pilot);
+    long secondPilot =
+        Math.max(blocks ? 0 : rowsToSee(goal), constants.get(Constant.SECOND_PILOT, pilot));
     List<Double> fractions = constants.get(Constant.FRACTIONS, BatchScheme.FRACTIONS);
     return switch (goal.method()) {
       case GUARDED -> new Guarded(pilot, secondPilot);

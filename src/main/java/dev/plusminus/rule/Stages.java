@@ -22,6 +22,12 @@ public interface Stages {
   /** Adds single units until the size is at least what {@code stoppingSize} makes of the sample. */
   void oneAtATime(ToDoubleFunction<Summary> stoppingSize);
 
+  /**
+   * Draws where the sample shows a table to vary most, if that is better than everywhere. False if
+   * not.
+   */
+  boolean focus();
+
   /** The sample of each population. */
   List<? extends Part> parts();
 

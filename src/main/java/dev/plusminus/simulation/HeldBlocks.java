@@ -1,5 +1,6 @@
 package dev.plusminus.simulation;
 
+import dev.plusminus.design.Design;
 import dev.plusminus.design.Strata;
 import dev.plusminus.engine.BlockReader;
 import dev.plusminus.engine.BlockSampler;
@@ -9,8 +10,11 @@ import dev.plusminus.result.BadInputException;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -27,6 +31,7 @@ public final class HeldBlocks implements HeldPopulation {
   private final double scanShare;
   private final double rowsPerBlock;
   private final int[] firstCell;
+  private final List<UnitTotals> totals = new ArrayList<>();
   private final Tally whole = new Tally();
   private final Map<GroupKey, GroupKey> shared = new HashMap<>();
   private GroupKey[] keys = new GroupKey[64];
@@ -44,13 +49,14 @@ public final class HeldBlocks implements HeldPopulation {
     this.firstCell = new int[(int) blocks + 1];
     for (int first = 0; first < blocks; first += BLOCKS_A_QUERY) {
       int count = (int) Math.min(BLOCKS_A_QUERY, blocks - first);
-      Tally[] units =
+      BlockReader.Batch batch =
           reader.read(
               LongStream.range(first, first + count).toArray(),
               IntStream.range(0, count).toArray(),
               count);
+      totals.addAll(batch.blocks());
       for (int i = 0; i < count; i++) {
-        hold(units[i]);
+        hold(batch.buckets().get(i));
         firstCell[first + i + 1] = cells;
       }
     }
@@ -91,14 +97,18 @@ public final class HeldBlocks implements HeldPopulation {
     BlockReader reader =
         new BlockReader() {
           @Override
-          public Tally[] read(long[] blocks, int[] buckets, int bucketCount) {
+          public Batch read(long[] blocks, int[] buckets, int bucketCount) {
             budget.beginQuery();
             Tally[] tallies = new Tally[bucketCount];
             Arrays.setAll(tallies, bucket -> new Tally());
             for (int i = 0; i < blocks.length; i++) {
               add((int) blocks[i], tallies[buckets[i]]);
             }
-            return tallies;
+            return new Batch(
+                List.of(tallies),
+                blocks.length > Design.MOST_KEPT
+                    ? List.of()
+                    : Arrays.stream(blocks).mapToObj(block -> totals.get((int) block)).toList());
           }
 
           @Override

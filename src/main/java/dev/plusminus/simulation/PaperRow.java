@@ -10,8 +10,8 @@ import dev.plusminus.rule.CostBudget;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Target;
-import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Mean;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Seeds;
 import java.util.Arrays;
@@ -115,7 +115,7 @@ final class PaperRow {
 
   private static double pilotSd(Sampler sampler, long pilot) {
     sampler.growTo(pilot);
-    return sampler.sample().summarise(Aggregate.MEAN, GroupKey.ALL, false).standardDeviation();
+    return sampler.sample().summarise(new Mean(), GroupKey.ALL, false).standardDeviation();
   }
 
   private Distribution twoStageSettings(double[] printed) {

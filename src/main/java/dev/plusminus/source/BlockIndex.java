@@ -40,6 +40,20 @@ public final class BlockIndex<L extends Serializable> {
     return fileEnds[file] > start(file);
   }
 
+  /** The file that holds a block. */
+  public DataFile.InPartition fileOf(long block) {
+    int from = 0;
+    for (int to = files.size() - 1; from < to; ) {
+      int middle = (from + to) >>> 1;
+      if (fileEnds[middle] <= block) {
+        from = middle + 1;
+      } else {
+        to = middle;
+      }
+    }
+    return files.get(from);
+  }
+
   private long start(int file) {
     return file == 0 ? 0 : fileEnds[file - 1];
   }

@@ -9,8 +9,10 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.BiFunction;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One snapshot of a table, as one query reads it: its blocks with their statistics, and a reader
@@ -26,13 +28,32 @@ public interface BlockSource<L extends Serializable> {
   }
 
   /**
-   * How much metadata a plan can use.
+   * What a plan can use of the metadata. Its text tells it from any other.
    *
-   * @param measure the path of the one column that the measure is computed from; or empty
+   * @param measure the paths of the columns, or nested fields, that the measure is computed from
+   * @param range carries their extremes through the measure; null if it is one of them, or cannot
+   *     be
+   * @param keys the path of each grouping column; empty for one that is not stored as it is
    * @param blocks whether blocks may be drawn
    * @param stratified whether they may be drawn from strata
    */
-  record Wanted(List<String> measure, boolean blocks, boolean stratified) implements Serializable {}
+  record Wanted(
+      List<List<String>> measure,
+      @Nullable MeasureRange range,
+      List<List<String>> keys,
+      boolean blocks,
+      boolean stratified)
+      implements Serializable {}
+
+  /** Tells from its columns' extremes about where a measure's values lie. */
+  interface MeasureRange extends Serializable {
+    /**
+     * For use in one task. From each column's least and greatest value it gives four figures: the
+     * measure's least and greatest, and its value where all columns are least, and greatest. A
+     * stored value is a Long, Double, BigDecimal, Boolean or String, or null; a figure may be NaN.
+     */
+    BiFunction<@Nullable Object[], @Nullable Object[], double[]> open();
+  }
 
   /** Why blocks would not give the rows of Spark's own scan; empty if they would. */
   Optional<String> whyNotBlocks();
@@ -57,7 +78,15 @@ public interface BlockSource<L extends Serializable> {
     return new Statistic.Absent<>();
   }
 
-  /** The least and greatest value of the measure's column. */
+  /** The share of the rows that are in blocks. Statistics show that the filter drops the others. */
+  default double liveShare() {
+    return 1;
+  }
+
+  /** About what one block costs to read. */
+  double bytesPerBlock();
+
+  /** The least and greatest value of the measure's one column, or else as its range gives them. */
   default Statistic<Interval> extremes() {
     return new Statistic.Absent<>();
   }

@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.StructType;
  * @param required the data columns that are read. A scanned row has these, and then the partition
  *     columns
  * @param configuration this scan's own copy of the Hadoop settings
+ * @param filters those of the query's tests that a format's statistics could answer
  * @param computes whether any filter or expression is evaluated on the rows
  */
 public record FileScan(
@@ -19,6 +20,7 @@ public record FileScan(
     List<DataFile.InPartition> files,
     StructType required,
     Configuration configuration,
+    List<org.apache.spark.sql.sources.Filter> filters,
     boolean computes) {
   public long bytes() {
     return files.stream().mapToLong(file -> file.file().length()).sum();

@@ -1,5 +1,6 @@
 package dev.plusminus.spark;
 
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -52,6 +53,16 @@ public final class Reflection {
         .map(method -> target -> attempt(() -> method.invoke(target)));
   }
 
+  /**
+   * Calls a class's one constructor. Parameters that later versions have added get {@code later}.
+   */
+  public static <T> T construct(Class<T> type, Object later, Object... arguments) {
+    java.lang.reflect.Constructor<?> constructor = type.getConstructors()[0];
+    Object[] all = Arrays.copyOf(arguments, constructor.getParameterCount());
+    Arrays.fill(all, arguments.length, all.length, later);
+    return type.cast(attempt(() -> constructor.newInstance(all)));
+  }
+
   private static <T extends java.lang.reflect.AccessibleObject> Optional<T> find(
       Callable<T> lookUp) {
     try {
@@ -63,9 +74,9 @@ public final class Reflection {
     }
   }
 
-  private static void attempt(Callable<?> call) {
+  private static Object attempt(Callable<?> call) {
     try {
-      call.call();
+      return call.call();
     } catch (Exception e) {
       throw new IllegalStateException(Objects.requireNonNullElse(e.getCause(), e));
     }

@@ -4,9 +4,6 @@ import java.util.List;
 
 /** A figure of a population that is a smooth function of its {@link Totals}. */
 public interface Aggregate {
-  Aggregate MEAN = new Mean();
-  Aggregate SUM = new Sum();
-  Aggregate COUNT = new Count();
 
   /** The estimate, from totals with at least some rows. */
   double estimate(Totals totals);
@@ -33,64 +30,5 @@ public interface Aggregate {
     }
 
     public static final Residual OF_COUNTS = new Residual(List.of(), 1, 1);
-  }
-
-  /** Σy / Σm. */
-  record Mean() implements Aggregate {
-    @Override
-    public double estimate(Totals totals) {
-      return totals.mean(0);
-    }
-
-    @Override
-    public Residual residual(Totals totals) {
-      return Residual.about(totals.mean(0), totals.rows());
-    }
-
-    @Override
-    public boolean isTotal() {
-      return false;
-    }
-  }
-
-  /** Σy. */
-  record Sum() implements Aggregate {
-    @Override
-    public double estimate(Totals totals) {
-      return totals.sum(0);
-    }
-
-    @Override
-    public Residual residual(Totals totals) {
-      return Residual.about(0, 1);
-    }
-
-    @Override
-    public boolean isTotal() {
-      return true;
-    }
-  }
-
-  /** Σm. */
-  record Count() implements Aggregate {
-    @Override
-    public double estimate(Totals totals) {
-      return totals.rows();
-    }
-
-    @Override
-    public Residual residual(Totals totals) {
-      return Residual.OF_COUNTS;
-    }
-
-    @Override
-    public boolean isTotal() {
-      return true;
-    }
-
-    @Override
-    public double ofNoRows() {
-      return 0;
-    }
   }
 }

@@ -3,14 +3,18 @@ package dev.plusminus.stats;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The units drawn so far, stratum by stratum. A simple random sample has one stratum. */
 public final class Sample {
-  private final Tally[] tallies;
-  private final double[] stratumSizes;
+  private Tally[] tallies;
+  private double[] stratumSizes;
   private final int consecutive;
   private Tally setAside = new Tally();
   private @Nullable UnitLog log;
@@ -90,6 +94,34 @@ public final class Sample {
     stratumSizes[0] = units;
   }
 
+  /**
+   * Ends some strata with the units that they have, and adds empty ones for the rest of their
+   * units.
+   */
+  public void split(List<Integer> ended, List<Long> sizes) {
+    ended.forEach(h -> stratumSizes[h] = (double) tallies[h].units());
+    stratumSizes =
+        DoubleStream.concat(
+                Arrays.stream(stratumSizes), sizes.stream().mapToDouble(size -> (double) size))
+            .toArray();
+    tallies =
+        Stream.concat(Arrays.stream(tallies), sizes.stream().map(size -> new Tally()))
+            .toArray(Tally[]::new);
+  }
+
+  /** A group's rows, if it was seen, and only in strata that are read in full. */
+  public OptionalLong rowsOnlyInWholeStrata(GroupKey key) {
+    OptionalLong rows = OptionalLong.empty();
+    for (int h = 0; h < tallies.length; h++) {
+      Moments moments = tallies[h].find(key);
+      if (moments != null && tallies[h].units() < stratumSizes[h]) {
+        return OptionalLong.empty();
+      }
+      rows = moments == null ? rows : OptionalLong.of(rows.orElse(0) + moments.rows());
+    }
+    return rows;
+  }
+
   public int strata() {
     return tallies.length;
   }
@@ -150,6 +182,11 @@ public final class Sample {
     Moments moments = tallies[0].of(GroupKey.ALL);
     Moments.Central central = moments.of(residual, size() - moments.units());
     return new Spread(central.mean(), central.second() / Math.max(1, size() - 1));
+  }
+
+  /** The totals of one group in the whole population. */
+  public Totals totals(GroupKey key) {
+    return new StratifiedEstimator(tallies, stratumSizes, consecutive, key).totals();
   }
 
   /** The lowest share of any stratum that has been drawn. */

@@ -8,7 +8,24 @@ package dev.plusminus.stats;
  * @param skewness that of one residual in a simple random sample with the same lean
  * @param carriers (Σe²)² / Σe⁴: about how many units carry the variance; n/3 for normal draws
  */
-public record Shape(long informative, double degreesOfFreedom, double skewness, double carriers) {
+public record Shape(
+    long informative, double degreesOfFreedom, double skewness, double carriers, Basis basis) {
+  /** What an estimate rests on. */
+  public enum Basis {
+    SAMPLE,
+    /**
+     * Units that were all read. The sample of the rest had none of the group, and {@code
+     * informative} is its rows.
+     */
+    READ_APART,
+    /** Every unit that could hold the group. */
+    COMPLETE
+  }
+
+  public Shape(long informative, double degreesOfFreedom, double skewness, double carriers) {
+    this(informative, degreesOfFreedom, skewness, carriers, Basis.SAMPLE);
+  }
+
   static Shape flat(long informative) {
     return new Shape(informative, Math.max(0, informative - 1.0), 0, (double) informative);
   }

@@ -125,7 +125,7 @@ final class StratifiedEstimator {
   private double hiddenStep(Moments.Central[] residuals, int h) {
     double largest = 0;
     for (int other = h - 1; h < consecutive && other <= h + 1; other += 2) {
-      if (other >= 0 && other < consecutive) {
+      if (other >= 0 && other < consecutive && tallies[other].units() < stratumSizes[other]) {
         double step = residuals[h].mean() - residuals[other].mean();
         double chance = varianceOfMean(residuals, h) + varianceOfMean(residuals, other);
         largest = Math.max(largest, step * step - 16 * chance);

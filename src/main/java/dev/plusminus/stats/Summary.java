@@ -86,6 +86,16 @@ public record Summary(long size, double estimate, double variance, double offset
     return inverse > 0 ? 1 / inverse : Double.POSITIVE_INFINITY;
   }
 
+  /** This estimate, as that of a group whose {@code rows} were not sampled but all read. */
+  public Summary restingOn(Shape.Basis basis, long rows) {
+    return new Summary(
+        size,
+        estimate,
+        0,
+        0,
+        new Shape(rows, Double.MAX_VALUE, 0, Double.POSITIVE_INFINITY, basis));
+  }
+
   /** This summary with more variance, of a kind that no further sampling takes away. */
   public Summary widenedBy(double more) {
     return new Summary(size, estimate, variance, offset + more, shape);

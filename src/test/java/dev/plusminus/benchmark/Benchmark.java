@@ -99,7 +99,8 @@ public final class Benchmark implements Callable<Integer> {
     OnPath<Estimate> ours = row.estimate()::apply;
     OnPath<Double> exact = (path, seed) -> average(row.values().apply(path));
     // Warming up ends early where a run takes seconds, since one such run is enough for the
-    // compiler.
+    // compiler. The first run is slow for loading classes, and says nothing of that.
+    time(table, row.copies(), ours, 99);
     for (int run = 0;
         run < WARM_UPS && time(table, row.copies(), ours, 100 + run).seconds() < 3; ) {
       run++;

@@ -108,7 +108,7 @@ class TwoPopulationsTest {
   @Test
   void populationsThatShareTheirBlocksAreNotCountedAsIndependent(@TempDir Path folder) {
     SPARK
-        .range(0, 3000, 1, 1)
+        .range(0, 10_000, 1, 1)
         .selectExpr("id % 2 as side", "sin(id div 10) as x")
         .write()
         .mode("overwrite")
@@ -122,8 +122,8 @@ class TwoPopulationsTest {
             .within(1e-6)
             .seed(1)
             .run(SPARK, Source.path(folder.toString()));
-    assertThat(all.parts().get(0).sampleSize()).isEqualTo(300);
-    assertThat(all.halfWidth()).isCloseTo(1.96 * Math.sqrt(0.5 / 300), withinPercentage(2));
+    assertThat(all.parts().get(0).sampleSize()).isEqualTo(1000);
+    assertThat(all.halfWidth()).isCloseTo(1.96 * Math.sqrt(0.5 / 1000), withinPercentage(2));
   }
 
   @Test

@@ -124,7 +124,7 @@ class SamplingTest {
     assertThat(DELAY.run(flights.limit(50_000)).samplingReason()).contains("not a plain scan");
     assertThat(DELAY.where("rand(1) < 0.9").run(flights).samplingReason())
         .contains("not deterministic");
-    assertThat(DELAY.where("month = 2 and day < 5").maxRows(5000).run(flights).sampling())
+    assertThat(DELAY.where("month = 2 and day % 7 < 2").maxRows(5000).run(flights).sampling())
         .isEqualTo(Sampling.ROWS);
     assertThat(DELAY.maxRows(5000).run(flights).samplingReason()).contains("--max-rows");
     Estimate forced = DELAY.sampling(Sampling.BLOCKS).run(flights.distinct());

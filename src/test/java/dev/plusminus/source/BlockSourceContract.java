@@ -79,12 +79,19 @@ public abstract class BlockSourceContract {
     try (Jobs jobs = new Jobs(SPARK, new Budget(Integer.MAX_VALUE, null), "contract")) {
       BlockSource<?> blocks =
           provider()
-              .survey(scan.files(), new BlockSource.Wanted(List.of("id"), true, true), jobs)
+              .survey(
+                  scan.files(),
+                  new BlockSource.Wanted(List.of(List.of("id")), null, List.of(), true, true),
+                  jobs)
               .orElseThrow();
       BlockJobs<?> reader = new BlockJobs<>(blocks, scan, query.work(), jobs, Tally::new);
       return use.apply(
           blocks,
-          some -> reader.read(some, IntStream.range(0, some.length).toArray(), some.length));
+          some ->
+              reader
+                  .read(some, IntStream.range(0, some.length).toArray(), some.length)
+                  .buckets()
+                  .toArray(Tally[]::new));
     }
   }
 

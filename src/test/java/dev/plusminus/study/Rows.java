@@ -1,16 +1,16 @@
 package dev.plusminus.study;
 
 import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.Signal;
 import dev.plusminus.design.Strata;
-import dev.plusminus.engine.BlockReader;
-import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.HeldRows;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
+import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -96,7 +96,11 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
 
   /** As Parquet describes the blocks. Statistics cover all of a block's rows, filtered or not. */
   public BlockStatistics zones(boolean statistics) {
-    BlockStatistics zones = new BlockStatistics(blockEnds.length, true);
+    BlockStatistics.Builder zones =
+        new BlockStatistics.Builder(
+            List.of(new Signal(Signal.Type.LOW, true), new Signal(Signal.Type.HIGH, true)),
+            0,
+            true);
     for (int block = 0; block < blockEnds.length; block++) {
       int rows = blockEnds[block] - start(block);
       DoubleSummaryStatistics range =
@@ -109,39 +113,17 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
           rows,
           rows,
           statistics ? range.getCount() : rows,
-          known ? range.getMin() : Double.NaN,
-          known ? range.getMax() : Double.NaN);
+          new double[] {known ? range.getMin() : Double.NaN, known ? range.getMax() : Double.NaN});
     }
-    return zones;
+    return zones.build();
   }
 
   public HeldPopulation byBlocks(Strata strata) {
-    return new HeldBlocks(strata, reader(), 0.5, PAGE);
-  }
-
-  private BlockReader reader() {
-    return new BlockReader() {
-      @Override
-      public Tally[] read(long[] blocks, int[] buckets, int bucketCount) {
-        Tally[] tallies = new Tally[bucketCount];
-        Arrays.setAll(tallies, bucket -> new Tally());
-        for (int i = 0; i < blocks.length; i++) {
-          DoubleSummaryStatistics rows =
-              kept(start((int) blocks[i]), blockEnds[(int) blocks[i]]).summaryStatistics();
-          tallies[buckets[i]].addUnits(1);
-          if (rows.getCount() > 0) {
-            tallies[buckets[i]]
-                .of(GroupKey.ALL)
-                .add(new double[] {rows.getAverage()}, rows.getCount());
-          }
-        }
-        return tallies;
-      }
-
-      @Override
-      public Tally scanAll() {
-        throw new UnsupportedOperationException();
-      }
-    };
+    return HeldTotals.hold(
+        strata,
+        block -> {
+          DoubleSummaryStatistics rows = kept(start(block), blockEnds[block]).summaryStatistics();
+          return new UnitTotals(rows.getCount(), new double[] {rows.getAverage()});
+        });
   }
 }

@@ -7,11 +7,15 @@ import dev.plusminus.result.Method;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.stats.Quantiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -26,7 +30,9 @@ import picocli.CommandLine.Option;
     mixinStandardHelpOptions = true,
     description = "Measures the coverage of guarded and two-stage.")
 public final class Study implements Callable<Integer> {
-  static final int BLOCK_PILOT = 96;
+  /** About the first stage by blocks. */
+  static final int BLOCK_PILOT = 400;
+
   static final double[] LEVELS = {0.90, 0.95, 0.99};
 
   /** The ideal sample, in pilots, for the loose, middling and tight targets. */
@@ -52,6 +58,13 @@ public final class Study implements Callable<Integer> {
       paramLabel = "REGEX",
       description = "Only the tables whose names have this.")
   String only = "";
+
+  @Option(
+      names = "--parts",
+      split = ",",
+      description = "Some of: incidents, files, shapes (all).",
+      defaultValue = "incidents,files,shapes")
+  List<String> parts = new ArrayList<>();
 
   @Option(names = "--cells", description = "Also prints every cell, on standard error.")
   boolean cells;
@@ -80,7 +93,9 @@ public final class Study implements Callable<Integer> {
         !blocks
             ? table.byRows()
             : table.byBlocks(
-                method == Method.GUARDED ? Strata.of(zones, BLOCK_PILOT) : Strata.none(zones));
+                method == Method.GUARDED
+                    ? HeldTotals.strata(zones, Optional.empty())
+                    : Strata.none(zones));
     double truth = table.mean();
     double sd = table.standardDeviation(blocks);
     double units = (double) table.units(blocks);
@@ -105,7 +120,25 @@ public final class Study implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() {
+  public Integer call() throws IOException {
+    long under = parts.contains("incidents") ? IncidentStudy.print(trials, seed) : 0;
+    if (parts.contains("files")) {
+      Path folder = Files.createTempDirectory("study");
+      try {
+        under +=
+            new FileStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed)
+                .print(trials, seed);
+      } finally {
+        org.apache.commons.io.FileUtils.deleteDirectory(folder.toFile());
+      }
+    }
+    under += parts.contains("shapes") ? printShapes() : 0;
+    TestSpark.session().stop();
+    return under == 0 ? 0 : 1;
+  }
+
+  /** Skewed and ordered tables, by each sampler. Gives the cells that fell short. */
+  private long printShapes() {
     List<Rows> tables = new ArrayList<>(Populations.real(TestSpark.session()));
     more.forEach(
         (name, place) -> {
@@ -117,7 +150,6 @@ public final class Study implements Callable<Integer> {
                   place.substring(0, colon),
                   place.substring(colon + 1)));
         });
-    TestSpark.session().stop();
     tables.addAll(Populations.generated(rows));
     tables.removeIf(table -> !Pattern.compile(only).matcher(table.name()).find());
     System.out.println(
@@ -139,17 +171,17 @@ public final class Study implements Callable<Integer> {
       }
     }
     long under = all.stream().filter(cell -> cell.margin() < -3).count();
-    long slow = all.stream().filter(cell -> cell.queries() > 4).count();
+    long slow = all.stream().filter(cell -> cell.queries() > 5).count();
     System.out.printf(
         Locale.ROOT,
         "%n%d cells of %,d trials. More than 3 standard errors under nominal: %d (the lowest is at"
-            + " %+.1f). With a median above 4 queries: %d.%n",
+            + " %+.1f). With a median above 5 queries: %d.%n",
         all.size(),
         trials,
         under,
         all.stream().mapToDouble(Cell::margin).min().orElse(0),
         slow);
-    return under == 0 ? 0 : 1;
+    return under;
   }
 
   private void print(Rows table, Way way, List<Cell> guarded, List<Cell> twoStage) {

@@ -6,12 +6,14 @@ import dev.plusminus.Coverage;
 import dev.plusminus.TestSpark;
 import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
+import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -43,7 +45,7 @@ class StudyTest {
   }
 
   private static HeldPopulation stratified(Rows table, boolean statistics) {
-    return table.byBlocks(Strata.of(table.zones(statistics), Study.BLOCK_PILOT));
+    return table.byBlocks(HeldTotals.strata(table.zones(statistics), Optional.empty()));
   }
 
   @ParameterizedTest
@@ -70,7 +72,7 @@ class StudyTest {
   @ParameterizedTest
   @ValueSource(doubles = {1.01, 1.5, 3, 16})
   void onNormalDataTheSampleIsNearItsIdealSize(double pilots) {
-    Rows table = Populations.normal(ROWS);
+    Rows table = Populations.normal(4 * ROWS);
     for (Cell cell :
         List.of(
             cell(table, table.byRows(), false, Method.GUARDED, pilots, 500),
@@ -81,7 +83,7 @@ class StudyTest {
 
   @Test
   void strataKeepDriftFromCostingSamples() {
-    Rows table = Populations.drifting(ROWS);
+    Rows table = Populations.drifting(4 * ROWS);
     Cell cell = cell(table, stratified(table, false), true, Method.GUARDED, 16, 300);
     assertThat(cell.meanSize()).isLessThan(cell.ideal() / 4);
     Coverage.assertAtLeast(cell.coverage(), 0.95, 300);
@@ -112,7 +114,8 @@ class StudyTest {
     Goal onePercent = Cell.goal(Method.GUARDED, new Target(0, 0.01), 0.95);
     Cell cell = Cell.run(stratified(table, true), table.mean(), onePercent, 0, trials, 1);
     Coverage.assertAtLeast(cell.coverage(), 0.95, trials);
-    assertThat(cell.meanSize()).isLessThan(0.02 * table.units(true));
+    // The first stage, and the one page in 500 that is odd.
+    assertThat(cell.meanSize()).isLessThanOrEqualTo(Study.BLOCK_PILOT + table.units(true) / 500.0);
     if (Math.abs(factor) > 1) {
       Coverage.assertBelow(
           Cell.run(stratified(table, false), table.mean(), onePercent, 0, trials, 1).coverage(),
@@ -129,7 +132,8 @@ class StudyTest {
             .mapToDouble(row -> Seeds.uniform(1, row / 100) < 0.3 ? 1 : 0)
             .toArray();
     Rows table = Rows.of("", values).where(row -> values[row] == 1 || row % 4 == 0);
-    Goal goal = Cell.goal(method, new Target(0.2, 0), 0.95).withBounds(new Interval(0, 1));
+    Goal goal =
+        Cell.goal(method, new Target(0.2, 0), 0.95).with(Constant.BOUNDS, new Interval(0, 1));
     Cell cell =
         Cell.run(table.byBlocks(Strata.none(table.zones(false))), table.mean(), goal, 0, 200, 1);
     Coverage.assertAtLeast(cell.coverage(), 0.95, 200);

@@ -2,12 +2,14 @@ package dev.plusminus.plan.query;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.design.Design;
 import dev.plusminus.engine.BlockReader;
 import dev.plusminus.source.BlockIndex;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
 import dev.plusminus.storage.Reads;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -61,13 +63,16 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
 
   private record Done<T>(List<T> results, Reads reads) implements Serializable {}
 
+  /** One task's slots, and each of its blocks' own totals if those are kept. */
+  private record Reduced(List<Tally> slots, List<UnitTotals> blocks) implements Serializable {}
+
   @Override
   public Tally scanAll() {
     return exactScan.get();
   }
 
   @Override
-  public Tally[] read(long[] blocks, int[] buckets, int bucketCount) {
+  public Batch read(long[] blocks, int[] buckets, int bucketCount) {
     List<Integer> inOrder =
         IntStream.range(0, blocks.length)
             .boxed()
@@ -96,20 +101,26 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
                   ofTask.stream().flatMap(List::stream).mapToLong(i -> blocks[i]).toArray()),
               slots.build().toArray()));
     }
-    List<Tally> filled = run(blocks.length, tasks, reducing(reader, steps, work));
+    boolean keeps = blocks.length <= Design.MOST_KEPT;
+    List<Reduced> reduced = run(blocks.length, tasks, reducing(reader, steps, work, keeps));
+    List<Tally> filled = reduced.stream().flatMap(task -> task.slots().stream()).toList();
+    List<UnitTotals> rising = reduced.stream().flatMap(task -> task.blocks().stream()).toList();
+    UnitTotals[] totals = new UnitTotals[rising.size()];
+    IntStream.range(0, totals.length).forEach(i -> totals[inOrder.get(i)] = rising.get(i));
     Tally[] tallies = new Tally[bucketCount];
     Arrays.setAll(tallies, bucket -> new Tally());
     for (int slot = 0; slot < filled.size(); slot++) {
       tallies[bucketOfSlot.get(slot)].merge(filled.get(slot));
     }
-    return tallies;
+    return new Batch(List.of(tallies), List.of(totals));
   }
 
-  private static <L extends Serializable> Jobs.Task<Task<L>, Done<Tally>> reducing(
-      BlockSource.Reader<L> format, RowSteps steps, RowWork work) {
+  private static <L extends Serializable> Jobs.Task<Task<L>, Done<Reduced>> reducing(
+      BlockSource.Reader<L> format, RowSteps steps, RowWork work, boolean keeps) {
     return task -> {
       Function<InternalRow, Observation> observe = work.reader();
       List<Tally> slots = new ArrayList<>();
+      List<UnitTotals> kept = new ArrayList<>();
       Function<InternalRow, @Nullable InternalRow> select = steps.compile();
       BlockTotals totals = new BlockTotals(work);
       Reads reads =
@@ -141,11 +152,14 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
                   if (slot == slots.size()) {
                     slots.add(new Tally());
                   }
-                  totals.endBlock(slots.get(slot));
+                  UnitTotals unit = totals.endBlock(slots.get(slot));
+                  if (keeps) {
+                    kept.add(unit);
+                  }
                   TaskContext.get().killTaskIfInterrupted();
                 }
               });
-      return new Done<>(slots, reads);
+      return new Done<>(List.of(new Reduced(slots, kept)), reads);
     };
   }
 

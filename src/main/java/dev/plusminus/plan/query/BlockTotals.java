@@ -4,8 +4,9 @@ import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Moments;
 import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
 import java.util.Arrays;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.spark.sql.vectorized.ColumnVector;
 
@@ -13,7 +14,7 @@ import org.apache.spark.sql.vectorized.ColumnVector;
 final class BlockTotals {
   private final boolean grouped;
   private final ValueBuffer buffer;
-  private final Map<GroupKey, Sums> groups = new HashMap<>();
+  private final Map<GroupKey, Sums> groups = new LinkedHashMap<>();
   private final int width;
   private Sums ungrouped;
   private long skipped;
@@ -30,12 +31,14 @@ final class BlockTotals {
       excesses = new double[width];
     }
 
-    void addTo(Moments moments) {
-      if (count > 0) {
-        double[] means = new double[origins.length];
-        Arrays.setAll(means, i -> origins[i] + excesses[i] / count);
-        moments.add(means, count);
+    UnitTotals addTo(Moments moments) {
+      if (count == 0) {
+        return UnitTotals.EMPTY;
       }
+      double[] means = new double[origins.length];
+      Arrays.setAll(means, i -> origins[i] + excesses[i] / count);
+      moments.add(means, count);
+      return new UnitTotals(count, means);
     }
   }
 
@@ -84,15 +87,18 @@ final class BlockTotals {
     }
   }
 
-  /** Adds the block to a tally, and starts on the next. */
-  void endBlock(Tally tally) {
-    ungrouped.addTo(tally.of(GroupKey.ALL));
-    groups.forEach((key, sums) -> sums.addTo(tally.of(key)));
+  /** Adds the block to a tally, gives its totals over all groups, and starts on the next. */
+  UnitTotals endBlock(Tally tally) {
+    UnitTotals all = ungrouped.addTo(tally.of(GroupKey.ALL));
+    for (Map.Entry<GroupKey, Sums> group : groups.entrySet()) {
+      all = all.plus(group.getValue().addTo(tally.of(group.getKey())));
+    }
     tally.addUnits(1);
     tally.skip(skipped, notANumber);
     ungrouped = new Sums(width);
     groups.clear();
     skipped = 0;
     notANumber = 0;
+    return all;
   }
 }

@@ -1,9 +1,10 @@
 package dev.plusminus.plan.query;
 
+import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.spark.Scala;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,9 +13,14 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
+import org.apache.spark.sql.types.AtomicType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
 /** How one selected column follows from the columns of the files and their partitions. */
@@ -27,16 +33,48 @@ public final class Lineage {
     this.partitions = partitions;
   }
 
-  /**
-   * The path of the one stored number, perhaps a nested field, that the column is computed from.
-   * Empty if it depends on none, on several, or on a column of another type.
-   */
-  public Optional<List<String>> source() {
-    Map<List<String>, DataType> leaves = new HashMap<>();
+  /** The paths of the stored columns, or nested fields, that the column is computed from. */
+  public List<List<String>> sources() {
+    Map<List<String>, DataType> leaves = new LinkedHashMap<>();
     collect(expression, leaves);
-    return leaves.size() == 1 && leaves.values().stream().allMatch(Columns::isScalar)
-        ? leaves.keySet().stream().findFirst()
-        : Optional.empty();
+    return List.copyOf(leaves.keySet());
+  }
+
+  /**
+   * The path of the stored column that this is, or that it is the text of if that is a date; or
+   * none.
+   */
+  public List<String> storedKey() {
+    Expression stored =
+        expression instanceof Cast cast && cast.child().dataType().equals(DataTypes.DateType)
+            ? cast.child()
+            : expression;
+    List<String> path = pathOf(stored);
+    return path == null || dependsOnlyOn(expression, partitions) ? List.of() : path;
+  }
+
+  /** Null if the column is its source, or if it takes more than plain values of stored columns. */
+  public BlockSource.@Nullable MeasureRange range() {
+    Map<List<String>, DataType> leaves = new LinkedHashMap<>();
+    collect(expression, leaves);
+    boolean plain =
+        !leaves.isEmpty()
+            && leaves.values().stream().allMatch(type -> type instanceof AtomicType)
+            && !expression.exists(
+                part ->
+                    part instanceof UserDefinedExpression
+                        || (part instanceof Attribute && dependsOnlyOn(part, partitions)));
+    return plain && !isUnchanged() && Columns.isScalar(expression.dataType())
+        ? new ExpressionRange(
+            bound(expression, List.copyOf(leaves.keySet())), List.copyOf(leaves.values()))
+        : null;
+  }
+
+  private static Expression bound(Expression part, List<List<String>> leaves) {
+    List<String> path = pathOf(part);
+    return path == null
+        ? part.mapChildren(child -> bound(child, leaves))
+        : new BoundReference(leaves.indexOf(path), part.dataType(), true);
   }
 
   /** The names that lead to a column or a nested field; null for any other expression. */

@@ -6,13 +6,15 @@ import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.FilterExec;
 import org.apache.spark.sql.execution.ProjectExec;
@@ -47,6 +49,15 @@ public final class PlainScan {
             table.files(Scala.list(scan.partitionFilters()), Scala.list(scan.dataFilters())),
             scan.requiredSchema(),
             table.configuration(),
+            Scala.list(scan.dataFilters()).stream()
+                .flatMap(
+                    test ->
+                        Scala.list(
+                            org.apache.spark.sql.execution.datasources.DataSourceStrategy$.MODULE$
+                                .translateFilter(test, true)
+                                .toList())
+                            .stream())
+                .toList(),
             !steps.isEmpty());
   }
 
@@ -95,30 +106,32 @@ public final class PlainScan {
     return steps;
   }
 
-  /** How the selected column at this position is computed. */
-  public Lineage lineage(int position) {
+  /** How the selected columns at these positions are computed. */
+  public List<Lineage> lineages(int from, int to) {
     SparkPlan top = above.isEmpty() ? scan : above.get(above.size() - 1);
-    Expression expression = top.output().apply(position);
+    List<Expression> expressions = List.copyOf(Scala.list(top.output()).subList(from, to));
     for (int i = above.size() - 1; i >= 0; i--) {
       if (above.get(i) instanceof ProjectExec projection) {
-        expression = inline(expression, Scala.list(projection.projectList()));
+        Map<ExprId, Expression> definitions = new HashMap<>();
+        Scala.list(projection.projectList())
+            .forEach(
+                column ->
+                    definitions.put(
+                        column.exprId(),
+                        column instanceof Alias alias ? alias.child() : (Expression) column));
+        expressions =
+            expressions.stream().map(expression -> inline(expression, definitions)).toList();
       }
     }
     List<Attribute> scanned = Scala.list(scan.output());
-    return new Lineage(expression, scanned.subList(files.required().size(), scanned.size()));
+    List<Attribute> partitions = scanned.subList(files.required().size(), scanned.size());
+    return expressions.stream().map(expression -> new Lineage(expression, partitions)).toList();
   }
 
-  private static Expression inline(Expression expression, List<NamedExpression> definitions) {
-    if (!(expression instanceof Attribute column)) {
-      return expression.mapChildren(child -> inline(child, definitions));
-    }
-    return definitions.stream()
-        .filter(
-            definition ->
-                definition instanceof Alias && definition.exprId().equals(column.exprId()))
-        .map(definition -> ((Alias) definition).child())
-        .findFirst()
-        .orElse(expression);
+  private static Expression inline(Expression expression, Map<ExprId, Expression> definitions) {
+    return expression instanceof Attribute column
+        ? definitions.getOrDefault(column.exprId(), expression)
+        : expression.mapChildren(child -> inline(child, definitions));
   }
 
   /** Whether some rows of the files that are read may be left out. */

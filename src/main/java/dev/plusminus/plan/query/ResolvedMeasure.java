@@ -27,15 +27,22 @@ import org.jspecify.annotations.Nullable;
  * @param value how it follows from those; for weights still to be fitted, a stand-in
  * @param features X, for a projection
  * @param names the names of those columns, if X is made of named ones
+ * @param weights theirs, if those are known
  */
 public record ResolvedMeasure(
     String what,
     List<Column> columns,
     RowValue value,
     @Nullable Features features,
-    List<String> names) {
+    List<String> names,
+    List<Double> weights) {
+  private ResolvedMeasure(
+      String what, List<Column> columns, RowValue value, @Nullable Features features) {
+    this(what, columns, value, features, List.of(), List.of());
+  }
+
   public static ResolvedMeasure everyRow() {
-    return new ResolvedMeasure("rows", List.of(), new RowValue.One(null), null, List.of());
+    return new ResolvedMeasure("rows", List.of(), new RowValue.One(null), null);
   }
 
   public static ResolvedMeasure column(Input input, String name) {
@@ -59,11 +66,11 @@ public record ResolvedMeasure(
         Columns.isScalar(type)
             ? scalar(what, column, type)
             : scalar(what, functions.when(column.isNotNull(), 1), DataTypes.IntegerType);
-    return new ResolvedMeasure(what, plain.columns, new RowValue.One(plain.value), null, List.of());
+    return new ResolvedMeasure(what, plain.columns, new RowValue.One(plain.value), null);
   }
 
   private static ResolvedMeasure scalar(String what, Column column, DataType type) {
-    return new ResolvedMeasure(what, List.of(column), RowValue.Scalar.of(type), null, List.of());
+    return new ResolvedMeasure(what, List.of(column), RowValue.Scalar.of(type), null);
   }
 
   private static DataType typeOf(Input input, String what, Column column) {
@@ -94,8 +101,7 @@ public record ResolvedMeasure(
         "w'" + what,
         List.of(column),
         weights == null ? new RowValue.One(null) : features.project(weights),
-        features,
-        List.of());
+        features);
   }
 
   /** A projection of named columns. Only those with non-zero weight are selected. */
@@ -143,6 +149,7 @@ public record ResolvedMeasure(
         fields.stream().map(Columns::literal).toList(),
         weights == null ? new RowValue.One(null) : features.project(weights),
         features,
-        fields.stream().map(StructField::name).toList());
+        fields.stream().map(StructField::name).toList(),
+        weights == null ? List.of() : Arrays.stream(weights.values()).boxed().toList());
   }
 }

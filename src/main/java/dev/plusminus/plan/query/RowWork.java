@@ -145,13 +145,13 @@ public record RowWork(
   public GroupKey key(java.util.function.IntFunction<@Nullable Object> column) {
     @Nullable Object[] values = new Object[groupTypes.size()];
     for (int i = 0; i < values.length; i++) {
-      Object stored = column.apply(i);
-      values[i] = stored == null ? null : plain(stored);
+      values[i] = plain(column.apply(i));
     }
     return new GroupKey(Arrays.asList(values));
   }
 
-  private static Object plain(Object stored) {
+  /** A value as Spark stores it, as a {@link GroupKey} has it. */
+  public static @Nullable Object plain(@Nullable Object stored) {
     if (stored instanceof Decimal decimal) {
       return decimal.toJavaBigDecimal();
     }
@@ -165,6 +165,6 @@ public record RowWork(
     if (stored instanceof Number number) {
       return number.longValue();
     }
-    return stored instanceof Boolean ? stored : stored.toString();
+    return stored == null || stored instanceof Boolean ? stored : stored.toString();
   }
 }

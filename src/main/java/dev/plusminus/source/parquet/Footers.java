@@ -9,7 +9,6 @@ import dev.plusminus.source.RecentCache;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
-import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -25,15 +24,18 @@ import org.apache.spark.util.SerializableConfiguration;
 
 /** Reads the footers of a scan: once, in parallel on executors, and remembered for later runs. */
 final class Footers {
-  /** The driver describes a table in at most about this many zones, of 32 bytes each. */
-  private static final int MOST_ZONES = 1 << 20;
+  /** The driver describes a table in at most about this many figures, of 8 bytes each. */
+  private static final int MOST_FIGURES = 7 << 20;
+
+  /** Those that a zone has besides its signals. */
+  private static final int FIGURES_A_ZONE = 3;
 
   private static final int LEAST_ZONES_A_FILE = 8;
 
   /** A file's length and time are part of the key, so a changed file is read again. */
   private static final RecentCache<Key, Footer> KNOWN =
       new RecentCache<>(
-          64 << 20, footer -> 600L + 32L * (footer.zones().count() + footer.rowGroups().size()));
+          64 << 20, footer -> 600L + footer.zones().bytes() + 32L * footer.rowGroups().size());
 
   private Footers() {}
 
@@ -41,14 +43,12 @@ final class Footers {
 
   private record Surveyed(List<Footer> footers, Reads reads) implements Serializable {}
 
-  static List<Footer> of(FileScan scan, BlockSource.Wanted wanted, Jobs jobs) {
-    int zones = Math.max(LEAST_ZONES_A_FILE, MOST_ZONES / Math.max(1, scan.files().size()));
+  static List<Footer> of(FileScan scan, BlockSource.Wanted wanted, Pruning pruning, Jobs jobs) {
+    int figures = FIGURES_A_ZONE + new Watchlist(scan.required(), wanted).signalCount();
+    int zones =
+        Math.max(LEAST_ZONES_A_FILE, MOST_FIGURES / figures / Math.max(1, scan.files().size()));
     Footer.Survey survey =
-        new Footer.Survey(
-            scan.required(),
-            scan.configuration().getBoolean("spark.sql.caseSensitive", false),
-            wanted,
-            Integer.highestOneBit(zones));
+        new Footer.Survey(scan.required(), wanted, pruning, Integer.highestOneBit(zones));
     String asked = (survey + survey.required().json()).intern();
     Map<DataFile, Footer> found = new HashMap<>();
     List<DataFile> unknown = new ArrayList<>();
@@ -87,17 +87,20 @@ final class Footers {
     ParquetReadOptions options = ParquetFile.options(configuration);
     RequiredColumns columns = new RequiredColumns(survey.required(), configuration);
     ReadMeter meter = new ReadMeter();
+    Watchlist watchlist = new Watchlist(survey.required(), survey.wanted());
     List<Footer> footers = new ArrayList<>();
     Reads reads = Reads.NONE;
     for (DataFile file : files) {
       try (ParquetFile parquet = ParquetFile.open(file, configuration, options)) {
         try {
           footers.add(
-              Footer.read(
-                  parquet,
-                  columns.in(file, parquet.reader().getFileMetaData().getSchema()),
-                  survey));
-        } catch (IOException | RuntimeException e) {
+              new FooterReader(
+                      parquet,
+                      columns.in(file, parquet.reader().getFileMetaData().getSchema()),
+                      survey,
+                      watchlist)
+                  .read());
+        } catch (RuntimeException e) {
           throw parquet.unreadable(e);
         }
         reads = reads.plus(new Reads(parquet.bytes(), parquet.requests()));

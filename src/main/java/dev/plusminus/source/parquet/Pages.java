@@ -1,93 +1,139 @@
 package dev.plusminus.source.parquet;
 
-import dev.plusminus.design.BlockStatistics;
-import java.io.IOException;
+import dev.plusminus.design.KeySpan;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.List;
+import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.internal.column.columnindex.ColumnIndex;
 import org.apache.parquet.internal.column.columnindex.OffsetIndex;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The pages of one column in one row group: each one's rows and, where known, the count and range
- * of its values.
+ * What is known of each page of one column in one row group. Without an index, all of it is one
+ * page.
  */
 final class Pages {
-  private final long[] rows;
-  private final long[] nulls;
-  private final double[] lows;
-  private final double[] highs;
-  private boolean hasRanges;
+  /** Each page's first row, and then the row group's end. */
+  private final long[] starts;
 
-  private Pages(int count) {
-    rows = new long[count];
-    nulls = new long[count];
-    lows = new double[count];
-    highs = new double[count];
-    Arrays.fill(lows, Double.NaN);
-    Arrays.fill(highs, Double.NaN);
+  private final long[] bytes;
+  private final long[] nulls;
+  private final @Nullable Object[] lows;
+  private final @Nullable Object[] highs;
+  private boolean hasExtremes;
+
+  /**
+   * What some rows hold of a column. Pages that they only overlap count with all their extremes.
+   */
+  static final class Span {
+    @Nullable Object low;
+    @Nullable Object high;
+    double bytes;
+    double nulls;
+
+    /** Whether the extremes and the nulls are known. */
+    boolean known;
+
+    private int page;
   }
 
-  static Pages read(
-      ParquetFile file, ColumnChunkMetaData column, long groupRows, boolean withRanges)
-      throws IOException {
-    file.hold(column.getOffsetIndexReference());
-    OffsetIndex offsets = file.reader().readOffsetIndex(column);
-    Pages pages = new Pages(offsets.getPageCount());
-    Arrays.setAll(
-        pages.rows,
-        page -> offsets.getLastRowIndex(page, groupRows) - offsets.getFirstRowIndex(page) + 1);
-    if (withRanges) {
-      file.hold(column.getColumnIndexReference());
-      ColumnIndex index = file.reader().readColumnIndex(column);
-      if (index != null) {
-        pages.hasRanges = true;
-        List<Long> nullCounts = index.getNullCounts();
-        if (nullCounts != null) {
-          Arrays.setAll(pages.nulls, nullCounts::get);
+  private Pages(int count, long groupRows) {
+    starts = new long[count + 1];
+    starts[count] = groupRows;
+    bytes = new long[count];
+    nulls = new long[count];
+    lows = new Object[count];
+    highs = new Object[count];
+  }
+
+  /** From the footer alone. Only a trusted writer is believed that a column has no value. */
+  static Pages whole(ColumnChunkMetaData column, long groupRows, boolean trusted) {
+    Pages pages = new Pages(1, groupRows);
+    pages.bytes[0] = column.getTotalSize();
+    Statistics<?> statistics = column.getStatistics();
+    if (statistics != null) {
+      pages.nulls[0] = statistics.getNumNulls();
+      if (statistics.hasNonNullValue()) {
+        pages.lows[0] =
+            StoredValues.decode(
+                column.getPrimitiveType(), ByteBuffer.wrap(statistics.getMinBytes()));
+        pages.highs[0] =
+            StoredValues.decode(
+                column.getPrimitiveType(), ByteBuffer.wrap(statistics.getMaxBytes()));
+      }
+      pages.hasExtremes =
+          pages.lows[0] != null || (trusted && statistics.getNumNulls() == column.getValueCount());
+    }
+    return pages;
+  }
+
+  static Pages indexed(
+      ColumnChunkMetaData column,
+      long groupRows,
+      OffsetIndex offsets,
+      @Nullable ColumnIndex index) {
+    Pages pages = new Pages(offsets.getPageCount(), groupRows);
+    for (int page = 0; page < pages.count(); page++) {
+      pages.starts[page] = offsets.getFirstRowIndex(page);
+      pages.bytes[page] = offsets.getCompressedPageSize(page);
+    }
+    if (index != null) {
+      List<Long> nullCounts = index.getNullCounts();
+      List<Boolean> empty = index.getNullPages();
+      List<ByteBuffer> least = index.getMinValues();
+      List<ByteBuffer> greatest = index.getMaxValues();
+      pages.hasExtremes = true;
+      for (int page = 0; page < pages.count(); page++) {
+        pages.nulls[page] = nullCounts == null ? -1 : nullCounts.get(page);
+        if (!empty.get(page)) {
+          pages.lows[page] = StoredValues.decode(column.getPrimitiveType(), least.get(page));
+          pages.highs[page] = StoredValues.decode(column.getPrimitiveType(), greatest.get(page));
+          pages.hasExtremes &= pages.lows[page] != null;
         }
-        List<ByteBuffer> least = index.getMinValues();
-        List<ByteBuffer> greatest = index.getMaxValues();
-        Arrays.setAll(
-            pages.lows, page -> StoredNumbers.decode(column.getPrimitiveType(), least.get(page)));
-        Arrays.setAll(
-            pages.highs,
-            page -> StoredNumbers.decode(column.getPrimitiveType(), greatest.get(page)));
       }
     }
     return pages;
   }
 
-  boolean hasRanges() {
-    return hasRanges;
+  int count() {
+    return bytes.length;
   }
 
-  int count() {
-    return rows.length;
+  /** A page's first row; for {@link #count}, the row group's end. */
+  long start(int page) {
+    return starts[page];
+  }
+
+  boolean hasExtremes() {
+    return hasExtremes;
   }
 
   /**
-   * Adds the pages as at most {@code most} zones, and the last, which is often short, as one more.
+   * Fills in a span for some rows, which come after those that it last stood for in these pages.
    */
-  void describe(BlockStatistics zones, int most) {
-    int each = (rows.length + most - 1) / most;
-    for (int from = 0; from < rows.length; ) {
-      int to = from == rows.length - 1 ? rows.length : Math.min(from + each, rows.length - 1);
-      long total = 0;
-      long largest = 0;
-      long values = 0;
-      double low = Double.NaN;
-      double high = Double.NaN;
-      for (int page = from; page < to; page++) {
-        total += rows[page];
-        largest = Math.max(largest, rows[page]);
-        values = Math.max(values, rows[page] - nulls[page]);
-        low = Double.isNaN(low) || lows[page] < low ? lows[page] : low;
-        high = Double.isNaN(high) || highs[page] > high ? highs[page] : high;
+  void describe(long from, long to, Span span) {
+    span.low = null;
+    span.high = null;
+    span.bytes = 0;
+    span.nulls = 0;
+    span.known = hasExtremes;
+    while (starts[span.page + 1] <= from) {
+      span.page++;
+    }
+    for (int page = span.page; page < count() && starts[page] < to; page++) {
+      double share =
+          (double) (Math.min(to, starts[page + 1]) - Math.max(from, starts[page]))
+              / Math.max(1, starts[page + 1] - starts[page]);
+      span.bytes += share * bytes[page];
+      span.nulls += share * Math.max(0, nulls[page]);
+      span.known &= nulls[page] >= 0;
+      Object low = lows[page];
+      Object high = highs[page];
+      if (low != null && high != null) {
+        span.low = span.low == null || KeySpan.compare(low, span.low) < 0 ? low : span.low;
+        span.high = span.high == null || KeySpan.compare(high, span.high) > 0 ? high : span.high;
       }
-      zones.add(to - from, total, largest, values, low, high);
-      from = to;
     }
   }
 }

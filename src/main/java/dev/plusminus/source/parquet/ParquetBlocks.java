@@ -72,7 +72,7 @@ record ParquetBlocks(
       int[] pages =
           Arrays.stream(work.blocks())
               .filter(block -> block >= start && block < start + group.blocks())
-              .mapToInt(block -> (int) (block - start))
+              .mapToInt(block -> group.page((int) (block - start)))
               .toArray();
       first += group.blocks();
       if (pages.length == 0) {
@@ -109,7 +109,7 @@ record ParquetBlocks(
     } else {
       for (ColumnChunkMetaData column : metadata.getColumns()) {
         if (requested.containsPath(column.getPath().toArray())) {
-          file.hold(column.getOffsetIndexReference());
+          file.holdOffsets(column);
         }
       }
       OffsetIndex offsets =

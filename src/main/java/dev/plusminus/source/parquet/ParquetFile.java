@@ -15,13 +15,15 @@ import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.internal.hadoop.metadata.IndexReference;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An open Parquet file. Each JVM keeps the footers that it has read, for the file's later stages.
+ * An open Parquet file. Each JVM keeps the footers and offset indexes that it has read, for the
+ * file's later stages.
  */
 public final class ParquetFile implements AutoCloseable {
   /** A footer ends with its length and a magic number. */
@@ -30,6 +32,11 @@ public final class ParquetFile implements AutoCloseable {
   private static final int FIRST_READ = 2048;
   private static final RecentCache<DataFile, byte[]> TAILS =
       new RecentCache<>(32 << 20, tail -> 400L + tail.length);
+
+  private static final RecentCache<Place, byte[]> OFFSETS =
+      new RecentCache<>(32 << 20, index -> 150L + index.length);
+
+  private record Place(DataFile file, long offset) {}
 
   private final DataFile file;
   private final CountedStream stream;
@@ -113,6 +120,20 @@ public final class ParquetFile implements AutoCloseable {
   public void hold(@Nullable IndexReference index) throws IOException {
     if (index != null) {
       stream.hold(index.getOffset(), stream.fetch(index.getOffset(), index.getLength()));
+    }
+  }
+
+  /** The same for a column's offset index, which every later stage needs again. */
+  void holdOffsets(ColumnChunkMetaData column) throws IOException {
+    IndexReference index = column.getOffsetIndexReference();
+    if (index != null) {
+      Place place = new Place(file, index.getOffset());
+      byte[] bytes = OFFSETS.get(place);
+      if (bytes == null) {
+        bytes = stream.fetch(index.getOffset(), index.getLength());
+        OFFSETS.put(place, bytes);
+      }
+      stream.hold(index.getOffset(), bytes);
     }
   }
 

@@ -50,7 +50,12 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
       return Optional.empty();
     }
     ParquetSchema.configure(scan.configuration(), scan.table().spark());
-    return Optional.of(new ParquetSource(scan, wanted, Footers.of(scan, wanted, jobs)));
+    return Optional.of(
+        new ParquetSource(
+            scan,
+            wanted,
+            Footers.of(
+                scan, wanted, Pruning.of(scan, scan.table().spark().sessionState().conf()), jobs)));
   }
 
   private SQLConf settings() {
@@ -102,14 +107,27 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   }
 
   @Override
+  public double bytesPerBlock() {
+    return (double) columnBytes() / index.statistics().blocks();
+  }
+
+  @Override
+  public double liveShare() {
+    return (double) index.statistics().mostRowsInAll()
+        / footers.stream().mapToLong(Footer::rows).sum();
+  }
+
+  @Override
   public Statistic<Long> scanBytes() {
     return new Statistic.Bound<>(columnBytes());
   }
 
   @Override
   public Statistic<Interval> extremes() {
-    double low = footers.stream().mapToDouble(Footer::low).min().orElse(Double.NaN);
-    double high = footers.stream().mapToDouble(Footer::high).max().orElse(Double.NaN);
+    double low =
+        footers.stream().mapToDouble(footer -> footer.extremes().lower()).min().orElse(Double.NaN);
+    double high =
+        footers.stream().mapToDouble(footer -> footer.extremes().upper()).max().orElse(Double.NaN);
     return !wanted.measure().isEmpty() && Double.isFinite(high - low)
         ? new Statistic.Bound<>(
             new Interval(low, Math.max(high, low + Math.max(Math.ulp(low), 1e-100))))

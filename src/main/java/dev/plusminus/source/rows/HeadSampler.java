@@ -171,6 +171,12 @@ public final class HeadSampler implements Sampler {
     return tableRows >= 0 ? tableRows <= draw.maxRows() : draw.maxRows() == Long.MAX_VALUE;
   }
 
+  /** All that comes after the first rows. */
+  @Override
+  public double unseenRunShare(double alpha) {
+    return isExhausted() ? 0 : Math.max(0, 1 - sample.size() / sample.populationSize());
+  }
+
   @Override
   public boolean isInStoredOrder() {
     return true;

@@ -66,16 +66,16 @@ public final class TextSource implements BlockSource<Long> {
 
   /** A row has at least one byte. */
   private static BlockStatistics ranges(long length, long blockBytes) {
-    BlockStatistics ranges = new BlockStatistics(2, false);
+    BlockStatistics.Builder ranges = new BlockStatistics.Builder(List.of(), 0, false);
     long whole = length / blockBytes;
     long rest = length % blockBytes;
     if (whole > 0) {
-      ranges.add(whole, whole * blockBytes, blockBytes, blockBytes, Double.NaN, Double.NaN);
+      ranges.add(whole, whole * blockBytes, blockBytes, blockBytes, new double[0]);
     }
     if (rest > 0) {
-      ranges.add(1, rest, rest, rest, Double.NaN, Double.NaN);
+      ranges.add(1, rest, rest, rest, new double[0]);
     }
-    return ranges;
+    return ranges.build();
   }
 
   @Override
@@ -116,6 +116,11 @@ public final class TextSource implements BlockSource<Long> {
   @Override
   public double breakEven() {
     return 0.5;
+  }
+
+  @Override
+  public double bytesPerBlock() {
+    return (double) scan.bytes() / index.statistics().blocks();
   }
 
   @Override

@@ -58,19 +58,12 @@ class FooterStatisticsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"x", "outer.inner", "cast(x as float) / 60"})
-  void pageStatisticsShowOddPagesOfAMeasureOfOneColumn(String measure) {
+  @ValueSource(strings = {"x", "outer.inner", "cast(x as float) / 60", "x + zero", "60 / (1 / x)"})
+  void pageStatisticsShowOddPagesOfEveryColumnThatAMeasureReads(String measure) {
     Audit audit = toOnePercent(measure).audit(TRIALS, odd);
     Coverage.assertAtLeast(audit.coverage(), 0.95, TRIALS);
     assertThat(audit.sampleSize().max()).isLessThan(500);
     assertThat(audit.warnings()).isEmpty();
-  }
-
-  @Test
-  void aMeasureOfTwoColumnsHidesThemAndTheResultSaysSo() {
-    Coverage.assertBelow(toOnePercent("x + zero").audit(TRIALS, odd).coverage(), 0.95, TRIALS);
-    assertThat(toOnePercent("x + zero").run(odd).samplingReason()).contains("no statistics");
-    assertThat(toOnePercent("x").run(odd).samplingReason()).doesNotContain("no statistics");
   }
 
   @Test
@@ -153,7 +146,8 @@ class FooterStatisticsTest {
         .selectExpr(
             "randn(1) as x",
             "date_add(date'2026-01-01', int(id div 200000)) as day",
-            "id div 200000 as copy")
+            "id div 200000 as copy",
+            "if(id = 123456, 1, 2 * (id % 2)) as hidden")
         .write()
         .option("parquet.page.row.count.limit", 100)
         .partitionBy("day")
@@ -165,9 +159,11 @@ class FooterStatisticsTest {
         .containsExactly("2026-01-01", "2026-01-02", "2026-01-03");
     assertThat(mean.groupBy("day").maxQueries(1).run(days).groups())
         .extracting(Group::status)
-        .containsExactly(Status.MET, Status.MET, Status.BUDGET_EXHAUSTED);
+        .containsExactly(Status.MET, Status.MET, Status.EXACT);
     assertThat(mean.groupBy("day").audit(50, days).warnings()).isEmpty();
-    // The same groups in a data column cannot be foreseen, and an audit says how often one is lost.
-    assertThat(Coverage.codes(mean.groupBy("copy").audit(50, days))).contains("missing-groups");
+    assertThat(mean.groupBy("copy").audit(50, days).warnings()).isEmpty();
+    // No statistic shows one row between a page's extremes, and an audit says how often a group is
+    // lost.
+    assertThat(Coverage.codes(mean.groupBy("hidden").audit(50, days))).contains("missing-groups");
   }
 }

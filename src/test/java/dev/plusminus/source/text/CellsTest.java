@@ -68,11 +68,13 @@ class CellsTest extends SavedFiles {
     String text =
         format.equals("csv")
             ? "region,x\nNA,1\nNA,2\nEU,6\n,8\n"
-            : "{'region': 'NA', 'x': 1}\n"
-                + "{'region': 'NA', 'x': 2}\n"
-                + "{'region': 'EU', 'x': 6}\n"
-                + "{'region': null, 'x': 8}\n"
-                + "{'region': 'EU', 'x': 'NA'}";
+            : """
+            {'region': 'NA', 'x': 1}
+            {'region': 'NA', 'x': 2}
+            {'region': 'EU', 'x': 6}
+            {'region': null, 'x': 8}
+            {'region': 'EU', 'x': 'NA'}\
+            """;
     assertThat(
             run("in." + format, utf8(text.replace('\'', '"')), "--where", filter)
                 .estimate()

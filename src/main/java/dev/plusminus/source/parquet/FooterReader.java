@@ -1,0 +1,198 @@
+package dev.plusminus.source.parquet;
+
+import dev.plusminus.stats.Interval;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntToLongFunction;
+import java.util.stream.IntStream;
+import org.apache.parquet.filter2.predicate.FilterPredicate;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnPath;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.internal.filter2.columnindex.RowRanges;
+import org.apache.parquet.schema.MessageType;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the {@link Footer} of one file, a row group at a time. */
+final class FooterReader {
+  private final ParquetFile file;
+  private final Footer.Survey survey;
+  private final Watchlist watchlist;
+  private final Watchlist.Zones zones;
+  private final List<ColumnPath> leaves;
+  private final Optional<FilterPredicate> test;
+  private final boolean trusted;
+  private final List<RowGroup> rowGroups = new ArrayList<>();
+  private double columnBytes;
+  private long blindBlocks;
+  private boolean cannotSkip;
+  private double low = Double.POSITIVE_INFINITY;
+  private double high = Double.NEGATIVE_INFINITY;
+
+  FooterReader(ParquetFile file, MessageType requested, Footer.Survey survey, Watchlist watchlist) {
+    FileMetaData metadata = file.reader().getFileMetaData();
+    this.file = file;
+    this.survey = survey;
+    this.watchlist = watchlist;
+    this.zones = watchlist.new Zones(metadata);
+    this.leaves = requested.getPaths().stream().map(ColumnPath::get).toList();
+    this.test = survey.pruning().forFile(metadata);
+    this.trusted = StatisticsTrust.statisticsOf(metadata);
+  }
+
+  Footer read() {
+    List<BlockMetaData> groups = file.reader().getRowGroups();
+    for (int index = 0; index < groups.size(); index++) {
+      BlockMetaData group = groups.get(index);
+      if (group.getRowCount() > 0
+          && test.filter(filter -> Pruning.rulesOut(filter, group)).isEmpty()) {
+        add(index, group, Math.max(1, survey.mostZones() / groups.size()));
+      }
+    }
+    return new Footer(
+        rowGroups,
+        zones.build(),
+        file.reader().getRecordCount(),
+        Math.round(columnBytes),
+        survey.wanted().range() == null ? new Interval(low, high) : zones.carried(),
+        blindBlocks,
+        cannotSkip);
+  }
+
+  private void add(int index, BlockMetaData group, int mostZones) {
+    long rows = group.getRowCount();
+    Map<ColumnPath, ColumnChunkMetaData> read = new LinkedHashMap<>();
+    Set<ColumnPath> wanted = Set.copyOf(leaves);
+    group.getColumns().stream()
+        .filter(column -> wanted.contains(column.getPath()))
+        .forEach(column -> read.put(column.getPath(), column));
+    ColumnChunkMetaData measure = leaf(watchlist.measureLeaf(), read);
+    if (measure != null) {
+      addExtremes(Pages.whole(measure, rows, trusted), rows);
+    }
+    // The heaviest column's pages cost the most to read, so no part of one should go to waste.
+    ColumnChunkMetaData lead =
+        measure != null
+            ? measure
+            : read.values().stream()
+                .max(Comparator.comparingLong(ColumnChunkMetaData::getTotalSize))
+                .orElse(null);
+    PageIndexes indexes = new PageIndexes(file, read);
+    boolean indexed =
+        lead != null
+            && (survey.wanted().blocks() || test.isPresent())
+            && read.values().stream().allMatch(column -> column.getOffsetIndexReference() != null);
+    boolean paged = lead != null && indexed && indexes.needsNoBadSkips(lead);
+    cannotSkip |= indexed && !paged;
+
+    Pages blocks =
+        lead != null && paged
+            ? Pages.indexed(lead, rows, indexes.getOffsetIndex(lead.getPath()), null)
+            : null;
+    int count = blocks == null ? 1 : blocks.count();
+    IntToLongFunction start = page -> blocks == null ? page * rows : blocks.start(page);
+    RowRanges left =
+        count > 1 && test.isPresent()
+            ? Pruning.rowsLeft(test.get(), indexes, read.keySet(), rows)
+            : null;
+    int[] kept =
+        IntStream.range(0, count)
+            .filter(
+                page ->
+                    left == null
+                        || left.isOverlapping(
+                            start.applyAsLong(page), start.applyAsLong(page + 1) - 1))
+            .toArray();
+    if (kept.length == 0) {
+      return;
+    }
+    rowGroups.add(
+        new RowGroup(
+            index,
+            paged ? group.getColumns().indexOf(lead) : -1,
+            kept.length,
+            kept.length == count ? null : kept));
+    zones.beginRowGroup(pagesOfLeaves(read, rows, count > 1 ? indexes : null, kept.length));
+    long keptRows = describe(kept, start, mostZones);
+    columnBytes +=
+        (double) keptRows
+            / rows
+            * read.values().stream().mapToLong(ColumnChunkMetaData::getTotalSize).sum();
+  }
+
+  /**
+   * Null if the file lacks it. A file in an old layout may have other leaves than Spark's schema.
+   */
+  private @Nullable ColumnChunkMetaData leaf(int leaf, Map<ColumnPath, ColumnChunkMetaData> read) {
+    return leaf < 0 || leaves.size() != watchlist.leafCount() ? null : read.get(leaves.get(leaf));
+  }
+
+  private void addExtremes(Pages whole, long rows) {
+    Pages.Span span = new Pages.Span();
+    whole.describe(0, rows, span);
+    if (span.low != null || !whole.hasExtremes()) {
+      low = Math.min(low, StoredValues.figure(span.low));
+      high = Math.max(high, StoredValues.figure(span.high));
+    }
+  }
+
+  private @Nullable Pages[] pagesOfLeaves(
+      Map<ColumnPath, ColumnChunkMetaData> read,
+      long rows,
+      @Nullable PageIndexes indexes,
+      int blocks) {
+    @Nullable Pages[] pages = new Pages[watchlist.leafCount()];
+    boolean blind = false;
+    for (int leaf = 0; leaf < pages.length && survey.wanted().stratified(); leaf++) {
+      ColumnChunkMetaData column = leaf(leaf, read);
+      if (column != null) {
+        Pages own =
+            indexes != null && watchlist.wantsIndexOf(leaf)
+                ? Pages.indexed(
+                    column,
+                    rows,
+                    indexes.getOffsetIndex(column.getPath()),
+                    indexes.getColumnIndex(column.getPath()))
+                : Pages.whole(column, rows, trusted);
+        blind |= watchlist.isNumberOfMeasure(leaf) && !own.hasExtremes();
+        pages[leaf] = own;
+      }
+    }
+    blindBlocks += blind ? blocks : 0;
+    return pages;
+  }
+
+  /**
+   * Adds the pages as at most so many zones, and the last, which is often short, as one more. Gives
+   * their rows.
+   */
+  private long describe(int[] pages, IntToLongFunction start, int most) {
+    int each = (pages.length + most - 1) / most;
+    long all = 0;
+    for (int from = 0; from < pages.length; ) {
+      int to = from == pages.length - 1 ? pages.length : Math.min(from + each, pages.length - 1);
+      long rows = 0;
+      long largest = 0;
+      for (int i = from; i < to; i++) {
+        long own = start.applyAsLong(pages[i] + 1) - start.applyAsLong(pages[i]);
+        rows += own;
+        largest = Math.max(largest, own);
+      }
+      zones.add(
+          to - from,
+          rows,
+          largest,
+          start.applyAsLong(pages[from]),
+          start.applyAsLong(pages[to - 1] + 1));
+      all += rows;
+      from = to;
+    }
+    return all;
+  }
+}

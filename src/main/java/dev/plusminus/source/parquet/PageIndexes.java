@@ -1,0 +1,89 @@
+package dev.plusminus.source.parquet;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnPath;
+import org.apache.parquet.internal.column.columnindex.ColumnIndex;
+import org.apache.parquet.internal.column.columnindex.OffsetIndex;
+import org.apache.parquet.internal.filter2.columnindex.ColumnIndexStore;
+import org.jspecify.annotations.Nullable;
+
+/** The page indexes of one row group, each read once and only if it is asked for. */
+final class PageIndexes implements ColumnIndexStore {
+  private final ParquetFile file;
+  private final Map<ColumnPath, ColumnChunkMetaData> columns;
+  private final Map<ColumnPath, Optional<OffsetIndex>> offsets = new HashMap<>();
+  private final Map<ColumnPath, Optional<ColumnIndex>> extremes = new HashMap<>();
+
+  PageIndexes(ParquetFile file, Map<ColumnPath, ColumnChunkMetaData> columns) {
+    this.file = file;
+    this.columns = columns;
+  }
+
+  @Override
+  public OffsetIndex getOffsetIndex(ColumnPath path) {
+    return offsets
+        .computeIfAbsent(
+            path,
+            same ->
+                read(
+                    path,
+                    column -> {
+                      file.holdOffsets(column);
+                      return file.reader().readOffsetIndex(column);
+                    }))
+        .orElseThrow(() -> new MissingOffsetIndexException(path));
+  }
+
+  @Override
+  public @Nullable ColumnIndex getColumnIndex(ColumnPath path) {
+    return extremes
+        .computeIfAbsent(
+            path,
+            same ->
+                read(
+                    path,
+                    column -> {
+                      file.hold(column.getColumnIndexReference());
+                      return file.reader().readColumnIndex(column);
+                    }))
+        .orElse(null);
+  }
+
+  private interface Reading<T> {
+    @Nullable T of(ColumnChunkMetaData column) throws IOException;
+  }
+
+  private <T> Optional<T> read(ColumnPath path, Reading<T> reading) {
+    try {
+      ColumnChunkMetaData column = columns.get(path);
+      return column == null ? Optional.empty() : Optional.ofNullable(reading.of(column));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Whether each column in which Spark cannot skip begins a page wherever the lead does. */
+  boolean needsNoBadSkips(ColumnChunkMetaData lead) {
+    return columns.values().stream()
+        .allMatch(
+            column ->
+                column.equals(lead)
+                    || StatisticsTrust.skippingIn(column)
+                    || firstRows(column).containsAll(firstRows(lead)));
+  }
+
+  private Set<Long> firstRows(ColumnChunkMetaData column) {
+    OffsetIndex index = getOffsetIndex(column.getPath());
+    return IntStream.range(0, index.getPageCount())
+        .mapToObj(index::getFirstRowIndex)
+        .collect(Collectors.toSet());
+  }
+}

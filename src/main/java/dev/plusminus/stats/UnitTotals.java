@@ -1,0 +1,40 @@
+package dev.plusminus.stats;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.function.ToDoubleFunction;
+
+/** One unit's rows with a value, and their means, over all groups. */
+@SuppressWarnings("ArrayRecordComponent") // One for each block that is read.
+public record UnitTotals(long rows, double[] means) implements Serializable {
+  public static final UnitTotals EMPTY = new UnitTotals(0, new double[0]);
+
+  public UnitTotals plus(UnitTotals other) {
+    if (rows == 0 || other.rows == 0) {
+      return rows == 0 ? other : this;
+    }
+    double share = (double) other.rows / (rows + other.rows);
+    double[] both = new double[means.length];
+    Arrays.setAll(both, j -> means[j] + share * (other.means[j] - means[j]));
+    return new UnitTotals(rows + other.rows, both);
+  }
+
+  /** Gives a unit's residual, but for its divisor, about the estimate that some units give. */
+  public static ToDoubleFunction<UnitTotals> residuals(
+      Collection<UnitTotals> units, Aggregate aggregate) {
+    UnitTotals all = units.stream().reduce(EMPTY, UnitTotals::plus);
+    if (all.rows == 0) {
+      return unit -> 0;
+    }
+    Aggregate.Residual residual =
+        aggregate.residual(new Totals((double) all.rows, all.means, new double[all.means.length]));
+    return unit -> {
+      double perRow = residual.perRow();
+      for (int j = 0; j < residual.perSum().size() && unit.rows > 0; j++) {
+        perRow += residual.perSum().get(j) * unit.means[j];
+      }
+      return perRow * unit.rows;
+    };
+  }
+}

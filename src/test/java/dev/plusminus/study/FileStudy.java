@@ -1,0 +1,130 @@
+package dev.plusminus.study;
+
+import dev.plusminus.Coverage;
+import dev.plusminus.Measure;
+import dev.plusminus.PlusMinus;
+import dev.plusminus.Request;
+import dev.plusminus.Source;
+import dev.plusminus.Weights;
+import dev.plusminus.result.Audit;
+import dev.plusminus.result.Sampling;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * The part of the study on real files: one table in time order, written by Spark, with an incident
+ * of its own in each column. Each request is an audit, so it draws the blocks that real runs would.
+ */
+final class FileStudy {
+  private final SparkSession spark;
+  private final String path;
+  private final long rows;
+  private final SplittableRandom random;
+
+  /**
+   * Writes the table, with pages of {@code pageRows}. The seed sets the values, and where each
+   * incident is.
+   */
+  FileStudy(SparkSession spark, Path folder, long rows, int pageRows, long seed) {
+    this.spark = spark;
+    this.path = folder.resolve("incidents").toString();
+    this.rows = rows;
+    this.random = new SplittableRandom(seed);
+    String stuck = during(0.01, 1);
+    spark
+        .range(0, rows, 1, 8)
+        .selectExpr(
+            "# < if(%s, 0.3, 0.02) as failed".formatted(during(0.005, 1)).replace("#", uniform()),
+            "# < if(%s, 0.4, 0.01) as flaky".formatted(during(0.006, 6)).replace("#", uniform()),
+            "int(1 + 5 * pow(%s, if(%s, 3, 0.3))) as rating".formatted(uniform(), during(0.02, 1)),
+            "int(least(500, exp(4.5 + %s) * if(%s, 6, 1))) as capped"
+                .formatted(normal(), during(0.01, 2)),
+            "int(exp(3 + 0.8 * %s)) as price".formatted(normal()),
+            "int((1 + 9 * %s) * if(%s, 25, 1)) as quantity".formatted(uniform(), during(0.001, 1)),
+            "array(int(100 * %s), if(%s, 99, int(100 * %s))) as sensors"
+                .formatted(uniform(), stuck, uniform()),
+            "if(%s, 'JP', array('DE', 'FR', 'US')[int(3 * %s)]) as country"
+                .formatted(during(0.002, 1), uniform()))
+        .write()
+        .option("parquet.page.row.count.limit", pageRows)
+        .parquet(path);
+  }
+
+  private String uniform() {
+    return "rand(" + random.nextInt() + ")";
+  }
+
+  private String normal() {
+    return "randn(" + random.nextInt() + ")";
+  }
+
+  private String during(double share, int pieces) {
+    long length = (long) (share * rows / pieces);
+    return random
+        .longs(pieces, 0, rows - length)
+        .mapToObj(start -> "id between " + start + " and " + (start + length))
+        .collect(Collectors.joining(" or ", "(", ")"));
+  }
+
+  static Map<String, Request> requests() {
+    Map<String, Request> requests = new LinkedHashMap<>();
+    requests.put(
+        "Mean of a flag, to 2%; an outage in 0.5%", PlusMinus.mean("failed").relative(0.02));
+    requests.put(
+        "Count of a flag, to 3%; six outages of 0.1%",
+        PlusMinus.count().where("flaky").relative(0.03));
+    requests.put("Mean of a rating, to 0.5%; low in 2%", PlusMinus.mean("rating").relative(0.005));
+    requests.put(
+        "Mean of a capped time, to 1%; slow in two runs of 0.5%",
+        PlusMinus.mean("capped").relative(0.01));
+    requests.put(
+        "Sum of `price * quantity`, to 1%; a burst in 0.1%",
+        PlusMinus.sum(Measure.expr("price * quantity")).relative(0.01));
+    requests.put(
+        "w'X of those two columns, to 1%",
+        PlusMinus.mean(Measure.projection(Weights.of(Map.of("price", -1.0, "quantity", 12.0))))
+            .relative(0.01));
+    requests.put(
+        "w'X of an array, to 0.3%; a sensor stuck in 1%",
+        PlusMinus.mean(Measure.column("sensors").weightedBy(Weights.of(0.2, 1))).relative(0.003));
+    requests.put(
+        "Mean of the flag by country, to 5%; one country in 0.2%",
+        PlusMinus.mean("failed").groupBy("country").relative(0.05));
+    requests.put(
+        "Difference of `quantity` between cheap and dear rows, to 0.05",
+        PlusMinus.difference("quantity").first("price < 20").second("price >= 20").within(0.05));
+    return requests;
+  }
+
+  Audit audit(Request request, int trials, long seed) {
+    return request.seed(seed).audit(trials, spark, Source.path(path));
+  }
+
+  /** Prints the table. Gives the cells that fell short. */
+  long print(int trials, long seed) {
+    System.out.println("| Request; incident | Coverage | Blocks drawn | Queries |");
+    System.out.println("| --- | ---: | ---: | ---: |");
+    long under = 0;
+    for (Map.Entry<String, Request> request : requests().entrySet()) {
+      Audit audit = audit(request.getValue(), trials, seed);
+      long lacking = Coverage.codes(audit).stream().filter("missing-groups"::equals).count();
+      under += lacking > 0 || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
+      System.out.printf(
+          Locale.ROOT,
+          "| %s | %.1f%s | %,.0f%s | %.0f |%n",
+          request.getKey(),
+          100 * audit.coverage(),
+          lacking > 0 ? ", with a group missing" : "",
+          audit.sampleSize().median(),
+          audit.sampling() == Sampling.BLOCKS ? "" : " rows",
+          audit.queriesPerTrial().median());
+    }
+    System.out.println();
+    return under;
+  }
+}
