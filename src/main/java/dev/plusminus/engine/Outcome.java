@@ -10,10 +10,10 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rule;
 import dev.plusminus.rule.Stop;
+import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Sample;
-import dev.plusminus.stats.Shape;
 import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -108,7 +108,7 @@ public final class Outcome {
             (key, summary) -> {
               if (!key.equals(GroupKey.ALL)) {
                 boolean met = status() != Status.EXACT && rule.isMet(stages, summary);
-                boolean complete = summary.shape().basis() == Shape.Basis.COMPLETE;
+                boolean complete = summary.shape().basis() == Basis.COMPLETE;
                 Status status = complete ? Status.EXACT : met ? Status.MET : status();
                 groups.put(key, new Answer(status, known(summary), interval(status, summary)));
               }

@@ -6,10 +6,10 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Stages;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
-import dev.plusminus.stats.Shape;
 import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Variance;
@@ -147,9 +147,9 @@ final class PopulationSample implements Combination, Stages.Part {
             ? sample().rowsOnlyInWholeStrata(key)
             : OptionalLong.empty();
     if (rows.isPresent() && sampler.hasReadAllOf(key)) {
-      return plain.restingOn(Shape.Basis.COMPLETE, rows.getAsLong());
+      return plain.restingOn(Basis.COMPLETE, rows.getAsLong());
     }
-    return rows.orElse(0) > 0 ? plain.restingOn(Shape.Basis.READ_APART, rows.getAsLong()) : plain;
+    return rows.orElse(0) > 0 ? plain.restingOn(Basis.READ_APART, rows.getAsLong()) : plain;
   }
 
   Summary summarise(GroupKey key) {
@@ -216,7 +216,7 @@ final class PopulationSample implements Combination, Stages.Part {
 
   @Override
   public double unseenShift(Summary cell, Quantiles quantiles) {
-    if (cell.shape().basis() != Shape.Basis.READ_APART) {
+    if (cell.shape().basis() != Basis.READ_APART) {
       return facts.unseenShift(populationSize(), cell, goal.aggregate(), quantiles);
     }
     // The group could still have a row in each of about so many blocks that were not drawn.

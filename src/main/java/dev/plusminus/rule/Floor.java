@@ -1,7 +1,7 @@
 package dev.plusminus.rule;
 
+import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.Quantiles;
-import dev.plusminus.stats.Shape;
 import dev.plusminus.stats.Summary;
 
 /**
@@ -32,7 +32,7 @@ public final class Floor {
 
   /** Whether the sample says enough for its variance and skewness to mean anything. */
   public static boolean isInformative(Summary summary) {
-    return summary.shape().basis() != Shape.Basis.SAMPLE
+    return summary.shape().basis() != Basis.SAMPLE
         || (summary.shape().informative() >= LEAST_INFORMATIVE && summary.varies());
   }
 

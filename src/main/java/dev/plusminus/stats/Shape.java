@@ -10,17 +10,6 @@ package dev.plusminus.stats;
  */
 public record Shape(
     long informative, double degreesOfFreedom, double skewness, double carriers, Basis basis) {
-  /** What an estimate rests on. */
-  public enum Basis {
-    SAMPLE,
-    /**
-     * Units that were all read. The sample of the rest had none of the group, and {@code
-     * informative} is its rows.
-     */
-    READ_APART,
-    /** Every unit that could hold the group. */
-    COMPLETE
-  }
 
   public Shape(long informative, double degreesOfFreedom, double skewness, double carriers) {
     this(informative, degreesOfFreedom, skewness, carriers, Basis.SAMPLE);

@@ -87,7 +87,7 @@ public record Summary(long size, double estimate, double variance, double offset
   }
 
   /** This estimate, as that of a group whose {@code rows} were not sampled but all read. */
-  public Summary restingOn(Shape.Basis basis, long rows) {
+  public Summary restingOn(Basis basis, long rows) {
     return new Summary(
         size,
         estimate,
