@@ -255,7 +255,7 @@ public final class Request {
   }
 
   /**
-   * BlockRuns the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by
+   * Runs the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by
    * blocks.
    */
   public Estimate run(Dataset<?> data) {
@@ -300,7 +300,7 @@ public final class Request {
   }
 
   /**
-   * BlockRuns the request's rule on generated streams, one for each population, in parallel and
+   * Runs the request's rule on generated streams, one for each population, in parallel and
    * without Spark. The measure plays no part. {@code progress} hears the share of the trials that
    * is done.
    */

@@ -30,7 +30,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * BlockRuns a request, and begins again when the input turns out to need another way of reading.
+ * Runs a request, and begins again when the input turns out to need another way of reading.
  * Every failure leaves here as one clear message where it can, and with no secret in it.
  */
 public final class Runner {

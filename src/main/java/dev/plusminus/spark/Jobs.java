@@ -24,7 +24,7 @@ import org.apache.spark.util.SerializableConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * BlockRuns one request's Spark jobs: counts them against its budget, names them for the Spark UI,
+ * Runs one request's Spark jobs: counts them against its budget, names them for the Spark UI,
  * and cancels them on a timeout or an interrupt. The caller's job group and settings stay as they
  * were.
  */
