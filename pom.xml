@@ -382,6 +382,14 @@
           <version>2.0.0.1</version>
           <scope>test</scope>
         </dependency>
+        <!-- For the text of the TPC-H queries. -->
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-sql_${scala.binary.version}</artifactId>
+          <version>${spark.version}</version>
+          <classifier>tests</classifier>
+          <scope>test</scope>
+        </dependency>
       </dependencies>
     </profile>
 

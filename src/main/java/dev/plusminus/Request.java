@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * Interrupting its thread cancels its jobs and throws {@code CancellationException}.
  */
 public final class Request {
-  private final Settings settings;
+  final Settings settings;
 
   Request(Quantity quantity, @Nullable Measure measure) {
     this(new Settings(quantity, measure));

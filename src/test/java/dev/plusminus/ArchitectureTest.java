@@ -37,13 +37,12 @@ class ArchitectureTest {
           "source.rows",
           "source.input",
           "plan.weights",
-          "plan.query",
-          "plan",
+          "plan.query", "plan.sql", "plan",
           "",
           "report",
           "cli");
 
-  /** The only classes that may use Spark's internals. A Spark release can break each of them. */
+  /** The only classes that may use Spark's internals, beside those of {@code plan.sql}, whose job is Spark's plans. A Spark release can break each of them. */
   private static final Set<String> NEAR_SPARK =
       Set.of(
           "source.BlockSource",
@@ -66,7 +65,7 @@ class ArchitectureTest {
           "plan.query.ExactScan",
           "plan.query.ExpressionRange",
           "source.parquet.Pruning",
-          "plan.query.Features",
+          "plan.query.Expressions", "plan.query.Features",
           "plan.query.Lineage",
           "plan.query.PlainScan",
           "plan.query.Query",
@@ -152,7 +151,7 @@ class ArchitectureTest {
   void sparksInternalsStayInAFewClassesOfPlanAndSource() {
     assertThat(usersOf("org\\.apache\\.spark\\.(sql\\.(catalyst|execution|internal)|unsafe)\\..*"))
         .isNotEmpty()
-        .isSubsetOf(NEAR_SPARK);
+        .filteredOn(name -> !name.startsWith("plan.sql.")).isSubsetOf(NEAR_SPARK);
   }
 
   @Test

@@ -17,7 +17,7 @@ final class AuditCommand extends EstimateCommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "QUANTITY",
-      description = "${COMPLETION-CANDIDATES}. By default mean, or difference for two populations.")
+      description = "${COMPLETION-CANDIDATES}. By default mean, or difference for two populations. For a query, see audit sql --help.")
   @Nullable Kind positional;
 
   @Option(
@@ -43,9 +43,7 @@ final class AuditCommand extends EstimateCommand {
 
   @Override
   Result answer(Request request, Source[] sources) {
-    if (output.history != null) {
-      throw new BadInputException("--history keeps estimates, not audits. Use --output.");
-    }
+    refuseHistory();
     return request.audit(trials, session.spark(), sources);
   }
 }

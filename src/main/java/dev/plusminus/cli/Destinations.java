@@ -1,4 +1,5 @@
 package dev.plusminus.cli;
+import dev.plusminus.result.QueryResult;
 
 import static java.util.Objects.requireNonNull;
 
@@ -118,13 +119,15 @@ final class Destinations {
             .distinct()
             .toList();
     for (Location location : named) {
-      if (target(location).use() == Use.HISTORY && result instanceof Estimate estimate) {
+      if (target(location).use() == Use.HISTORY && AnsweringCommand.runOf(result).isPresent()) {
+        Estimate estimate = AnsweringCommand.runOf(result).get();
         String runKey =
             Arrays.stream(all)
                 .flatMap(options -> Stream.ofNullable(options.runKey))
                 .findFirst()
                 .orElse(Long.toString(estimate.seed()));
-        addRow(location, estimate, runKey, command);
+        claimRow(location, estimate, runKey, command);
+        if (result instanceof QueryResult query) { target(location).output().addToHistory(query, runKey); } else { target(location).output().addToHistory(estimate, runKey); }
       }
     }
     for (Location location : named) {
@@ -133,7 +136,7 @@ final class Destinations {
     }
   }
 
-  private void addRow(Location history, Estimate estimate, String runKey, String command) {
+  private void claimRow(Location history, Estimate estimate, String runKey, String command) {
     String name = Objects.requireNonNullElse(estimate.name(), estimate.quantity());
     if (!rows.computeIfAbsent(new Row(history, name, runKey), row -> command).equals(command)) {
       throw new BadInputException(
@@ -141,7 +144,7 @@ final class Destinations {
               + " own name.",
           name, runKey);
     }
-    target(history).output().addToHistory(estimate, runKey);
+    
   }
 
   /** A file for which every entry failed is left as it was. */

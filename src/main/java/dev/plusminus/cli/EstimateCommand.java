@@ -25,25 +25,15 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** A command that answers one request. Job files run their entries through these too. */
-abstract class EstimateCommand implements Callable<Integer> {
-  private static final Pattern SAFE_IN_SHELL = Pattern.compile("[\\w%+,./:=@-]+");
-
+/** A command that estimates one quantity. */
+abstract class EstimateCommand extends AnsweringCommand {
   @Mixin final DataOptions data = new DataOptions();
   @Mixin final RuleOptions rule = new RuleOptions();
   @Mixin final RunOptions run = new RunOptions();
   @Mixin final OutputOptions output = new OutputOptions();
-  @CommandLine.Spec CommandLine.Model.@Nullable CommandSpec spec;
+  EstimateCommand(Terminal terminal, Session session) { super(terminal, session); }
 
-  final Terminal terminal;
-  final Session session;
-
-  EstimateCommand(Terminal terminal, Session session) {
-    this.terminal = terminal;
-    this.session = session;
-  }
-
-  static Map<String, Supplier<Object>> all(Terminal terminal, Session session) {
+  static Map<String, Supplier<Object>> forEachKind(Terminal terminal, Session session) {
     Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
     commands.put(
         "mean",
@@ -62,7 +52,7 @@ abstract class EstimateCommand implements Callable<Integer> {
     commands.put(
         "common-mean",
         described(Kind.COMMON_MEAN, "The one mean that two populations share.", terminal, session));
-    commands.put("audit", () -> new CommandLine(new AuditCommand(terminal, session)));
+    
     return commands;
   }
 
@@ -79,22 +69,7 @@ abstract class EstimateCommand implements Callable<Integer> {
 
   abstract Result answer(Request request, Source[] sources);
 
-  @Override
-  public Integer call() {
-    if (output.runKey != null && output.history == null) {
-      throw new BadInputException("--run-key is for --history. Give that too.");
-    }
-    if (output.explain) {
-      terminal.print(explain(), output.json);
-      return ExitCode.OK;
-    }
-    Destinations destinations = new Destinations(session);
-    Result result = execute(destinations);
-    terminal.print(result, output.json);
-    destinations.add(result, repeatCommand(result), output);
-    destinations.write();
-    return ExitCode.of(result);
-  }
+  @Override OutputOptions output() { return output; }
 
   private Request request() {
     return run.applyTo(rule.applyTo(data.request(kind()))).check();
@@ -113,13 +88,13 @@ abstract class EstimateCommand implements Callable<Integer> {
         : new Source[] {first, data.configure(Source.path(run.secondInput))};
   }
 
-  Explanation explain() {
+  @Override Explanation explain() {
     Source[] sources = sources();
     return request().explain(session.spark(), sources);
   }
 
   /** Checks all that it can before it starts Spark, and all the rest before it reads any data. */
-  Result execute(Destinations destinations) {
+  @Override Result execute(Destinations destinations) {
     Source[] sources = sources();
     Request request = request();
     destinations.check(
@@ -131,43 +106,7 @@ abstract class EstimateCommand implements Callable<Integer> {
     }
   }
 
-  /** The command line that gives this result again, with its seed and without secrets. */
-  String repeatCommand(Result result) {
-    CommandLine.ParseResult parsed = requireNonNull(spec).commandLine().getParseResult();
-    List<String> words = new ArrayList<>(List.of("plusminus", spec.name()));
-    parsed
-        .matchedPositionals()
-        .forEach(positional -> words.addAll(positional.originalStringValues()));
-    for (CommandLine.Model.OptionSpec option : parsed.matchedOptionsSet()) {
-      String name = option.longestName();
-      if (name.matches("--(json|output|report|history|run-key|seed)")) {
-        continue;
-      }
-      if (option.arity().max() == 0) {
-        words.addAll(Boolean.TRUE.equals(option.getValue()) ? List.of(name) : List.of());
-        continue;
-      }
-      for (String value : option.originalStringValues()) {
-        words.add(name);
-        words.add(terminal.mask(name.equals("--option") ? Secrets.show(value) : value));
-      }
-    }
-    Long seed =
-        result instanceof Estimate estimate
-            ? (Long) estimate.seed()
-            : result instanceof Audit audit ? (Long) audit.seed() : rule.seed;
-    words.addAll(seed == null ? List.of() : List.of("--seed", seed.toString()));
-    return words.stream()
-        .map(
-            word ->
-                SAFE_IN_SHELL.matcher(word).matches()
-                    ? word
-                    : "'" + word.replace("'", "'\\''") + "'")
-        .collect(Collectors.joining(" "));
-  }
-
-  @Command
-  private static final class Plain extends EstimateCommand {
+  @Command private static final class Plain extends EstimateCommand {
     private final Kind kind;
 
     Plain(Kind kind, Terminal terminal, Session session) {

@@ -15,9 +15,7 @@ final class ExitCode {
   private ExitCode() {}
 
   static int of(Result result) {
-    return result instanceof Estimate estimate
-            && estimate.status() != Status.MET
-            && estimate.status() != Status.EXACT
+    return AnsweringCommand.runOf(result).filter(run -> run.status() != Status.MET && run.status() != Status.EXACT).isPresent()
         ? NOT_MET
         : OK;
   }

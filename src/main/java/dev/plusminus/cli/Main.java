@@ -1,4 +1,5 @@
 package dev.plusminus.cli;
+import java.util.ArrayList;
 
 import static java.util.Objects.requireNonNull;
 
@@ -26,7 +27,7 @@ import picocli.CommandLine.Command;
     abbreviateSynopsis = true,
     usageHelpWidth = 100,
     versionProvider = Main.Version.class,
-    description = "Reads just enough of a Spark table to give its mean to a stated precision.",
+    description = "Reads just enough of a Spark table to answer an aggregate query to a stated precision.",
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {
       "0:The target was met, or the answer is exact",
@@ -64,7 +65,14 @@ public final class Main {
   static int execute(Terminal terminal, Session session, String... arguments) {
     CommandLine top = new CommandLine(new Main());
     Map<String, Supplier<Object>> commands =
-        new LinkedHashMap<>(EstimateCommand.all(terminal, session));
+        new LinkedHashMap<>(AnsweringCommand.all(terminal, session));
+    Supplier<Object> ofQuery = requireNonNull(commands.remove(SqlAuditCommand.NAME));
+    List<String> words = new ArrayList<>(List.of(arguments));
+    // A query has other options than a quantity, so its audit is a command of its own.
+    if (words.indexOf("audit") == 0 && (words.indexOf("sql") == 1 || words.stream().anyMatch(word -> word.matches("(?s)--(query|view)(=.*)?")))) {
+      commands.put("audit", ofQuery);
+      words.subList(1, 2).remove("sql");
+    }
     commands.put("run", () -> new RunCommand(terminal, session));
     commands.put("simulate", () -> new SimulateCommand(terminal));
     commands.put("completion", Completion::new);
@@ -85,7 +93,7 @@ public final class Main {
             .setErr(terminal.err())
             .setParameterExceptionHandler((e, given) -> terminal.refuse(Parsing.explain(e)))
             .setExecutionExceptionHandler((e, command, parsed) -> terminal.fail(e, null))
-            .execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
+            .execute(arguments.length == 0 ? new String[] {"--help"} : words.toArray(String[]::new));
     return arguments.length == 0 ? ExitCode.BAD_INPUT : code;
   }
 

@@ -52,7 +52,7 @@ final class Parsing {
     }
   }
 
-  private static double number(String text) {
+  static double number(String text) {
     return decimal(text).doubleValue();
   }
 

@@ -146,7 +146,7 @@ final class RuleOptions {
     if (confidence != null && alpha != null) {
       throw new BadInputException("Give --confidence or --alpha, not both.");
     }
-    return new Chain(request)
+    return new Chain<>(request)
         .with(within, Request::within)
         .with(relative, Request::relative)
         .with(confidence, Request::confidence)

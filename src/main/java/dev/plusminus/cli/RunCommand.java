@@ -42,21 +42,20 @@ final class RunCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Map<String, Supplier<Object>> commands = EstimateCommand.all(terminal, session);
+    Map<String, Supplier<Object>> commands = AnsweringCommand.all(terminal, session);
     Map<String, Set<String>> keys = new LinkedHashMap<>();
     commands.forEach((name, command) -> keys.put(name, keysOf((CommandLine) command.get())));
     List<JobFile.Entry> entries =
         new JobFile(file, keys).entries(session.read(file, JobFile.MOST_BYTES));
     List<String> arguments = entries.stream().flatMap(entry -> entry.arguments().stream()).toList();
     terminal.hide(Secrets.among(arguments));
-    if (arguments.stream().anyMatch(argument -> argument.startsWith("--table="))) {
+    if (arguments.stream().anyMatch(argument -> argument.matches("(?s)--(table|query)=.*"))) {
       session.needCatalog();
     }
     Destinations destinations = new Destinations(session);
     Stream<String> inputs =
         arguments.stream()
-            .filter(argument -> argument.matches("(?s)--(input|second-input|weights)=.+"))
-            .map(argument -> argument.split("=", 2)[1]);
+            .filter(argument -> argument.matches("(?s)--(input|second-input|weights|view=[^=]+)=.+")).map(argument -> argument.replaceFirst("^--(view=)?[^=]+=", ""));
     if (!output.explain) {
       destinations.check(
           output,
@@ -87,7 +86,7 @@ final class RunCommand implements Callable<Integer> {
   }
 
   private int run(JobFile.Entry entry, CommandLine parser, Destinations destinations) {
-    EstimateCommand command = parser.getCommand();
+    AnsweringCommand command = parser.getCommand();
     Result result;
     int code;
     try {
@@ -96,13 +95,13 @@ final class RunCommand implements Callable<Integer> {
       } catch (CommandLine.ParameterException e) {
         throw new BadInputException("%s", Parsing.explain(e));
       }
-      if (output.explain || command.output.explain) {
+      if (output.explain || command.output().explain) {
         terminal.print(command.explain(), output.json);
         return ExitCode.OK;
       }
       result = command.execute(destinations);
       code = ExitCode.of(result);
-      destinations.add(result, command.repeatCommand(result), command.output, output);
+      destinations.add(result, command.repeatCommand(result), command.output(), output);
     } catch (Exception e) {
       // Spark throws checked exceptions without declaring them.
       if (Terminal.isShuttingDown()) {

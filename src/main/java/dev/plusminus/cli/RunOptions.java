@@ -58,7 +58,7 @@ final class RunOptions {
   @Nullable String name;
 
   Request applyTo(Request request) {
-    return new Chain(request)
+    return new Chain<>(request)
         .with(first, Request::first)
         .with(second, Request::second)
         .with(sampling, Request::sampling)

@@ -189,7 +189,7 @@ public final class Design {
    * Empty where more draws everywhere are the best course. It offers no step of more than {@code
    * mostBlocks}, and a split must be carried out.
    */
-  public Optional<Focus> focus(Aggregate aggregate, long mostBlocks) {
+  public Optional<Focus> focus(UnitTotals.Residuals residuals, long mostBlocks) {
     double spacing = spacing();
     if (focused >= MOST_FOCUSED
         || seenCount > MOST_KEPT
@@ -197,7 +197,7 @@ public final class Design {
         || spacing < 2) {
       return Optional.empty();
     }
-    ToDoubleFunction<UnitTotals> residual = UnitTotals.residuals(drawn.values(), aggregate);
+    ToDoubleFunction<UnitTotals> residual = residuals.about(drawn.values());
     NavigableMap<Long, Double> read = inOrder(residual);
     Incidents incidents = new Incidents(read, spacing, strata.zones().blocks());
     probed.forEach((block, totals) -> read.put(block, residual.applyAsDouble(totals)));
@@ -242,11 +242,11 @@ public final class Design {
    * Once stretches have been split, the variance of a residual's total that their pieces do not
    * show.
    */
-  public double hiddenVariance(Aggregate aggregate) {
+  public double hiddenVariance(UnitTotals.Residuals residuals) {
     return drawings.size() == strata.list().size()
         ? 0
         : new Incidents(
-                inOrder(UnitTotals.residuals(drawn.values(), aggregate)),
+                inOrder(residuals.about(drawn.values())),
                 spacing(),
                 strata.zones().blocks())
             .hiddenVariance(

@@ -148,10 +148,10 @@ public final class BlockSampler implements Sampler {
   }
 
   @Override
-  public boolean focus(Aggregate aggregate) {
+  public boolean focus(UnitTotals.Residuals residuals) {
     long room = (long) Math.min(scanPoint, (double) zones.blocks()) - sample.size();
     long allowed = scanFits() ? room : Math.min(room, (maxRows - sample.rows()) / zones.mostRows());
-    Design.Focus focus = fetched.isEmpty() ? design.focus(aggregate, allowed).orElse(null) : null;
+    Design.Focus focus = fetched.isEmpty() ? design.focus(residuals, allowed).orElse(null) : null;
     if (focus instanceof Design.Focus.Probe probe) {
       long[] blocks = probe.blocks().stream().mapToLong(block -> block).toArray();
       design.sawProbes(probe.blocks(), reader.read(blocks, new int[blocks.length], 1).blocks());
@@ -167,8 +167,8 @@ public final class BlockSampler implements Sampler {
   }
 
   @Override
-  public double hiddenVariance(Aggregate aggregate) {
-    return design.hiddenVariance(aggregate);
+  public double hiddenVariance(UnitTotals.Residuals residuals) {
+    return design.hiddenVariance(residuals);
   }
 
   @Override

@@ -1,4 +1,7 @@
 package dev.plusminus.engine;
+import dev.plusminus.rule.Target;
+import java.util.Collection;
+import dev.plusminus.stats.Quantiles;
 
 import dev.plusminus.rule.Rule;
 import dev.plusminus.stats.GroupKey;
@@ -19,6 +22,21 @@ interface Combination {
     return Map.of(GroupKey.ALL, summary());
   }
 
+  /** What must each be narrow enough. */
+  default Collection<Summary> cells() { return answers().values(); }
+
+  /** How many intervals share α. */
+  default int intervals() { return cells().size(); }
+
+  /** The half-width that a cell must reach. */
+  default double halfWidth(Summary cell, Target target) { return target.halfWidthAt(cell.estimate()); }
+
+  /** As {@link Stages#unseenShift}. */
+  default double unseenShift(int part, Summary cell, Quantiles quantiles) { return parts().get(part).unseenShift(0, cell, quantiles); }
+
+  /** As {@link Stages#focus}. */
+  default boolean focus() { return parts().stream().filter(PopulationSample::focus).count() > 0; }
+
   /** Grows each part to its size. A single size serves all parts. */
   default void growTo(long... sizes) {
     for (int i = 0; i < parts().size(); i++) {
@@ -33,7 +51,10 @@ interface Combination {
     return sizes;
   }
 
-  default boolean isExact() {
+  /** Whether metadata has the whole answer. */
+  default boolean isKnownBeforehand() { return false; }
+
+ default boolean isExact() {
     for (PopulationSample part : parts()) {
       if (!part.isExact()) {
         return false;

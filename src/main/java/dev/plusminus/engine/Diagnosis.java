@@ -173,8 +173,7 @@ final class Diagnosis {
           summary.shape().informative());
     }
     double carriers = summary.shape().carriers();
-    if (summary.varies()
-        && carriers < Math.min(FEW_CARRIERS, summary.shape().informative() / 12.0)) {
+    if (restsOnFewUnits(summary)) {
       warn(
           "few-units",
           "About %.0f of the %,d sampled %s carry most of the variance, and larger values may have"
@@ -195,7 +194,11 @@ final class Diagnosis {
     }
   }
 
-  /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
+  static boolean restsOnFewUnits(Summary summary) {
+    return summary.varies() && summary.shape().carriers() < Math.min(FEW_CARRIERS, summary.shape().informative() / 12.0);
+  }
+
+ /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
   private boolean isTooSkewed(Summary summary) {
     return summary.size() < Floor.forSkewness(summary, goal.quantiles())
         && Floor.fromSkewness(summary, goal.quantiles()) > 0;

@@ -41,7 +41,15 @@ public final class Outcome {
     return stop == null ? Status.MET : stop.status();
   }
 
-  public Guarantee guarantee() {
+  boolean isMet(Summary cell) { return rule.isMet(stages, cell); }
+
+  /** The interval that a cell supports as it stands, if any. */
+  @Nullable Interval supportedInterval(Summary cell) { return rule.supportsInterval(stages, cell) ? rule.interval(stages, cell) : null; }
+
+  /** The option that set the budget which ran out. */
+  String spentBudget() { return stop == null ? "" : String.valueOf(stop.getMessage()); }
+
+ public Guarantee guarantee() {
     if (status() == Status.EXACT) {
       return Guarantee.EXACT;
     }
@@ -86,8 +94,7 @@ public final class Outcome {
     return switch (status) {
       case EXACT -> Rule.around(summary, 0);
       case MET -> rule.finalInterval(stages, summary);
-      case BUDGET_EXHAUSTED, DATA_EXHAUSTED ->
-          rule.supportsInterval(stages, summary) ? rule.interval(stages, summary) : null;
+      case BUDGET_EXHAUSTED, DATA_EXHAUSTED -> supportedInterval(summary);
     };
   }
 
@@ -222,7 +229,7 @@ public final class Outcome {
   }
 
   public List<Warning> warnings() {
-    return new Diagnosis(goal, stages, this, stop == null ? "" : String.valueOf(stop.getMessage()))
+    return new Diagnosis(goal, stages, this, spentBudget())
         .warnings();
   }
 }

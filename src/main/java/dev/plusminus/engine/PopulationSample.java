@@ -1,4 +1,5 @@
 package dev.plusminus.engine;
+import dev.plusminus.stats.UnitTotals;
 
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
@@ -127,7 +128,7 @@ final class PopulationSample implements Combination, Stages.Part {
     double hidden =
         census != null || pooled != null || goal.grouped()
             ? 0
-            : sampler.hiddenVariance(goal.aggregate());
+            : sampler.hiddenVariance(UnitTotals.residualsOf(goal.aggregate()));
     if (hidden == 0) {
       return plain;
     }
@@ -214,25 +215,26 @@ final class PopulationSample implements Combination, Stages.Part {
     return sampler.sample().spreadOf(residual);
   }
 
-  @Override
-  public double unseenShift(Summary cell, Quantiles quantiles) {
+  @Override public double unseenShift(int part, Summary cell, Quantiles quantiles) {
     if (cell.shape().basis() != Basis.READ_APART) {
       return facts.unseenShift(populationSize(), cell, goal.aggregate(), quantiles);
     }
-    // The group could still have a row in each of about so many blocks that were not drawn.
-    double unseenShare =
-        -Math.log(quantiles.alpha()) / sample().lowestRate() / cell.shape().informative();
-    double outweighed = OUTWEIGHS * goal.target().halfWidthAt(cell.estimate());
-    return unseenShare
-        * Math.max(outweighed, goal.aggregate().isTotal() ? Math.abs(cell.estimate()) : 0);
+    return shiftOfReadApart(cell, goal.target().halfWidthAt(cell.estimate()), goal.aggregate().isTotal(), quantiles);
   }
 
-  /** True if it made a query. */
-  boolean focus() {
+  /** A group that was read apart could still have a row in each of some blocks that were not drawn. */
+  double shiftOfReadApart(Summary cell, double halfWidth, boolean isTotal, Quantiles quantiles) {
+    double unseenShare = -Math.log(quantiles.alpha()) / sample().lowestRate() / cell.shape().informative();
+    return unseenShare * Math.max(OUTWEIGHS * halfWidth, isTotal ? Math.abs(cell.estimate()) : 0);
+  }
+
+  @Override public boolean focus() { return focus(UnitTotals.residualsOf(goal.aggregate())); }
+
+  boolean focus(UnitTotals.Residuals residuals) {
     if (census != null || pooled != null) {
       return false;
     }
     forget();
-    return sampler.focus(goal.aggregate());
+    return sampler.focus(residuals);
   }
 }

@@ -129,7 +129,7 @@ final class Run implements Stages {
     try {
       // A look at the table is of no use unless a query is left to act on it.
       return queriesLeft() > parts().size()
-          && parts().stream().filter(PopulationSample::focus).count() > 0;
+          && combination.focus();
     } finally {
       operations += record() ? 1 : 0;
     }
@@ -152,11 +152,9 @@ final class Run implements Stages {
       return false;
     }
     recordedSize = combination.size();
-    Collection<Summary> answers = combination.answers().values();
-    if (goal.grouped()) {
-      quantiles = new Quantiles(goal.quantiles().alpha() / answers.size());
-    }
-    Summary shown = Collections.max(answers, Comparator.comparingDouble(this::shareOfTarget));
+    Collection<Summary> answers = combination.cells();
+    quantiles = combination.intervals() > 1 ? new Quantiles(goal.quantiles().alpha() / combination.intervals()) : goal.quantiles();
+    Summary shown = answers.stream().max(Comparator.comparingDouble(this::shareOfTarget)).orElseGet(() -> Summary.empty(recordedSize, Double.NaN));
     boolean known = !Double.isNaN(shown.estimate());
     double halfWidth =
         known && !combination.isExact()
@@ -198,8 +196,11 @@ final class Run implements Stages {
 
   @Override
   public Collection<Summary> cells() {
-    return combination.answers().values();
-  }
+    return combination.cells(); }
+
+  @Override public double halfWidth(Summary cell) { return combination.halfWidth(cell, goal.target()); }
+
+  @Override public double unseenShift(int part, Summary cell) { return combination.unseenShift(part, cell, quantiles); }
 
   @Override
   public double[] sizesFor(Summary cell, double standardError) {

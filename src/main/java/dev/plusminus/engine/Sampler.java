@@ -1,4 +1,5 @@
 package dev.plusminus.engine;
+import dev.plusminus.stats.UnitTotals;
 
 import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
@@ -46,7 +47,7 @@ public interface Sampler {
    * Makes one query where the sample shows the table to vary most, if that will do more than
    * drawing everywhere. False if it made none.
    */
-  default boolean focus(Aggregate aggregate) {
+  default boolean focus(UnitTotals.Residuals residuals) {
     return false;
   }
 
@@ -54,7 +55,7 @@ public interface Sampler {
    * The variance of a residual's total for steps that lie between strata, where none of them shows
    * it.
    */
-  default double hiddenVariance(Aggregate aggregate) {
+  default double hiddenVariance(UnitTotals.Residuals residuals) {
     return 0;
   }
 

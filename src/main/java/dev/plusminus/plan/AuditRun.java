@@ -1,4 +1,5 @@
 package dev.plusminus.plan;
+import org.jspecify.annotations.Nullable;
 
 import dev.plusminus.engine.Budget;
 import dev.plusminus.result.Audit;
@@ -52,15 +53,25 @@ final class AuditRun {
           .readers()
           .forEach(reader -> held.add(reader.hold(Seeds.derive(request.seed(), -1 - held.size()))));
     } catch (Stop stop) {
-      throw new BadInputException(
-          "%s was reached before the audit's one scan had ended. Raise it.",
-          String.valueOf(stop.getMessage()));
+      throw cutShort(stop);
     }
     List<Warning> warnings = execution.finish();
     Replay replay =
         new Replay(plan.goal(), plan.facts(), held, request.maxRows(), request.maxQueries());
     execution.refuseEmpty(replay.exact());
     List<Replay.Trial> trials = replay.run(count, request.seed(), share -> {});
+    if (held.stream().anyMatch(population -> Replay.range(trials, trial -> (double) trial.figures().sampleSize()).median() > FAIR_SHARE * population.standInRows())) {
+      warnings.add(new Warning("audit-approximate", "The trials drew much of the sample that stands in for this large table, so the figures are rough. Audit a part of it with --where."));
+    }
+    return of(request, plan.quantity(), plan.sampling(), replay.exact().estimate(), trials, budget, warnings);
+  }
+
+  static BadInputException cutShort(Stop stop) {
+    return new BadInputException("%s was reached before the audit's one scan had ended. Raise it.", String.valueOf(stop.getMessage()));
+  }
+
+  static Audit of(RequestSpec request, String quantity, Sampling sampling, @Nullable Double exact, List<Replay.Trial> trials, Budget budget, List<Warning> warnings) {
+    int count = trials.size();
     int intervals = (int) trials.stream().filter(trial -> trial.figures().covers() != null).count();
     double coverage =
         trials.stream().filter(trial -> Boolean.TRUE.equals(trial.figures().covers())).count()
@@ -85,25 +96,10 @@ final class AuditRun {
                       + " is that of the groups that they gave. To be sure of every group, use"
                       + " --method exact.",
                   lacking,
-                  count)));
-    }
-    if (held.stream()
-        .anyMatch(population -> sizes.median() > FAIR_SHARE * population.standInRows())) {
-      warnings.add(
-          new Warning(
-              "audit-approximate",
-              "The trials drew much of the sample that stands in for this large table, so the"
-                  + " figures are rough. Audit a part of it with --where."));
-    }
-    return new Audit(
+                  count))); } return new Audit(
         Result.SCHEMA_VERSION,
         request.name(),
-        plan.quantity(),
-        plan.goal().method(),
-        plan.sampling(),
-        request.seed(),
-        request.confidence(),
-        replay.exact().estimate(),
+        quantity, request.goal().method(), sampling, request.seed(), request.confidence(), exact,
         count,
         intervals,
         intervals == 0 ? null : coverage,

@@ -101,7 +101,7 @@ final class EstimateWriter {
    * A key as it reads back from JSON: a whole number is a Long, and one that no double holds is
    * text.
    */
-  private static @Nullable Object asInJson(@Nullable Object value) {
+  static @Nullable Object asInJson(@Nullable Object value) {
     if (value instanceof BigDecimal exact) {
       if (exact.stripTrailingZeros().scale() <= 0 && exact.toBigInteger().bitLength() < 64) {
         return exact.longValue();

@@ -37,8 +37,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the {@link Plan} of a request. It reads metadata, and no row. */
 final class Planner {
-  /** With fewer blocks, a pilot alone would be much of the table. */
-  private static final int LEAST_BLOCKS = 256;
+  
 
   /**
    * By rows, the scan is already paid for once; a need past this share calls for the exact answer.
@@ -116,14 +115,14 @@ final class Planner {
         RowWork work = resolved.queries.get(strata.size()).work();
         Strata own =
             stratified
-                ? Strata.of(source.statistics(), guard(source.blocks()), source.keySpans(work))
+                ? Strata.of(source.statistics(), BlockChoice.guard(source.blocks(), request, true), source.keySpans(work))
                 : Strata.none(source.statistics());
         if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
-          pilot = Math.max(pilot, guard(source.blocks()).randomDraws(source.statistics().blocks()));
+          pilot = Math.max(pilot, BlockChoice.guard(source.blocks(), request, true).randomDraws(source.statistics().blocks()));
         }
         strata.add(own);
         whyNot =
-            auto ? whyRowsAreBetter(source.blocks(), Math.max(pilot, own.leastDrawn())) : whyNot;
+            auto ? BlockChoice.whyNotWorthIt(source.blocks(), Math.max(pilot, own.leastDrawn()), request) : whyNot;
       }
     }
     if (whyNot.isEmpty()) {
@@ -132,7 +131,7 @@ final class Planner {
           sources,
           strata,
           Sampling.BLOCKS,
-          whyBlocks(sources));
+          BlockChoice.describe(sources.stream().<BlockSource<?>>map(SurveyedInput::blocks).toList(), request, warnings));
     }
     if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
       warn("blocks-unavailable", "Rows were sampled, and not blocks: " + whyNot.get() + ".");
@@ -159,74 +158,7 @@ final class Planner {
         .filter(why -> auto && goal.needsBounds());
   }
 
-  /** Under a cap on rows, the first stage leaves half of it for the rest. */
-  private Guard guard(BlockSource<?> source) {
-    long cap = request.maxRowsEach();
-    return new Guard(
-        goal.constants().find(Constant.UNSEEN),
-        Rules.pilot(goal, true),
-        cap == Long.MAX_VALUE ? cap : (long) (cap / source.rowsPerBlock() / 2),
-        source.bytesPerBlock());
-  }
-
-  /** Where statistics rule out most of a table, reading all that is left still beats a scan. */
-  private static boolean isMostlyPruned(BlockSource<?> source) {
-    return source.liveShare() < 0.5;
-  }
-
-  /** Why blocks, though safe, are not worth it with so large a first stage. */
-  private Optional<String> whyRowsAreBetter(BlockSource<?> source, long first) {
-    long blocks = source.index().statistics().blocks();
-    if (source.whyScanIsBetter().isPresent()) {
-      return source.whyScanIsBetter();
-    }
-    if (!isMostlyPruned(source)
-        && (blocks < LEAST_BLOCKS || first >= blocks * source.breakEven())) {
-      return Optional.of(source.index() + " are too few to sample");
-    }
-    long cap = request.maxRowsEach();
-    return Optional.of("a pilot of blocks might not fit in --max-rows")
-        .filter(
-            why -> cap < Long.MAX_VALUE && Math.min(first, blocks) * source.rowsPerBlock() > cap);
-  }
-
-  private String whyBlocks(List<SurveyedInput> sources) {
-    List<OptionalDouble> blind =
-        sources.stream().map(source -> source.blocks().blindShare()).toList();
-    double share = blind.stream().mapToDouble(one -> one.orElse(0)).max().orElseThrow();
-    if (share > 0) {
-      warn(
-          "no-statistics",
-          String.format(
-              Locale.ROOT,
-              "%.0f%% of the blocks have no statistics; Spark writes none where a column holds NaN."
-                  + " If a few of them stand far from the rest, the interval may miss. Store nulls"
-                  + " in place of NaN, or use --method exact.",
-              Math.ceil(100 * share)));
-    }
-    double live =
-        sources.stream().mapToDouble(source -> source.blocks().liveShare()).average().orElseThrow();
-    boolean lacksStatistics =
-        goal.isStratified()
-            && goal.quantity() != Quantity.COUNT
-            && blind.stream().anyMatch(OptionalDouble::isEmpty);
-    return (auto ? "" : "asked for; ")
-        + "drawn from "
-        + sources.stream()
-            .map(source -> source.blocks().index().toString())
-            .distinct()
-            .collect(Collectors.joining(", and "))
-        + (live < 1
-            ? String.format(
-                Locale.ROOT,
-                "; statistics rule out %.0f%% of the rows",
-                Math.floor(100 * (1 - live)))
-            : "")
-        + (lacksStatistics ? ", with no statistics for this measure" : "");
-  }
-
-  /**
-   * The scan that would sample rows also counts them, so a plain count has nothing left to
+  /** The scan that would sample rows also counts them, so a plain count has nothing left to
    * estimate.
    */
   private boolean scanIsTheAnswer() {
@@ -280,7 +212,7 @@ final class Planner {
           !auto || goal.isPriced()
               ? 1
               : own.isPresent() ? source.blocks().breakEven() : SCAN_SHARE_OF_ROWS;
-      if (own.isPresent() && isMostlyPruned(source.blocks())) {
+      if (own.isPresent() && BlockChoice.isMostlyPruned(source.blocks())) {
         scanShare = Double.POSITIVE_INFINITY;
       }
       parts.add(

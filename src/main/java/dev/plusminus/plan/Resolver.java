@@ -102,61 +102,15 @@ final class Resolver {
             .toList());
   }
 
-  /**
-   * Where a query does not fit the guessed types, it may fit others that the cells also have: whole
-   * numbers as integers, or ISO dates as text. Only the columns that need it are changed.
-   */
   private Resolved resolveAsFits(Input input, List<Integer> parts) {
-    try {
-      return resolve(input, parts);
-    } catch (Exception e) {
-      if (!(e instanceof AnalysisException) || Faults.isUnknownColumn(e) || !input.isSurveyed()) {
-        throw e;
-      }
-      for (DataType other :
-          List.of(DataTypes.LongType, DataTypes.IntegerType, DataTypes.StringType)) {
-        Set<List<String>> kept = new HashSet<>();
-        Resolved fitting = resolveWith(input, parts, other, kept);
-        if (fitting != null) {
-          ColumnUses uses = new ColumnUses();
-          fitting.selections().forEach(uses::add);
-          for (List<String> column : uses.byColumn().keySet()) {
-            kept.add(column);
-            if (resolveWith(input, parts, other, kept) == null) {
-              kept.remove(column);
-            }
-          }
-          return requireNonNull(resolveWith(input, parts, other, kept));
-        }
-      }
-      throw e;
-    }
+    return OtherTypes.fit(input.isSurveyed(), retyping -> resolve(retyping.apply(input), parts), resolved -> {
+      ColumnUses uses = new ColumnUses();
+      resolved.selections().forEach(uses::add);
+      return uses.byColumn().keySet();
+    });
   }
 
-  /**
-   * Null if the query does not fit when all columns that can, but for those kept, have this type.
-   */
-  private @Nullable Resolved resolveWith(
-      Input input, List<Integer> parts, DataType other, Set<List<String>> kept) {
-    ColumnNote allows = other instanceof StringType ? ColumnNote.SORTABLE : ColumnNote.WHOLE;
-    try {
-      return resolve(
-          input.retyped(
-              (path, field) ->
-                  allows.isOn(field.metadata()) && !kept.contains(path)
-                      ? new StructField(field.name(), other, true, field.metadata())
-                      : field),
-          parts);
-    } catch (Exception e) {
-      if (e instanceof AnalysisException) {
-        return null;
-      }
-      throw e;
-    }
-  }
-
-  /**
-   * Two random samples of one table are independent even where their filters overlap. As draws from
+  /** Two random samples of one table are independent even where their filters overlap. As draws from
    * a process, or in stored order, a shared row would count twice, so then no row may pass both.
    */
   private @Nullable String rival(int part) {

@@ -61,16 +61,7 @@ record SurveyedInput(
     if (scan == null) {
       return new SurveyedInput(input, Optional.empty(), Optional.empty(), finding.whyNot(), false);
     }
-    FileScan files = scan.files();
-    if (files.table().skipsBadFiles()
-        || files.configuration().get("parquet.crypto.factory.class") != null) {
-      return new SurveyedInput(
-          input,
-          finding.scan(),
-          Optional.empty(),
-          "Spark is set to skip bad files or to decrypt them, which only its own scan does",
-          false);
-    }
+    
     List<Lineage> columns = scan.lineages(0, measure.columns().size());
     List<List<String>> sources =
         columns.stream().flatMap(column -> column.sources().stream()).distinct().toList();
@@ -92,14 +83,16 @@ record SurveyedInput(
                 : List.of(),
             blocks,
             watches);
-    return new SurveyedInput(
-        input,
-        finding.scan(),
-        PROVIDERS.stream()
-            .flatMap(provider -> provider.survey(files, wanted, jobs).stream())
-            .findFirst(),
-        "only Parquet, CSV and JSON Lines can be read in blocks",
-        wanted.range() != null);
+    return of(input, scan, wanted, jobs);
+  }
+
+  static SurveyedInput of(Input input, PlainScan scan, BlockSource.Wanted wanted, Jobs jobs) {
+    FileScan files = scan.files();
+    if (files.table().skipsBadFiles() || files.configuration().get("parquet.crypto.factory.class") != null) {
+      return new SurveyedInput(input, Optional.of(scan), Optional.empty(), "Spark is set to skip bad files or to decrypt them, which only its own scan does", false);
+    }
+    return new SurveyedInput(input, Optional.of(scan), PROVIDERS.stream().flatMap(provider -> provider.survey(files, wanted, jobs).stream()).findFirst(),
+        "only Parquet, CSV and JSON Lines can be read in blocks", wanted.range() != null);
   }
 
   private static List<Lineage> keysOf(PlainScan scan, RowWork work) {
@@ -165,17 +158,7 @@ record SurveyedInput(
   List<IntFunction<KeySpan>> keySpans(RowWork work) {
     List<IntFunction<KeySpan>> spans = new ArrayList<>();
     for (Lineage key : keysOf(scan.orElseThrow(), work)) {
-      int column = spans.size();
-      IdentityHashMap<DataFile.InPartition, KeySpan> ofFiles = new IdentityHashMap<>();
-      spans.add(
-          key.ofPartition()
-              .<IntFunction<KeySpan>>map(
-                  value ->
-                      zone ->
-                          ofFiles.computeIfAbsent(
-                              blocks().index().fileOf(statistics().start(zone)),
-                              file -> KeySpan.of(RowWork.plain(value.apply(file)))))
-              .orElse(zone -> statistics().keySpan(column, zone)));
+      spans.add(key.spansIn(blocks(), spans.size()));
     }
     return spans;
   }

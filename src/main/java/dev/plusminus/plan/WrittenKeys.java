@@ -18,16 +18,11 @@ final class WrittenKeys {
 
   private WrittenKeys() {}
 
-  /**
-   * Shows and sorts one column of the keys as numbers, if that loses nothing of how they were
-   * written. Two spellings of one number stay apart, with a warning.
-   */
-  static <T> Map<GroupKey, T> settle(
-      Map<GroupKey, T> answers, int column, String name, List<Warning> warnings) {
+  /** Whether keys can be shown as numbers, losing nothing of how they were written. Two spellings of one number stay apart, with a warning. */
+  static boolean areNumbers(List<@Nullable Object> keys, String name, List<Warning> warnings) {
     Map<BigDecimal, String> spellings = new TreeMap<>();
     boolean allNumbers = true;
-    for (GroupKey key : answers.keySet()) {
-      if (key.values().get(column) instanceof String text) {
+    for (Object key : keys) { if (key instanceof String text) {
         if (!NUMBER.matcher(text).matches()) {
           allNumbers = false;
           continue;
@@ -44,12 +39,16 @@ final class WrittenKeys {
                       other,
                       text,
                       name,
-                      ColumnUse.schemaOption(name, "DOUBLE"))));
-          return answers;
+                      ColumnUse.schemaOption(name, "DOUBLE")))); return false;
         }
       }
     }
-    if (!allNumbers || !losesNothing(spellings)) {
+    return allNumbers && losesNothing(spellings);
+  }
+
+  /** Shows and sorts one column of the keys as numbers, if they can be. */
+  static <T> Map<GroupKey, T> settle(Map<GroupKey, T> answers, int column, String name, List<Warning> warnings) {
+    if (!areNumbers(answers.keySet().stream().<@Nullable Object>map(key -> key.values().get(column)).toList(), name, warnings)) {
       return answers;
     }
     Map<GroupKey, T> converted = new TreeMap<>();

@@ -24,7 +24,7 @@ import org.apache.parquet.schema.MessageTypeParser;
  * One row of a history table, as a Parquet file of its own. The file's name follows from the row's
  * name and run key, so a retry replaces it and two writers need no lock.
  */
-record HistoryRow(Estimate estimate, String runKey) {
+record HistoryRow(Estimate estimate, String json, String runKey) {
   /** Later releases may add optional columns, and never change these. */
   private static final MessageType SCHEMA =
       MessageTypeParser.parseMessageType(
@@ -69,8 +69,8 @@ record HistoryRow(Estimate estimate, String runKey) {
   }
 
   byte[] toParquet() throws IOException {
-    String json = estimate.toJson();
-    ObjectNode fields = (ObjectNode) new ObjectMapper().readTree(json);
+    
+    ObjectNode fields = (ObjectNode) new ObjectMapper().readTree(estimate.toJson());
     fields
         .put("name", name())
         .put("runKey", runKey)

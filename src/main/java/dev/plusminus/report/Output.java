@@ -1,4 +1,5 @@
 package dev.plusminus.report;
+import dev.plusminus.result.QueryResult;
 
 import dev.plusminus.message.Connectors;
 import dev.plusminus.message.Secrets;
@@ -65,7 +66,13 @@ public final class Output {
    * without a name goes by its quantity. Any number of writers may do this at once.
    */
   public void addToHistory(Estimate estimate, String runKey) {
-    HistoryRow row = new HistoryRow(estimate, runKey);
+    add(new HistoryRow(estimate, estimate.toJson(), runKey));
+  }
+
+  /** The same for a query, whose rows are in the {@code json} column. */
+  public void addToHistory(QueryResult result, String runKey) { add(new HistoryRow(result.run(), result.toJson(), runKey)); }
+
+  private void add(HistoryRow row) {
     attempt(
         () ->
             new AtomicFile(new Path(path(), row.fileName()), configuration).write(row.toParquet()));

@@ -25,7 +25,7 @@ final class Figures {
     return show(BigDecimal.valueOf(value).setScale(decimals, RoundingMode.HALF_EVEN));
   }
 
-  private static String show(BigDecimal value) {
+  static String show(BigDecimal value) {
     if (value.scale() > 15 || value.precision() - value.scale() > 18) {
       return value.toString();
     }

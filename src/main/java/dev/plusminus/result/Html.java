@@ -1,4 +1,5 @@
 package dev.plusminus.result;
+import java.util.List;
 
 import java.util.Map;
 
@@ -20,6 +21,10 @@ final class Html {
       .plusminus .row{display:grid;grid-template-columns:1fr 1fr;gap:0 1.5em;align-items:center;
         border-top:1px solid #8883;padding:.25em 0}
       .plusminus .row small{display:block;opacity:.7}
+      .plusminus table{border-collapse:collapse;display:block;overflow-x:auto}
+      .plusminus th,.plusminus td{text-align:left;padding:.2em 1em .2em 0;white-space:nowrap;
+        border-top:1px solid #8883}
+      .plusminus .cell{text-align:right;font-variant-numeric:tabular-nums}
       .plusminus .bar{stroke:#2f6fbf;stroke-width:3;fill:#2f6fbf}
       .plusminus .miss{stroke:#d9622b;stroke-width:3;fill:#d9622b}
       .plusminus .thin{stroke-width:1.5}
@@ -36,7 +41,20 @@ final class Html {
     return section(estimate, Text.answer(estimate), body + facts(Text.facts(estimate)));
   }
 
-  static String of(Audit audit) {
+  static String of(QueryResult result) {
+    StringBuilder table = new StringBuilder("<p class=\"note\">" + escape(result.run().quantity()) + "</p><table><tr>");
+    List<String> styles = result.columns().stream().map(column -> column.aggregate() ? " class=\"cell\">" : ">").toList();
+    for (int i = 0; i < styles.size(); i++) { table.append("<th").append(styles.get(i)).append(escape(result.columns().get(i).name())).append("</th>"); }
+    for (List<String> row : QueryText.cells(result)) {
+      table.append("</tr><tr>");
+      for (int i = 0; i < styles.size(); i++) {
+        table.append("<td").append(styles.get(i)).append(result.columns().get(i).aggregate() ? figures(row.get(i)) : escape(row.get(i))).append("</td>");
+      }
+    }
+    return section(result, QueryText.answer(result), table + "</tr></table>" + Plots.shareRead(result.run()) + facts(QueryText.facts(result)));
+  }
+
+ static String of(Audit audit) {
     return section(audit, Text.answer(audit), Plots.trials(audit) + facts(Text.facts(audit)));
   }
 

@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What one request gave. {@code toString} is the text that the command line prints. */
-public sealed interface Result permits Estimate, Audit, Failure {
+public sealed interface Result permits Estimate, QueryResult, Audit, Failure {
   /** The version of the JSON form that this release writes. */
   int SCHEMA_VERSION = 1;
 

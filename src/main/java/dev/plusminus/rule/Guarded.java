@@ -119,7 +119,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
         int i = entry.getKey();
         Summary piece = entry.getValue();
         if (Floor.isInformative(piece)) {
-          double shift = stages.parts().get(i).unseenShift(piece, stages.quantiles());
+          double shift = stages.unseenShift(i, piece);
           double forExtremes = shift == 0 ? 0 : piece.size() * shift / stages.halfWidth(answer);
           need[i] = Math.max(need[i], Math.max(sizes[i], forExtremes));
           floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.quantiles()));

@@ -34,10 +34,7 @@ final class GuardedInterval {
         shift =
             Math.max(
                 shift,
-                stages
-                    .parts()
-                    .get(piece.getKey())
-                    .unseenShift(piece.getValue(), stages.quantiles()));
+                stages.unseenShift(piece.getKey(), piece.getValue()));
       }
     }
     return shift;

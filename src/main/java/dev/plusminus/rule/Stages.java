@@ -43,9 +43,10 @@ public interface Stages {
   Target target();
 
   /** The target d for an estimate. */
-  default double halfWidth(Summary summary) {
-    return target().halfWidthAt(summary.estimate());
-  }
+  double halfWidth(Summary summary);
+
+  /** How far a cell of one part could be off for rows that were not drawn. */
+  double unseenShift(int part, Summary cell);
 
   /** With groups, α is split among those seen so far. */
   Quantiles quantiles();
@@ -75,7 +76,6 @@ public interface Stages {
 
     Spread spreadOf(Aggregate.Residual residual);
 
-    /** How far a cell of this population could be off for rows that were not drawn. */
-    double unseenShift(Summary cell, Quantiles quantiles);
+    
   }
 }

@@ -26,7 +26,7 @@ public final class Trials {
   }
 
   /** The trials' results in order. {@code progress} hears the share done, one call at a time. */
-  static <T> List<T> run(int trials, IntFunction<T> trial, DoubleConsumer progress) {
+  public static <T> List<T> run(int trials, IntFunction<T> trial, DoubleConsumer progress) {
     check(trials);
     AtomicInteger done = new AtomicInteger();
     Object turn = new Object();

@@ -53,6 +53,9 @@ public interface BlockSource<L extends Serializable> {
      * stored value is a Long, Double, BigDecimal, Boolean or String, or null; a figure may be NaN.
      */
     BiFunction<@Nullable Object[], @Nullable Object[], double[]> open();
+
+    /** How many measures it stands for, each with its four figures. */
+    default int measures() { return 1; }
   }
 
   /** Why blocks would not give the rows of Spark's own scan; empty if they would. */
@@ -91,7 +94,10 @@ public interface BlockSource<L extends Serializable> {
     return new Statistic.Absent<>();
   }
 
-  /** The share of the blocks that lack statistics; empty if the measure can have none. */
+  /** The rows of one file that have a value in a column of the measure; with an empty path, all its rows. */
+  default Statistic<Long> count(int file, List<String> column) { return new Statistic.Absent<>(); }
+
+ /** The share of the blocks that lack statistics; empty if the measure can have none. */
   default OptionalDouble blindShare() {
     return OptionalDouble.empty();
   }

@@ -55,7 +55,10 @@ public record FileTable(HadoopFsRelation relation) {
     return relation.sparkSession();
   }
 
-  public Object format() {
+  /** The size of all its files; 0 where a catalog does not know it. */
+  public long bytes() { return relation.sizeInBytes() == Long.MAX_VALUE ? 0 : relation.sizeInBytes(); }
+
+ public Object format() {
     return relation.fileFormat();
   }
 
@@ -186,5 +189,11 @@ public record FileTable(HadoopFsRelation relation) {
     } catch (Exception e) {
       return false;
     }
+  }
+
+/** Its first path, as messages show it. */
+  @Override public String toString() {
+    List<Path> roots = roots();
+    return roots.isEmpty() ? "no files" : DataFile.nameOf(roots.get(0)) + (roots.size() > 1 ? " and more" : "");
   }
 }

@@ -154,14 +154,14 @@ public final class Jobs implements AutoCloseable {
 
   /** Sends Hadoop's settings to the executors, once, until this request ends. */
   public Broadcast<SerializableConfiguration> shared(Configuration configuration) {
-    return shared.computeIfAbsent(
-        configuration,
-        same -> {
-          Broadcast<SerializableConfiguration> broadcast =
-              context().broadcast(new SerializableConfiguration(same));
-          onClose(() -> broadcast.destroy(false));
-          return broadcast;
-        });
+    return shared.computeIfAbsent(configuration, same -> broadcast(new SerializableConfiguration(same)));
+  }
+
+  /** Sends a value to the executors, until this request ends. */
+  public <T> Broadcast<T> broadcast(T value) {
+    Broadcast<T> broadcast = context().broadcast(value);
+    onClose(() -> broadcast.destroy(false));
+    return broadcast;
   }
 
   public void onClose(Runnable cleanUp) {

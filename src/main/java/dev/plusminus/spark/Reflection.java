@@ -1,4 +1,5 @@
 package dev.plusminus.spark;
+import java.util.List;
 
 import java.util.Arrays;
 import java.util.Objects;
@@ -53,7 +54,17 @@ public final class Reflection {
         .map(method -> target -> attempt(() -> method.invoke(target)));
   }
 
-  /**
+  /** Calls the public method of this name that takes these arguments. */
+  public static Object call(Object target, String name, Object... arguments) {
+    return attempt(() -> org.apache.commons.lang3.reflect.MethodUtils.invokeMethod(target, true, name, arguments));
+  }
+
+  /** Calls the public constructor that takes these arguments. */
+  public static Object construct(Class<?> type, List<Object> arguments) {
+    return attempt(() -> org.apache.commons.lang3.reflect.ConstructorUtils.invokeConstructor(type, arguments.toArray()));
+  }
+
+ /**
    * Calls a class's one constructor. Parameters that later versions have added get {@code later}.
    */
   public static <T> T construct(Class<T> type, Object later, Object... arguments) {

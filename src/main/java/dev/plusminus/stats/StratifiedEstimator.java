@@ -1,4 +1,5 @@
 package dev.plusminus.stats;
+import java.util.function.IntFunction;
 
 import java.util.Arrays;
 import java.util.Objects;
@@ -45,7 +46,21 @@ final class StratifiedEstimator {
     Aggregate.Residual residual = aggregate.residual(totals);
     Moments.Central[] residuals = new Moments.Central[tallies.length];
     Arrays.setAll(residuals, h -> moments[h].of(residual, tallies[h].units() - moments[h].units()));
-    return withVariance(size, aggregate.estimate(totals), residual.divisor(), residuals, ofTable);
+    long informative = 0;
+    for (int h = 0; h < tallies.length; h++) { informative += isInDoubt(h) ? moments[h].units() : 0; }
+    return withVariance(size, aggregate.estimate(totals), residual.divisor(), residuals, informative, ofTable);
+  }
+
+  /** The same for the table itself, from the residuals of each stratum's units, leaving out zeros. */
+  Summary summarise(double estimate, IntFunction<double[]> residualsIn, long informative) {
+    Moments.Central[] residuals = new Moments.Central[tallies.length];
+    Arrays.setAll(residuals, h -> Moments.Central.of(residualsIn.apply(h), tallies[h].units()));
+    return withVariance(Arrays.stream(tallies).mapToLong(Tally::units).sum(), estimate, 1, residuals, informative, true);
+  }
+
+  /** Whether a stratum has a variance to add. */
+  boolean isInDoubt(int h) {
+    return tallies[h].units() >= 2 && (tallies.length == 1 || tallies[h].units() < stratumSizes[h]);
   }
 
   Totals totals() {
@@ -66,7 +81,7 @@ final class StratifiedEstimator {
   }
 
   private Summary withVariance(
-      long size, double estimate, double divisor, Moments.Central[] residuals, boolean ofTable) {
+      long size, double estimate, double divisor, Moments.Central[] residuals, long informative, boolean ofTable) {
     boolean stratified = tallies.length > 1;
     double withReplacement = 0;
     double offset = 0;
@@ -75,7 +90,6 @@ final class StratifiedEstimator {
     double squares = 0;
     double cubes = 0;
     double fourths = 0;
-    long informative = 0;
     for (int h = 0; h < tallies.length; h++) {
       long n = tallies[h].units();
       Moments.Central central = residuals[h];
@@ -84,14 +98,13 @@ final class StratifiedEstimator {
       if (stratified && !ofTable) {
         offset += scale / divisor * (central.second() + n * central.mean() * central.mean());
       }
-      if (n < 2 || (stratified && drawn == 1)) {
+      if (!isInDoubt(h)) {
         continue;
       }
       double second = central.second() + hiddenStep(residuals, h);
       double share = scale * scale * second * n / (n - 1.0);
       withReplacement += share;
       offset -= drawn * share;
-      informative += moments[h].units();
       // The shape is that of the part still in doubt. With one stratum the factor cancels.
       double undrawn = stratified ? 1 - drawn : 1;
       double w = scale * Math.sqrt(undrawn);
@@ -140,7 +153,7 @@ final class StratifiedEstimator {
   }
 
   /** How many units of the population a drawn unit stands for. A mean needs it only up to scale. */
-  private double weight(int h) {
+  double weight(int h) {
     return Double.isInfinite(stratumSizes[h]) ? 1 : stratumSizes[h] / tallies[h].units();
   }
 }

@@ -13,7 +13,7 @@ public record Summary(long size, double estimate, double variance, double offset
   /** Spread below this share of the estimate is rounding, not variation. */
   private static final double ROUNDING = 0x1p-49;
 
-  static Summary empty(long size, double estimate) {
+  public static Summary empty(long size, double estimate) {
     return new Summary(size, estimate, 0, 0, Shape.flat(0));
   }
 

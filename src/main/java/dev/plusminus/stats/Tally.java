@@ -1,4 +1,6 @@
 package dev.plusminus.stats;
+import java.util.ArrayList;
+import java.util.List;
 
 import java.io.Serializable;
 import java.util.HashMap;
@@ -12,7 +14,8 @@ public final class Tally implements Serializable {
 
   private final Moments ungrouped = new Moments();
   private final Map<GroupKey, Moments> groups = new HashMap<>(2);
-  private long units;
+  private final List<UnitTotals> kept = new ArrayList<>(0);
+ private long units;
   private long skipped;
   private long notANumber;
 
@@ -51,7 +54,14 @@ public final class Tally implements Serializable {
     }
   }
 
-  /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
+  /** Keeps a block of a query, whose many totals have no joint moments here. Count it as any other. */
+  public void keep(UnitTotals block) {
+    if (!block.groups().isEmpty()) { kept.add(block); }
+  }
+
+  List<UnitTotals> kept() { return kept; }
+
+ /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
   public void skip(long count, long ofWhichNotANumber) {
     skipped += count;
     notANumber += ofWhichNotANumber;
@@ -60,7 +70,7 @@ public final class Tally implements Serializable {
   public void merge(Tally other) {
     ungrouped.merge(other.ungrouped);
     other.groups.forEach((key, moments) -> of(key).merge(moments));
-    units += other.units;
+    kept.addAll(other.kept); units += other.units;
     skip(other.skipped, other.notANumber);
   }
 

@@ -1,4 +1,5 @@
 package dev.plusminus.benchmark;
+import java.util.function.Predicate;
 
 import dev.plusminus.Flights;
 import dev.plusminus.result.Estimate;
@@ -37,7 +38,7 @@ public final class Benchmark implements Callable<Integer> {
       names = "--only",
       split = ",",
       description =
-          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process, limits.")
+          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process, limits, tpch, or one query of that, such as q6.")
   List<String> only = new ArrayList<>();
 
   @Option(
@@ -77,6 +78,10 @@ public final class Benchmark implements Callable<Integer> {
       if (isChosen(row.id())) {
         measure(row);
       }
+    }
+    Predicate<String> query = name -> isChosen("tpch") || isChosen(name);
+    if (query.test("") || only.stream().anyMatch(id -> id.matches("q\\d+|by-maker|quantiles"))) {
+      new TpchBenchmark(spark, folder.resolve("tpch")).measure(query, alone);
     }
     Path billion = isChosen("process") ? tables.parquet(1_000_000_000, 40) : null;
     Limits limits = isChosen("limits") ? new Limits(folder.resolve("limits"), spark) : null;

@@ -21,9 +21,7 @@ import org.apache.spark.sql.SparkSession;
  * of its own in each column. Each request is an audit, so it draws the blocks that real runs would.
  */
 final class FileStudy {
-  private final SparkSession spark;
-  private final String path;
-  private final long rows;
+  final SparkSession spark; final String path; final long rows;
   private final SplittableRandom random;
 
   /**

@@ -1,4 +1,6 @@
 package dev.plusminus.study;
+import java.util.stream.Stream;
+import java.util.List;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -32,5 +34,19 @@ class FileStudyTest {
     Audit audit = study.audit(FileStudy.requests().get(name), TRIALS, 1);
     Coverage.assertAtLeast(audit.coverage(), 0.95, TRIALS);
     assertThat(Coverage.codes(audit)).doesNotContain("missing-groups");
+  }
+
+static Stream<String> queries() {
+    // One each of plain aggregates, a variance, quantiles and a join.
+    List<String> all = List.copyOf(QueryStudy.queries().keySet());
+    return Stream.of(0, 3, 5, 7).map(all::get);
+  }
+
+  @ParameterizedTest @MethodSource("queries")
+  void allTheCellsOfAQueryHoldTogether(String query) {
+    int trials = 60;
+    Audit audit = QueryStudy.audit(study, query, trials, 1);
+    Coverage.assertAtLeast(audit.coverage(), 0.95, trials);
+    assertThat(audit.statuses()).containsKey("met");
   }
 }

@@ -21,7 +21,7 @@ final class HeldTotals {
 
   /** The strata of a request with no options, but perhaps for the share that may go unseen. */
   static Strata strata(BlockStatistics zones, Optional<Double> unseen) {
-    return Strata.of(zones, new Guard(unseen, 96, Long.MAX_VALUE, 30_000), List.of());
+    return Strata.of(zones, new Guard(unseen, 96, Long.MAX_VALUE, 30_000, true), List.of());
   }
 
   static HeldPopulation hold(Strata strata, IntFunction<UnitTotals> totalsOf) {

@@ -62,8 +62,8 @@ public final class Study implements Callable<Integer> {
   @Option(
       names = "--parts",
       split = ",",
-      description = "Some of: incidents, files, shapes (all).",
-      defaultValue = "incidents,files,shapes")
+      description = "Some of: incidents, files, queries, shapes (all).",
+      defaultValue = "incidents,files,queries,shapes")
   List<String> parts = new ArrayList<>();
 
   @Option(names = "--cells", description = "Also prints every cell, on standard error.")
@@ -122,12 +122,12 @@ public final class Study implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     long under = parts.contains("incidents") ? IncidentStudy.print(trials, seed) : 0;
-    if (parts.contains("files")) {
+    if (parts.contains("files") || parts.contains("queries")) {
       Path folder = Files.createTempDirectory("study");
       try {
-        under +=
-            new FileStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed)
-                .print(trials, seed);
+        FileStudy table = new FileStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed);
+        under += parts.contains("files") ? table.print(trials, seed) : 0;
+        under += parts.contains("queries") ? QueryStudy.print(table, trials, seed) : 0;
       } finally {
         org.apache.commons.io.FileUtils.deleteDirectory(folder.toFile());
       }

@@ -1,4 +1,5 @@
 package dev.plusminus.plan.query;
+import java.util.function.Function;
 
 import dev.plusminus.result.Warning;
 import dev.plusminus.source.text.ColumnNote;
@@ -45,7 +46,21 @@ public final class ColumnUses {
   private final Map<List<String>, ColumnUse> uses = new LinkedHashMap<>();
   private final Set<String> doubts = new LinkedHashSet<>();
 
-  /**
+  /** The path of a column or a field, in the table whose uses are wanted; null for any other expression. */
+  private final Function<Expression, @Nullable List<String>> pathOf;
+
+  /** For queries of one table. */
+  public ColumnUses() { this(Lineage::pathOf); }
+
+  public ColumnUses(Function<Expression, @Nullable List<String>> pathOf) { this.pathOf = pathOf; }
+
+  /** Notes the columns that an expression computes with. */
+  public void addValue(Expression expression) { visit(expression, new Place(ColumnUse.Kind.VALUE, List.of(), List.of())); }
+
+  /** Notes a column that is only grouped by, sorted or shown. */
+  public void addKey(Expression column) { visit(column, new Place(ColumnUse.Kind.CODE, List.of(), List.of())); }
+
+ /**
    * Where an expression stands.
    *
    * @param kind null where it is only put in order with strings, which then decide
@@ -86,7 +101,7 @@ public final class ColumnUses {
   }
 
   private void visit(Expression expression, Place outer) {
-    List<String> path = Lineage.pathOf(expression);
+    List<String> path = pathOf.apply(expression);
     if (path != null) {
       note(path, notesOn(expression), outer);
       return;

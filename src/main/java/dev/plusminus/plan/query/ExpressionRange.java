@@ -37,7 +37,7 @@ record ExpressionRange(Expression expression, List<DataType> types)
           @Nullable Object[] row = new Object[types.size()];
           for (int i = 0; i < row.length; i++) {
             boolean high = corner == corners - 1 || (i < MOST_COLUMNS && (corner >> i & 1) == 1);
-            row[i] = stored(high ? highs[i] : lows[i], types.get(i));
+            row[i] = Expressions.stored(high ? highs[i] : lows[i], types.get(i));
           }
           double value =
               number.read(
@@ -56,19 +56,5 @@ record ExpressionRange(Expression expression, List<DataType> types)
     };
   }
 
-  /** A value of the statistics, as Spark holds one of the column's type. */
-  private static @Nullable Object stored(@Nullable Object value, DataType type) {
-    if (!(value instanceof Number number)) {
-      return value instanceof String text ? UTF8String.fromString(text) : value;
-    }
-    return switch (type instanceof DecimalType ? "decimal" : type.typeName()) {
-      case "byte" -> (Object) number.byteValue();
-      case "short" -> (Object) number.shortValue();
-      case "integer", "date" -> (Object) number.intValue();
-      case "float" -> (Object) number.floatValue();
-      case "double" -> (Object) number.doubleValue();
-      case "decimal" -> Decimal.apply(new BigDecimal(number.toString()));
-      default -> (Object) number.longValue();
-    };
-  }
+  
 }

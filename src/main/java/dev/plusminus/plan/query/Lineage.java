@@ -1,4 +1,8 @@
 package dev.plusminus.plan.query;
+import java.util.IdentityHashMap;
+import java.util.function.IntFunction;
+import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.KeySpan;
 
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
@@ -50,7 +54,7 @@ public final class Lineage {
             ? cast.child()
             : expression;
     List<String> path = pathOf(stored);
-    return path == null || dependsOnlyOn(expression, partitions) ? List.of() : path;
+    return path == null || Expressions.readsOnly(expression, partitions) ? List.of() : path;
   }
 
   /** Null if the column is its source, or if it takes more than plain values of stored columns. */
@@ -63,7 +67,7 @@ public final class Lineage {
             && !expression.exists(
                 part ->
                     part instanceof UserDefinedExpression
-                        || (part instanceof Attribute && dependsOnlyOn(part, partitions)));
+                        || (part instanceof Attribute && Expressions.readsOnly(part, partitions)));
     return plain && !isUnchanged() && Columns.isScalar(expression.dataType())
         ? new ExpressionRange(
             bound(expression, List.copyOf(leaves.keySet())), List.copyOf(leaves.values()))
@@ -78,7 +82,7 @@ public final class Lineage {
   }
 
   /** The names that lead to a column or a nested field; null for any other expression. */
-  static @Nullable List<String> pathOf(Expression expression) {
+  public static @Nullable List<String> pathOf(Expression expression) {
     if (expression instanceof GetStructField field) {
       List<String> outer = pathOf(field.child());
       return outer == null
@@ -99,20 +103,24 @@ public final class Lineage {
     List<String> path = Lineage.pathOf(part);
     if (path == null) {
       Scala.list(part.children()).forEach(child -> collect(child, leaves));
-    } else if (!dependsOnlyOn(part, partitions)) {
+    } else if (!Expressions.readsOnly(part, partitions)) {
       leaves.put(path, part.dataType());
     }
   }
 
-  private static boolean dependsOnlyOn(Expression part, List<Attribute> columns) {
-    return Scala.list(part.references().toSeq()).stream()
-        .allMatch(
-            used -> columns.stream().anyMatch(column -> column.exprId().equals(used.exprId())));
+  
+
+  /** What each zone of a source holds of this column, which is its key of that number. */
+  public IntFunction<KeySpan> spansIn(BlockSource<?> source, int key) {
+    BlockStatistics zones = source.index().statistics();
+    IdentityHashMap<DataFile.InPartition, KeySpan> ofFiles = new IdentityHashMap<>();
+    return ofPartition().<IntFunction<KeySpan>>map(value -> zone -> ofFiles.computeIfAbsent(source.index().fileOf(zones.start(zone)), file -> KeySpan.of(RowWork.plain(value.apply(file)))))
+        .orElse(zone -> zones.keySpan(key, zone));
   }
 
-  /** Gives the column's value from those of the partition columns; empty if it needs more. */
+ /** Gives the column's value from those of the partition columns; empty if it needs more. */
   public Optional<Function<DataFile.InPartition, @Nullable Object>> ofPartition() {
-    if (!dependsOnlyOn(expression, partitions)) {
+    if (!Expressions.readsOnly(expression, partitions)) {
       return Optional.empty();
     }
     Expression bound =

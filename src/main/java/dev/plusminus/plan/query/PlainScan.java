@@ -1,4 +1,5 @@
 package dev.plusminus.plan.query;
+import java.util.stream.IntStream;
 
 import dev.plusminus.source.FileScan;
 import dev.plusminus.source.FileTable;
@@ -108,30 +109,37 @@ public final class PlainScan {
 
   /** How the selected columns at these positions are computed. */
   public List<Lineage> lineages(int from, int to) {
-    SparkPlan top = above.isEmpty() ? scan : above.get(above.size() - 1);
-    List<Expression> expressions = List.copyOf(Scala.list(top.output()).subList(from, to));
-    for (int i = above.size() - 1; i >= 0; i--) {
-      if (above.get(i) instanceof ProjectExec projection) {
-        Map<ExprId, Expression> definitions = new HashMap<>();
-        Scala.list(projection.projectList())
-            .forEach(
-                column ->
-                    definitions.put(
-                        column.exprId(),
-                        column instanceof Alias alias ? alias.child() : (Expression) column));
-        expressions =
-            expressions.stream().map(expression -> inline(expression, definitions)).toList();
-      }
-    }
-    List<Attribute> scanned = Scala.list(scan.output());
-    List<Attribute> partitions = scanned.subList(files.required().size(), scanned.size());
-    return expressions.stream().map(expression -> new Lineage(expression, partitions)).toList();
+    return outputs().subList(from, to).stream().map(this::lineage).toList();
   }
 
-  private static Expression inline(Expression expression, Map<ExprId, Expression> definitions) {
-    return expression instanceof Attribute column
-        ? definitions.getOrDefault(column.exprId(), expression)
-        : expression.mapChildren(child -> inline(child, definitions));
+  /** That of an expression of the {@link #scanned} columns. */
+  public Lineage lineage(Expression expression) {
+    List<Attribute> scanned = scanned();
+    return new Lineage(expression, scanned.subList(files.required().size(), scanned.size()));
+  }
+
+  /** The columns of a row as the files give it. */
+  public List<Attribute> scanned() { return Scala.list(scan.output()); }
+
+  /** The query's columns, as expressions of those. */
+  public List<Expression> outputs() {
+    SparkPlan top = above.isEmpty() ? scan : above.get(above.size() - 1);
+    return ofScanned(List.copyOf(Scala.list(top.output())), above.size());
+  }
+
+  /** Its filters likewise, from the first. */
+  public List<Expression> conditions() {
+    return IntStream.range(0, above.size()).boxed().flatMap(i -> above.get(i) instanceof FilterExec filter ? ofScanned(List.of(filter.condition()), i).stream() : Stream.empty()).toList();
+  }
+
+  private List<Expression> ofScanned(List<Expression> expressions, int steps) {
+    for (int i = steps - 1; i >= 0; i--) {
+      if (above.get(i) instanceof ProjectExec projection) {
+        Map<ExprId, Expression> definitions = Expressions.definitions(Scala.list(projection.projectList()));
+        expressions = expressions.stream().map(expression -> Expressions.inline(expression, definitions)).toList();
+      }
+    }
+    return expressions;
   }
 
   /** Whether some rows of the files that are read may be left out. */

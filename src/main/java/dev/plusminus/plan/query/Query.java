@@ -1,4 +1,9 @@
 package dev.plusminus.plan.query;
+import org.apache.spark.sql.types.StructType;
+import java.util.function.Consumer;
+import java.util.Set;
+import java.util.LinkedHashSet;
+import dev.plusminus.source.parquet.ScanMeter;
 
 import dev.plusminus.source.FileTable;
 import dev.plusminus.source.parquet.CheckedParquetFormat;
@@ -35,7 +40,10 @@ public final class Query {
   }
 
   /** What the caller has cached is read from the cache. */
-  public static Query of(Dataset<Row> data) {
+  public static Query of(Dataset<Row> data) { return of(data, null); }
+
+  /** The same, with a count of what its scans of Parquet read. */
+  public static Query of(Dataset<Row> data, @Nullable ScanMeter meter) {
     LogicalPlan plan = data.queryExecution().withCachedData();
     return new Query(
         data.sparkSession(),
@@ -44,15 +52,18 @@ public final class Query {
                 node ->
                     FileTable.of(node)
                         .filter(FileTable::isPlainListing)
-                        .map(files -> over(node, checked(files)))
+                        .map(files -> over(node, checked(files, meter)))
                         .orElse(node))));
   }
 
-  private static FileTable checked(FileTable files) {
+  /** A Dataset's plan as it stands, to look at. */
+  public static Query analysed(Dataset<Row> data) { return new Query(data.sparkSession(), data.queryExecution().analyzed()); }
+
+ private static FileTable checked(FileTable files, @Nullable ScanMeter meter) {
     Map<String, String> options = new HashMap<>(ObjectStores.settings(files.configuration()));
     options.put(CHECKED, "true");
     return (files.isReadBy("parquet")
-            ? files.readAs(files.dataSchema(), new CheckedParquetFormat())
+            ? files.readAs(files.dataSchema(), new CheckedParquetFormat(meter))
             : files)
         .with(options, files.spark());
   }
@@ -64,11 +75,30 @@ public final class Query {
     return leaf.makeCopy(arguments);
   }
 
-  public LogicalPlan plan() {
+  /** The tables of files that it reads, in subqueries too. */
+  public List<FileTable> tables() {
+    Set<FileTable> tables = new LinkedHashSet<>();
+    forEachNode(node -> FileTable.of(node).ifPresent(tables::add));
+    return List.copyOf(tables);
+  }
+
+  /** Visits the nodes from the leaves up, those of subqueries too. */
+  public void forEachNode(Consumer<LogicalPlan> visitor) {
+    plan.transformUpWithSubqueries(Scala.total(node -> {
+      visitor.accept(node);
+      return node;
+    }));
+  }
+
+  public SparkSession spark() { return spark; }
+
+ public LogicalPlan plan() {
     return plan;
   }
 
-  public List<Attribute> output() {
+  public StructType schema() { return plan.schema(); }
+
+ public List<Attribute> output() {
     return Scala.list(plan.output());
   }
 

@@ -78,23 +78,8 @@ public final class RowScan {
   /** A query of one number, as two columns without nulls: whether it is missing, and its value. */
   public static RowScan splittingNulls(Query query) {
     Attribute value = query.output().get(0);
-    Expression number =
-        new Cast(value, DataTypes.DoubleType, scala.Option.empty(), EvalMode.LEGACY());
-    List<NamedExpression> columns =
-        Stream.<Expression>of(
-                new IsNull(value),
-                new Coalesce(Scala.seq(List.of(number, new Literal(0.0, DataTypes.DoubleType)))))
-            .<NamedExpression>map(
-                column ->
-                    new Alias(
-                        column,
-                        column.nodeName(),
-                        NamedExpression.newExprId(),
-                        Scala.<String>seq(List.of()),
-                        scala.Option.empty(),
-                        Scala.<String>seq(List.of())))
-            .toList();
-    return of(query.with(new Project(Scala.seq(columns), query.plan())));
+    Expression number = new Coalesce(Scala.seq(List.of(Expressions.toDouble(value), new Literal(0.0, DataTypes.DoubleType))));
+    return of(query.with(Expressions.select(List.of(new IsNull(value), number), query.plan())));
   }
 
   /** What remains to be run on a scanned row. */

@@ -49,8 +49,22 @@ public final class RowSteps implements Serializable {
     places = IntStream.range(0, columns).toArray();
   }
 
+  /** Passes on the rows that meet a condition. */
+  public static RowSteps filter(Expression condition, List<Attribute> input) {
+    RowSteps only = new RowSteps(input.size());
+    only.addFilter(condition, input);
+    return only;
+  }
+
+  /** Gives an {@link UnsafeRow} of some expressions. */
+  public static RowSteps projection(List<Expression> expressions, List<Attribute> input) {
+    RowSteps only = new RowSteps(expressions.size());
+    only.steps.add(new Step(List.copyOf(expressions), input, false));
+    return only;
+  }
+
   /** Whether an expression gives the same value wherever and however often it is evaluated. */
-  static boolean canLift(Expression expression) {
+  public static boolean canLift(Expression expression) {
     boolean needsPlan =
         expression instanceof PlanExpression
             || (expression instanceof Unevaluable && !(expression instanceof Attribute));
@@ -60,14 +74,10 @@ public final class RowSteps implements Serializable {
   }
 
   void addFilter(Expression condition, List<Attribute> input) {
-    steps.add(new Step(tests(condition).toList(), input, true));
+    steps.add(new Step(Expressions.conjuncts(condition), input, true));
   }
 
-  private static Stream<Expression> tests(Expression condition) {
-    return condition instanceof And both
-        ? Stream.concat(tests(both.left()), tests(both.right()))
-        : Stream.of(condition);
-  }
+  
 
   void addProjection(List<? extends NamedExpression> outputs, List<Attribute> input, boolean last) {
     List<Expression> expressions =

@@ -1,4 +1,5 @@
 package dev.plusminus.source.parquet;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 
 import dev.plusminus.source.DataFile;
 import dev.plusminus.spark.Scala;
@@ -34,6 +35,10 @@ import scala.runtime.AbstractFunction1;
 @SuppressWarnings("MissingOverride")
 public final class CheckedParquetFormat extends ParquetFileFormat {
   private static final long serialVersionUID = 1;
+
+  private final @Nullable ScanMeter meter;
+
+  public CheckedParquetFormat(@Nullable ScanMeter meter) { this.meter = meter; }
 
   public Function1<PartitionedFile, Iterator<InternalRow>> buildReaderWithPartitionValues(
       SparkSession spark,
@@ -75,7 +80,7 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
     List<Filter> trusted = StatisticsTrust.filters(Scala.list(filters));
     Function1<PartitionedFile, Iterator<InternalRow>> whole = reader.apply(List.of());
     ParquetSchema.configure(configuration, spark);
-    return new Reader(
+    return new Reader( meter,
         whole,
         trusted.isEmpty() ? whole : reader.apply(trusted),
         required,
@@ -89,17 +94,16 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
 
     private final Function1<PartitionedFile, Iterator<InternalRow>> whole;
     private final Function1<PartitionedFile, Iterator<InternalRow>> filtered;
-    private final StructType required;
+    private final StructType required; private final @Nullable ScanMeter meter;
     private final Broadcast<SerializableConfiguration> configuration;
     private transient @Nullable ParquetReadOptions options;
     private transient @Nullable RequiredColumns columns;
 
-    Reader(
-        Function1<PartitionedFile, Iterator<InternalRow>> whole,
+    Reader(@Nullable ScanMeter meter, Function1<PartitionedFile, Iterator<InternalRow>> whole,
         Function1<PartitionedFile, Iterator<InternalRow>> filtered,
         StructType required,
         Broadcast<SerializableConfiguration> configuration) {
-      this.whole = whole;
+      this.meter = meter; this.whole = whole;
       this.filtered = filtered;
       this.required = required;
       this.configuration = configuration;
@@ -112,7 +116,8 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         options = ParquetFile.options(settings);
         columns = new RequiredColumns(required, settings);
       }
-      DataFile file = new DataFile(split.toPath(), split.fileSize(), split.modificationTime());
+      if (meter != null) { meter.begin(); }
+ DataFile file = new DataFile(split.toPath(), split.fileSize(), split.modificationTime());
       ParquetMetadata footer;
       MessageType requested;
       try (ParquetFile parquet = ParquetFile.openAsListed(file, settings, options)) {
@@ -122,14 +127,11 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         // Spark's reader decides whether to decrypt such a file, pass over it, or fail.
         return whole.apply(split);
       }
-      boolean trusted =
-          StatisticsTrust.statisticsOf(footer.getFileMetaData())
-              && footer.getBlocks().stream()
-                  .flatMap(group -> group.getColumns().stream())
-                  .allMatch(
-                      column ->
-                          StatisticsTrust.skippingIn(column)
-                              || !requested.containsPath(column.getPath().toArray()));
+      List<ColumnChunkMetaData> read = footer.getBlocks().stream().flatMap(group -> group.getColumns().stream()).filter(column -> requested.containsPath(column.getPath().toArray())).toList();
+      if (meter != null) {
+        meter.addColumns(read.stream().filter(column -> column.getStartingPos() >= split.start() && column.getStartingPos() < split.start() + split.length()).mapToLong(ColumnChunkMetaData::getTotalSize).sum());
+      }
+      boolean trusted = StatisticsTrust.statisticsOf(footer.getFileMetaData()) && read.stream().allMatch(StatisticsTrust::skippingIn);
       return (trusted ? filtered : whole).apply(split);
     }
   }

@@ -12,6 +12,7 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param rowGroups those that may hold a row which passes the filter
  * @param rows all of the file's rows
+ * @param values how many of them have each of the measure's first columns; −1 where that is not sure
  * @param columnBytes about the size of those columns in its blocks
  * @param extremes the measure's; NaN if unknown, and infinite if it has no values
  * @param blindBlocks the blocks whose extremes were wanted for the measure, and are not there
@@ -20,8 +21,7 @@ import org.apache.spark.sql.types.StructType;
 record Footer(
     List<RowGroup> rowGroups,
     BlockStatistics zones,
-    long rows,
-    long columnBytes,
+    long rows, List<Long> values, long columnBytes,
     Interval extremes,
     long blindBlocks,
     boolean cannotSkip)

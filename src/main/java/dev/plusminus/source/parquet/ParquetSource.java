@@ -134,7 +134,14 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
         : new Statistic.Absent<>();
   }
 
-  @Override
+  @Override public Statistic<Long> count(int file, List<String> column) {
+    Footer footer = footers.get(file);
+    int place = wanted.measure().indexOf(column);
+    long count = column.isEmpty() ? footer.rows() : place >= 0 && place < footer.values().size() ? footer.values().get(place) : -1;
+    return count < 0 ? new Statistic.Absent<>() : new Statistic.Exact<>(count);
+  }
+
+ @Override
   public OptionalDouble blindShare() {
     return wanted.measure().isEmpty()
         ? OptionalDouble.empty()

@@ -96,11 +96,9 @@ final class Watchlist {
     if (hasTotals()) {
       addSignals(false, Signal.Type.LEVEL, Signal.Type.NULLS);
     }
-    if (wanted.range() != null) {
+    for (int i = 0; wanted.range() != null && i < wanted.range().measures(); i++) {
       addSignals(true, Signal.Type.LOW, Signal.Type.HIGH);
-    }
-    if (hasCorners()) {
-      addSignals(false, Signal.Type.LEVEL, Signal.Type.LEVEL);
+      if (hasCorners()) { addSignals(false, Signal.Type.LEVEL, Signal.Type.LEVEL); }
     }
   }
 
@@ -110,7 +108,7 @@ final class Watchlist {
 
   /** Where two columns rise together, only these figures show a change in their difference. */
   private boolean hasCorners() {
-    return wanted.range() != null && measure.length > 1;
+    return wanted.range() != null && (measure.length > 1 || wanted.range().measures() > 1);
   }
 
   private void addSignals(boolean boundsMeasure, Signal.Type... types) {
@@ -153,7 +151,10 @@ final class Watchlist {
         : -1;
   }
 
-  boolean isNumberOfMeasure(int leaf) {
+  /** The leaf of each of the measure's first columns, whose values are counted; −1 for one that is no single leaf. */
+  int[] countedLeaves() { return Arrays.copyOf(measure, Math.min(measure.length, MOST_WATCHED)); }
+
+ boolean isNumberOfMeasure(int leaf) {
     DataType type = leaves.get(leaf).type();
     return ofMeasure.get(leaf)
         && !leaves.get(leaf).repeated()

@@ -13,7 +13,7 @@ public final class Once<T> implements Supplier<T> {
   }
 
   @Override
-  public T get() {
+  public synchronized T get() {
     if (value == null) {
       value = work.get();
     }

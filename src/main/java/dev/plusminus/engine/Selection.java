@@ -1,0 +1,100 @@
+package dev.plusminus.engine;
+import dev.plusminus.design.KeySpan;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import dev.plusminus.stats.Estimand;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows that HAVING, ORDER BY and LIMIT keep, going by the estimates, and how narrow each
+ * interval must be for that choice to be the true one.
+ */
+final class Selection {
+  /** An interval may reach only this far toward a threshold, since it gets a look at each stage. */
+  private static final double CLEARANCE = 0.8;
+
+  private final Questions questions;
+  private final Map<QueryCell, Double> deciding = new LinkedHashMap<>();
+  private final List<SampledGroup> kept;
+  private final boolean cuts;
+  private boolean needsScan;
+
+  Selection(Questions questions, List<SampledGroup> groups) {
+    this.questions = questions;
+    List<SampledGroup> passed = groups.stream().filter(group -> holds(questions.having(), group)).sorted((a, b) -> compare(a, b, questions.order().size())).toList();
+    cuts = passed.size() > questions.limit();
+    kept = cuts ? passed.subList(0, questions.limit()) : passed;
+    if (cuts) { separate(passed); }
+  }
+
+  List<SampledGroup> kept() { return kept; }
+
+  /** The half-width at which each cell decides what depends on it. */
+  Map<QueryCell, Double> deciding() { return deciding; }
+
+  /** Whether no interval can decide it, as for a tie. */
+  boolean needsScan() { return needsScan; }
+
+  /** Whether a group too rare to be seen could well belong among the rows. Sums and counts rule that out. */
+  boolean isOpenToRareGroups() {
+    return questions.mayMissGroups()
+        && (questions.having().comparisons().anyMatch(test -> !Questions.isTotal(test.estimand()))
+            || (cuts && questions.order().stream().limit(1).anyMatch(term -> !Questions.isTotal(term.estimand()))));
+  }
+
+  private boolean holds(Questions.Condition condition, SampledGroup group) {
+    if (condition instanceof Questions.Condition.Joined joined) {
+      // The first part that settles the whole is the last that needs deciding.
+      for (Questions.Condition part : joined.parts()) {
+        if (holds(part, group) != joined.all()) { return !joined.all(); }
+      }
+      return joined.all();
+    }
+    if (condition instanceof Questions.Condition.Comparison test) {
+      QueryCell cell = group.cell(test.estimand());
+      keepFrom(cell, test.threshold());
+      return test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
+    }
+    return Boolean.TRUE.equals(group.key.values().get(((Questions.Condition.Flag) condition).key()));
+  }
+
+  private void keepFrom(QueryCell cell, double threshold) {
+    double distance = Math.abs(cell.estimate() - threshold);
+    needsScan |= cell.isExact() && distance <= 1e-9 * Math.abs(threshold);
+    deciding.merge(cell, Double.isNaN(distance) ? 0 : CLEARANCE * distance, Math::min);
+  }
+
+  /** Each kept row must be clear of the next, and the last of all that are dropped. */
+  private void separate(List<SampledGroup> sorted) {
+    List<Questions.Order> order = questions.order();
+    needsScan |= order.isEmpty();
+    int term = (int) order.stream().takeWhile(one -> one.estimand() == null).count();
+    Estimand by = term < order.size() ? order.get(term).estimand() : null;
+    for (int later = 1; later < sorted.size() && by != null && !kept.isEmpty(); later++) {
+      int earlier = Math.min(later, kept.size()) - 1;
+      if (compare(sorted.get(earlier), sorted.get(later), term) == 0) {
+        QueryCell first = sorted.get(earlier).cell(by);
+        double between = (first.estimate() + sorted.get(earlier + 1).cell(by).estimate()) / 2;
+        keepFrom(first, between);
+        keepFrom(sorted.get(later).cell(by), between);
+      }
+    }
+  }
+
+  private int compare(SampledGroup first, SampledGroup second, int terms) {
+    for (Questions.Order term : questions.order().subList(0, terms)) {
+      Object a = valueOf(first, term);
+      Object b = valueOf(second, term);
+      int order = a == null || b == null ? Boolean.compare(a == null, b == null) * (term.nullsFirst() ? -1 : 1) : KeySpan.compare(a, b) * (term.ascending() ? 1 : -1);
+      if (order != 0) { return order; }
+    }
+    return 0;
+  }
+
+  private static @Nullable Object valueOf(SampledGroup group, Questions.Order term) {
+    if (term.estimand() == null) { return group.key.values().get(term.key()); }
+    double estimate = group.cell(term.estimand()).estimate();
+    return Double.isNaN(estimate) ? null : estimate;
+  }
+}

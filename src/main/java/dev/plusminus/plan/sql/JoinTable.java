@@ -1,0 +1,129 @@
+package dev.plusminus.plan.sql;
+import java.util.function.Function;
+import java.util.List;
+import dev.plusminus.plan.query.RowSteps;
+import org.apache.spark.unsafe.Platform;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.unsafe.array.ByteArrayMethods;
+import org.apache.spark.unsafe.hash.Murmur3_x86_32;
+import java.util.Iterator;
+import org.apache.spark.sql.catalyst.InternalRow;
+import static java.util.Objects.requireNonNull;
+
+/**
+ * The other side of a join, packed to be broadcast. Each executor indexes it once. A record is the lengths of a key and of a row, a link, and then the bytes of both.
+ */
+final class JoinTable implements Serializable {
+  private static final long serialVersionUID = 1;
+  private static final int LINK = 2 * Integer.BYTES;
+  private static final int HEADER = LINK + Long.BYTES;
+  private static final int END = -1;
+  private static final int BASE = Platform.BYTE_ARRAY_OFFSET;
+
+  private final byte[] records;
+  private final int count;
+  private final boolean hasNullKey;
+  /** The first record with each hash. Its link gives the next, so that a lookup touches memory twice. */
+  private transient int @Nullable [] heads;
+
+  private JoinTable(byte[] records, int count, boolean hasNullKey) {
+    this.records = records;
+    this.count = count;
+    this.hasNullKey = hasNullKey;
+  }
+
+  /** Packs some rows; null if they take more than {@code mostBytes}. */
+  static @Nullable JoinTable of(Iterator<InternalRow> rows, RowSteps key, RowSteps columns, long mostBytes) {
+    Function<InternalRow, @Nullable InternalRow> keyOf = key.compile();
+    Function<InternalRow, @Nullable InternalRow> rowOf = columns.compile();
+    byte[] records = new byte[1024];
+    int size = 0;
+    int count = 0;
+    boolean hasNullKey = false;
+    while (rows.hasNext()) {
+      InternalRow next = rows.next();
+      UnsafeRow own = (UnsafeRow) requireNonNull(keyOf.apply(next));
+      if (own.anyNull()) {
+        hasNullKey = true;
+        continue;
+      }
+      UnsafeRow row = (UnsafeRow) requireNonNull(rowOf.apply(next));
+      long end = (long) size + HEADER + own.getSizeInBytes() + row.getSizeInBytes();
+      if (end > mostBytes) { return null; }
+      if (end > records.length) { records = Arrays.copyOf(records, (int) Math.min(mostBytes, 2 * end)); }
+      Platform.putInt(records, BASE + size, own.getSizeInBytes());
+      Platform.putInt(records, BASE + size + Integer.BYTES, row.getSizeInBytes());
+      own.writeToMemory(records, BASE + size + HEADER);
+      row.writeToMemory(records, BASE + size + HEADER + own.getSizeInBytes());
+      size = (int) end;
+      count++;
+    }
+    return new JoinTable(Arrays.copyOf(records, size), count, hasNullKey);
+  }
+
+  static JoinTable of(List<JoinTable> parts) {
+    byte[] records = new byte[parts.stream().mapToInt(JoinTable::bytes).sum()];
+    ByteBuffer all = ByteBuffer.wrap(records);
+    parts.forEach(part -> all.put(part.records));
+    return new JoinTable(records, parts.stream().mapToInt(part -> part.count).sum(), parts.stream().anyMatch(JoinTable::hasNullKey));
+  }
+
+  int bytes() { return records.length; }
+
+  boolean isEmpty() { return count == 0 && !hasNullKey; }
+
+  boolean hasNullKey() { return hasNullKey; }
+
+  private int keyLength(int offset) { return Platform.getInt(records, BASE + offset); }
+
+  private int rowLength(int offset) { return Platform.getInt(records, BASE + offset + Integer.BYTES); }
+
+  private static int hash(Object base, long offset, int length) { return Murmur3_x86_32.hashUnsafeWords(base, offset, length, 0); }
+
+  private synchronized int[] heads() {
+    if (heads == null) {
+      heads = new int[2 * Integer.highestOneBit(2 * count + 1)];
+      Arrays.fill(heads, END);
+      for (int offset = 0; offset < records.length; offset += HEADER + keyLength(offset) + rowLength(offset)) {
+        int bucket = hash(records, BASE + offset + HEADER, keyLength(offset)) & (heads.length - 1);
+        Platform.putInt(records, BASE + offset + LINK, heads[bucket]);
+        heads[bucket] = offset;
+      }
+    }
+    return heads;
+  }
+
+  Cursor cursor(int width) { return new Cursor(width); }
+
+  /** Goes through the rows with one key, and gives the same object for each. */
+  final class Cursor {
+    private final int[] chains = heads();
+    private final UnsafeRow row;
+    private UnsafeRow key = new UnsafeRow(0);
+    private int record;
+
+    private Cursor(int width) { row = new UnsafeRow(width); }
+
+    @Nullable InternalRow first(UnsafeRow wanted) {
+      key = wanted;
+      record = chains[hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes()) & (chains.length - 1)];
+      return next();
+    }
+
+    @Nullable InternalRow next() {
+      while (record != END) { int offset = record;
+        int length = keyLength(offset);
+        record = Platform.getInt(records, BASE + offset + LINK);
+        if (length == key.getSizeInBytes() && ByteArrayMethods.arrayEquals(records, BASE + offset + HEADER, key.getBaseObject(), key.getBaseOffset(), length)) {
+          row.pointTo(records, BASE + offset + HEADER + length, rowLength(offset));
+          return row;
+        }
+      }
+      return null;
+    }
+  }
+}
