@@ -1,4 +1,5 @@
 package dev.plusminus.spark;
+import org.jspecify.annotations.Nullable;
 import java.util.List;
 
 import java.util.Arrays;
@@ -19,7 +20,11 @@ public final class Reflection {
       this.field = field;
     }
 
-    public void set(Object owner, Object value) {
+    public Class<?> type() { return field.getType(); }
+
+    public @Nullable Object get(Object owner) { return attempt(() -> field.get(owner)); }
+
+ public void set(Object owner, Object value) {
       attempt(
           () -> {
             field.set(owner, value);

@@ -24,7 +24,8 @@ import java.util.Map;
 /** TPC-H at scale 10, beside Spark's exact answer. The tables come from {@code tpchgen-cli}, and the queries from spark-sql's tests jar. */
 final class TpchBenchmark {
   private static final List<String> TABLES = List.of("customer", "lineitem", "nation", "orders", "part", "partsupp", "region", "supplier");
-  private static final double[] TARGETS = {0.05, 0.01};
+  private static final double SHORT = 8;
+ private static final double[] TARGETS = {0.05, 0.01};
 
   private final SparkSession spark;
   private final Map<String, String> queries = new LinkedHashMap<>();
@@ -44,12 +45,16 @@ final class TpchBenchmark {
     }
   }
 
+  /** The median of three runs, or one run if that is long. */
   private static <T> double seconds(Supplier<T> work, Consumer<T> use) {
-    long start = System.nanoTime();
-    T answer = work.get();
-    double seconds = (System.nanoTime() - start) / 1e9;
-    use.accept(answer);
-    return seconds;
+    List<Double> times = new ArrayList<>();
+    while (times.isEmpty() || (times.size() < 3 && times.get(0) < SHORT)) {
+      long start = System.nanoTime();
+      T answer = work.get();
+      times.add((System.nanoTime() - start) / 1e9);
+      if (times.size() == 1) { use.accept(answer); }
+    }
+    return times.stream().sorted().toList().get(times.size() / 2);
   }
 
   /** Each answer is checked against Spark's. {@code alone} leaves that out. */

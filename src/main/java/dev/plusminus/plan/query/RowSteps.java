@@ -166,12 +166,24 @@ public final class RowSteps implements Serializable {
 
   private static Function<InternalRow, @Nullable InternalRow> compile(Step step) {
     if (step.filters()) {
-      BasePredicate[] tests =
-          step.expressions().stream()
-              .map(test -> Predicate.create(test, Scala.seq(step.input())))
-              .toArray(BasePredicate[]::new);
-      Arrays.stream(tests).forEach(test -> test.initialize(TaskContext.getPartitionId()));
-      return row -> passes(tests, row, 0) ? row : null;
+      Function<Expression, BasePredicate> create = test -> {
+        BasePredicate predicate = Predicate.create(test, Scala.seq(step.input()));
+        predicate.initialize(TaskContext.getPartitionId());
+        return predicate;
+      };
+      BasePredicate together = create.apply(Expressions.allOf(step.expressions()));
+      // One predicate is faster than many, and serves until a row makes it fail.
+      BasePredicate[][] apart = {{}};
+      return row -> {
+        if (apart[0].length == 0) {
+          try {
+            return together.eval(row) ? row : null;
+          } catch (Exception e) {
+            apart[0] = step.expressions().stream().map(create).toArray(BasePredicate[]::new);
+          }
+        }
+        return passes(apart[0], row, 0) ? row : null;
+      };
     }
     UnsafeProjection projection =
         UnsafeProjection.create(Scala.seq(step.expressions()), Scala.seq(step.input()));

@@ -1,4 +1,5 @@
 package dev.plusminus.plan.sql;
+import java.util.function.IntFunction;
 import java.util.function.Function;
 import java.util.List;
 import dev.plusminus.plan.query.RowSteps;
@@ -22,6 +23,7 @@ final class JoinTable implements Serializable {
   private static final int LINK = 2 * Integer.BYTES;
   private static final int HEADER = LINK + Long.BYTES;
   private static final int END = -1;
+  private static final int CACHED = 1 << 20;
   private static final int BASE = Platform.BYTE_ARRAY_OFFSET;
 
   private final byte[] records;
@@ -97,7 +99,37 @@ final class JoinTable implements Serializable {
     return heads;
   }
 
-  Cursor cursor(int width) { return new Cursor(width); }
+  /** Null for a table that is small enough to stay in the processor's cache. */
+  @Nullable Prefetcher prefetcher(RowSteps key, int mostRows) { return records.length < CACHED ? null : new Prefetcher(key, mostRows); }
+
+  /** Touches the records of many keys in one tight loop. The waits for memory then overlap, which makes a join several times faster. */
+  final class Prefetcher {
+    private final int[] chains = heads();
+    private final Function<InternalRow, @Nullable InternalRow> keyOf;
+    private final int[] places;
+
+    private Prefetcher(RowSteps key, int mostRows) {
+      keyOf = key.compile();
+      places = new int[mostRows];
+    }
+
+    void fetch(IntFunction<InternalRow> rows, int count) {
+      for (int i = 0; i < count; i++) {
+        UnsafeRow key = (UnsafeRow) requireNonNull(keyOf.apply(rows.apply(i)));
+        places[i] = hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes()) & (chains.length - 1);
+      }
+      for (int i = 0; i < count; i++) { places[i] = chains[places[i]]; }
+      for (int link = 0; link < 2; link++) {
+        for (int i = 0; i < count; i++) {
+          int offset = Math.max(0, places[i] & ~1);
+          // The record's end may be in the next line of the cache. Its bit is kept only so that the read is.
+          places[i] = Platform.getInt(records, BASE + offset + LINK) | (records[Math.min(offset + 63, records.length - 1)] & 1);
+        }
+      }
+    }
+  }
+
+ Cursor cursor(int width) { return new Cursor(width); }
 
   /** Goes through the rows with one key, and gives the same object for each. */
   final class Cursor {

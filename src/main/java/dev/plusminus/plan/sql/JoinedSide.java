@@ -26,14 +26,14 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
     JavaRDD<InternalRow> rows = RowScan.of(query).rows().toJavaRDD();
     long each = Math.min(mostBytes, Math.max(LEAST_A_TASK, 3 * mostBytes / (2 * Math.max(1, rows.getNumPartitions()))));
     JavaRDD<List<JoinTable>> packed = Partitionwise.map(rows, packing(key, columns, each));
-    JavaRDD<byte[]> sent = packed.map(part -> Serialization.pack(new ArrayList<>(part)));
+    
     // A wave of tasks at a time, so that a side which is too large is found out early and never fills the driver.
     int wave = Math.max(2, Math.min(64, query.spark().sparkContext().defaultParallelism()));
     List<JoinTable> parts = new ArrayList<>();
     long bytes = 0;
     for (int from = 0; from < rows.getNumPartitions(); from += wave) {
-      for (List<byte[]> partition : sent.collectPartitions(IntStream.range(from, Math.min(from + wave, rows.getNumPartitions())).toArray())) {
-        List<JoinTable> part = Serialization.unpack(partition.get(0));
+      for (List<List<JoinTable>> partition : packed.collectPartitions(IntStream.range(from, Math.min(from + wave, rows.getNumPartitions())).toArray())) {
+        List<JoinTable> part = partition.get(0);
         bytes += part.stream().mapToLong(JoinTable::bytes).sum();
         if (part.isEmpty() || bytes > mostBytes) { throw new NeedsScan("the other tables of the join are too large to hold in memory"); }
         parts.addAll(part);
@@ -43,6 +43,6 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
   }
 
   private static Partitionwise.Task<InternalRow, List<JoinTable>> packing(RowSteps key, RowSteps columns, long mostBytes) {
-    return (partition, rows) -> Stream.ofNullable(JoinTable.of(rows, key, columns, mostBytes)).toList();
+    return (partition, rows) -> new ArrayList<>(Stream.ofNullable(JoinTable.of(rows, key, columns, mostBytes)).toList());
   }
 }

@@ -1,4 +1,5 @@
 package dev.plusminus.plan.sql;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 import dev.plusminus.source.BlockIndex;
 import java.util.List;
 import dev.plusminus.spark.Jobs;
@@ -70,14 +71,14 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   private Broadcast<JoinTable[]> joined() {
     if (joined == null) {
       List<JoinTable> tables = new ArrayList<>();
-      long most = Math.min(MOST_JOINED_BYTES, Runtime.getRuntime().maxMemory() / 8);
+       long most = Math.min(MOST_JOINED_BYTES, Runtime.getRuntime().maxMemory() / 8);
       if (!rows.sides().isEmpty()) {
         jobs.query("the other tables of the join", () -> {
           rows.sides().forEach(side -> tables.add(side.read(most - tables.stream().mapToLong(JoinTable::bytes).sum())));
           return tables;
         });
       }
-      joined = jobs.broadcast(tables.toArray(JoinTable[]::new));
+       joined = jobs.broadcast(tables.toArray(JoinTable[]::new)); 
     }
     return joined;
   }
@@ -109,13 +110,15 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   private static <L extends Serializable> Jobs.Task<Task<L>, Done> reducing(BlockSource.Reader<L> format, RowPipeline pipeline, Broadcast<JoinTable[]> joined) {
     return task -> {
       GroupReducer reducer = new GroupReducer(pipeline);
-      Consumer<InternalRow> first = pipeline.compile(List.of(joined.value()), reducer);
+      RowPipeline.Compiled first = pipeline.compile(List.of(joined.value()), reducer);
       List<UnitTotals> blocks = new ArrayList<>();
       reducer.beginBlock(task.seeds()[0]);
       BlockSource.Sink sink = new BlockSource.Sink() {
         private long bytes;
 
         @Override public void accept(InternalRow row) { first.accept(row); }
+
+        @Override public void accept(ColumnarBatch batch, int from, int to) { first.accept(batch, from, to); }
 
         @Override public void endBlock() {
           blocks.add(reducer.endBlock());

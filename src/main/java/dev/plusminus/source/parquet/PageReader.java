@@ -86,9 +86,10 @@ final class PageReader extends VectorizedParquetRecordReader {
             DataSourceUtils.int96RebaseSpec(
                 metadata.getKeyValueMetaData()::get, table.int96Rebase()),
             (int) Math.min(Math.min(BATCH_ROWS, batchRows), pages.getRowCount()));
-    reader.point(metadata, requested, table.required(), pages, configuration);
+    LazyDictionaries lazy = new LazyDictionaries(pages);
+    reader.point(metadata, requested, table.required(), lazy, configuration);
     reader.initBatch(table.partitionSchema(), place.partition());
-    reader.enableReturningBatches();
+    reader.enableReturningBatches(); lazy.handTo(reader);
     return reader;
   }
 

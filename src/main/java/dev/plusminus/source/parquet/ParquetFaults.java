@@ -63,7 +63,7 @@ public final class ParquetFaults {
    * the reader. The JVM leaves the stack out of an exception that it throws often.
    */
   public static boolean isOfDictionary(Throwable thrown) {
-    return thrown instanceof ArrayIndexOutOfBoundsException
+    return thrown instanceof IndexOutOfBoundsException
         && (thrown.getStackTrace().length == 0 || Causes.isIn(thrown, "ParquetDictionary"));
   }
 
