@@ -5,7 +5,7 @@
   <modelVersion>4.0.0</modelVersion>
 
   <groupId>dev.plusminus</groupId>
-  <artifactId>plusminus</artifactId>
+  <artifactId>plusminus${artifact.suffix}</artifactId>
   <version>0.1.0</version>
   <name>plusminus</name>
   <description>Fixed-width confidence intervals from a small part of a Spark table</description>
@@ -17,6 +17,11 @@
     <scala.binary.version>2.13</scala.binary.version>
     <scala.version>2.13.18</scala.version>
     <hadoop.version>3.5.0</hadoop.version>
+    <delta.artifact>delta-spark_4.1_2.13</delta.artifact>
+    <delta.version>4.4.1</delta.version>
+    <iceberg.artifact>iceberg-spark-runtime-4.1_2.13</iceberg.artifact>
+    <iceberg.version>1.12.0</iceberg.version>
+    <artifact.suffix/>
     <build.folder>${project.basedir}/target</build.folder>
     <!-- Parquet has an assertion that valid files with empty row groups trip. -->
     <test.jvm>"@${project.basedir}/jobs/jvm.options" -Xmx3g -XX:+UseParallelGC -da:org.apache.parquet...</test.jvm>
@@ -46,6 +51,47 @@
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
       <scope>provided</scope>
+    </dependency>
+
+    <!-- To compile against. At run time the connector's own jar has these classes. -->
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-api</artifactId>
+      <version>${iceberg.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-core</artifactId>
+      <version>${iceberg.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-data</artifactId>
+      <version>${iceberg.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
 
     <!-- Bundled into the jar under dev.plusminus.shaded. -->
@@ -147,7 +193,29 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>${test.jvm}</argLine>
+          <classpathDependencyExcludes>
+            <exclude>org.apache.iceberg:iceberg-api</exclude>
+            <exclude>org.apache.iceberg:iceberg-core</exclude>
+            <exclude>org.apache.iceberg:iceberg-data</exclude>
+          </classpathDependencyExcludes>
         </configuration>
+      </plugin>
+      <!-- The installed POM must spell out its own name. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+        <version>1.10.1</version>
+        <executions>
+          <execution>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>flatten</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -211,6 +279,9 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.11.0</version>
+        <configuration>
+          <excludeArtifactIds>iceberg-api,iceberg-core,iceberg-data</excludeArtifactIds>
+        </configuration>
         <executions>
           <!-- The launcher starts Spark from this file, without Maven. -->
           <execution>
@@ -299,8 +370,65 @@
         <scala.binary.version>2.12</scala.binary.version>
         <scala.version>2.12.18</scala.version>
         <hadoop.version>3.3.4</hadoop.version>
+        <artifact.suffix>-spark-3.5</artifact.suffix>
+        <delta.artifact>delta-spark_2.12</delta.artifact>
+        <delta.version>3.3.3</delta.version>
+        <iceberg.artifact>iceberg-spark-runtime-3.5_2.12</iceberg.artifact>
         <build.folder>${project.basedir}/target/spark-3.5</build.folder>
       </properties>
+    </profile>
+
+    <!-- Other versions for the launcher and for tests. The one jar for Spark 4 is that of the default build. -->
+    <profile>
+      <id>spark-4.0</id>
+      <properties>
+        <spark.version>4.0.5</spark.version>
+        <hadoop.version>3.4.1</hadoop.version>
+        <delta.artifact>delta-spark_4.0_2.13</delta.artifact>
+        <iceberg.artifact>iceberg-spark-runtime-4.0_2.13</iceberg.artifact>
+        <build.folder>${project.basedir}/target/spark-4.0</build.folder>
+      </properties>
+    </profile>
+    <profile>
+      <id>spark-4.1</id>
+      <properties>
+        <spark.version>4.1.4</spark.version>
+        <hadoop.version>3.4.2</hadoop.version>
+        <build.folder>${project.basedir}/target/spark-4.1</build.folder>
+      </properties>
+    </profile>
+    <profile>
+      <id>spark-4.2</id>
+      <properties>
+        <spark.version>4.2.1</spark.version>
+        <hadoop.version>3.5.0</hadoop.version>
+        <delta.artifact>delta-spark_4.2_2.13</delta.artifact>
+        <build.folder>${project.basedir}/target/spark-4.2</build.folder>
+      </properties>
+    </profile>
+
+    <!-- The connectors, each with one of the profiles above. -->
+    <profile>
+      <id>delta</id>
+      <dependencies>
+        <dependency>
+          <groupId>io.delta</groupId>
+          <artifactId>${delta.artifact}</artifactId>
+          <version>${delta.version}</version>
+          <scope>provided</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>iceberg</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.iceberg</groupId>
+          <artifactId>${iceberg.artifact}</artifactId>
+          <version>${iceberg.version}</version>
+          <scope>provided</scope>
+        </dependency>
+      </dependencies>
     </profile>
 
     <!-- The launcher takes the S3 connector from here, when a command first needs it. -->

@@ -52,7 +52,9 @@ def connect(tmp_path):
     log = tmp_path / "server.log"
     with log.open("w") as file:
         env = environment(PYSPARK_PYTHON=sys.executable)
-        server = start([*command, "spark-internal"], env, cwd=tmp_path, stdout=file, stderr=subprocess.STDOUT)
+        server = start(
+            [*command, "spark-internal"], env, cwd=tmp_path, stdout=file, stderr=subprocess.STDOUT
+        )
     try:
         wait_for(lambda: server.poll() is not None or "server started" in log.read_text())
         assert server.poll() is None, log.read_text()[-3000:]

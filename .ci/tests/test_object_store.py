@@ -178,7 +178,7 @@ def test_wrong_keys_and_an_output_among_the_inputs_files_get_one_message(store):
 
 def test_spark_submit_reads_and_writes(store, local_delay):
     run([LAUNCHER, "count", "--input", "s3a://data/flights", "--within", "1"], env=store.variables)
-    jars = (ROOT / "target" / "s3.classpath").read_text().split(":")
+    jars = (ROOT / "target" / "s3-4.3.classpath").read_text().split(":")
     connector = ":".join(jar for jar in jars if "hadoop-client" not in jar)
     settings = {"endpoint": store.url, "endpoint.region": "us-east-1", "path.style.access": "true"}
     command = [SPARK / "bin/spark-submit", "--master", "local[2]", *NO_UI]

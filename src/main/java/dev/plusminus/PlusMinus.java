@@ -1,4 +1,5 @@
 package dev.plusminus;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.result.Estimate;
@@ -70,12 +71,16 @@ public final class PlusMinus {
   }
 
   /** An aggregate query, such as {@code flights.groupBy("origin").agg(avg("arr_delay"))}. */
-  public static QueryRequest query(Dataset<?> aggregates) { return new QueryRequest(aggregates.sparkSession(), null, aggregates.toDF()); }
+  public static QueryRequest query(Dataset<?> aggregates) {
+    return new QueryRequest(aggregates.sparkSession(), null, aggregates.toDF());
+  }
 
   /** An aggregate query in Spark's SQL. A statement that is no query is refused, and never run. */
-  public static QueryRequest sql(SparkSession spark, String query) { return new QueryRequest(spark, requireNonNull(query), null); }
+  public static QueryRequest sql(SparkSession spark, String query) {
+    return new QueryRequest(spark, requireNonNull(query), null);
+  }
 
- /**
+  /**
    * Estimates as a Dataset: one row each, with a column for each field of the JSON form. The values
    * in a group's key become text.
    */

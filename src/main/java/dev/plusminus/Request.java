@@ -24,7 +24,9 @@ import dev.plusminus.stats.WeightFunction;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Stream;
@@ -221,6 +223,21 @@ public final class Request {
     return with(copy -> copy.seed = seed);
   }
 
+  /**
+   * Reads this version of the run's one Delta table, or this snapshot of its Iceberg table, as an
+   * earlier result names it.
+   */
+  public Request snapshot(long id) {
+    return snapshot("", id);
+  }
+
+  /** The same for one of several tables, by the name that it has in {@link Estimate#detected}. */
+  public Request snapshot(String table, long id) {
+    Map<String, Long> more = new HashMap<>(settings.snapshots);
+    more.put(table, id);
+    return with(copy -> copy.snapshots = Map.copyOf(more));
+  }
+
   /** Caps the rows in the estimate, an exact scan included. Two populations have half each. */
   public Request maxRows(long rows) {
     require(rows > 0, "--max-rows", "at least 1", rows);
@@ -255,8 +272,7 @@ public final class Request {
   }
 
   /**
-   * Runs the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by
-   * blocks.
+   * Runs the request on a Dataset. A plain scan of Parquet, CSV or JSON files is read by blocks.
    */
   public Estimate run(Dataset<?> data) {
     return on(List.of(data)).estimate();
@@ -300,9 +316,8 @@ public final class Request {
   }
 
   /**
-   * Runs the request's rule on generated streams, one for each population, in parallel and
-   * without Spark. The measure plays no part. {@code progress} hears the share of the trials that
-   * is done.
+   * Runs the request's rule on generated streams, one for each population, in parallel and without
+   * Spark. The measure plays no part. {@code progress} hears the share of the trials that is done.
    */
   public Table simulate(int trials, DoubleConsumer progress, Model... streams) {
     RequestSpec spec = settings.spec(Population.PROCESS);

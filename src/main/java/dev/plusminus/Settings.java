@@ -13,6 +13,7 @@ import dev.plusminus.rule.Target;
 import dev.plusminus.stats.Quantiles;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
@@ -34,6 +35,7 @@ final class Settings implements Cloneable {
   Sampling sampling = Sampling.AUTO;
   @Nullable Population population;
   @Nullable Long seed;
+  Map<String, Long> snapshots = Map.of();
   long maxRows = Long.MAX_VALUE;
   int maxQueries = Integer.MAX_VALUE;
   @Nullable Duration timeout;
@@ -77,6 +79,7 @@ final class Settings implements Cloneable {
         second,
         sampling,
         chosen,
+        snapshots,
         maxRows,
         maxQueries,
         timeout,

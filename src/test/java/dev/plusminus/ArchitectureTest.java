@@ -34,20 +34,33 @@ class ArchitectureTest {
           "source",
           "source.text",
           "source.parquet",
+          "source.delta",
+          "source.iceberg",
           "source.rows",
           "source.input",
           "plan.weights",
-          "plan.query", "plan.sql", "plan",
+          "plan.query",
+          "plan.sql",
+          "plan",
           "",
           "report",
           "cli");
 
-  /** The only classes that may use Spark's internals, beside those of {@code plan.sql}, whose job is Spark's plans. A Spark release can break each of them. */
+  /**
+   * The only classes that may use Spark's internals, beside those of {@code plan.sql}, whose job is
+   * Spark's plans. A Spark release can break each of them.
+   */
   private static final Set<String> NEAR_SPARK =
       Set.of(
           "source.BlockSource",
           "source.DataFile",
           "source.FileTable",
+          "source.TableFormat",
+          "source.delta.DeltaFormat",
+          "source.iceberg.FrozenTable",
+          "source.iceberg.IcebergFormat",
+          "source.iceberg.IcebergScan",
+          "plan.query.Snapshots",
           "source.input.Listing",
           "source.input.Partitions",
           "source.input.ReaderOptions",
@@ -65,7 +78,8 @@ class ArchitectureTest {
           "plan.query.ExactScan",
           "plan.query.ExpressionRange",
           "source.parquet.Pruning",
-          "plan.query.Expressions", "plan.query.Features",
+          "plan.query.Expressions",
+          "plan.query.Features",
           "plan.query.Lineage",
           "plan.query.PlainScan",
           "plan.query.Query",
@@ -151,7 +165,8 @@ class ArchitectureTest {
   void sparksInternalsStayInAFewClassesOfPlanAndSource() {
     assertThat(usersOf("org\\.apache\\.spark\\.(sql\\.(catalyst|execution|internal)|unsafe)\\..*"))
         .isNotEmpty()
-        .filteredOn(name -> !name.startsWith("plan.sql.")).isSubsetOf(NEAR_SPARK);
+        .filteredOn(name -> !name.startsWith("plan.sql."))
+        .isSubsetOf(NEAR_SPARK);
   }
 
   @Test

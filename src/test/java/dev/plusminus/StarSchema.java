@@ -1,13 +1,15 @@
 package dev.plusminus;
-import java.io.UncheckedIOException;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.plusminus.result.QueryResult;
-import org.apache.spark.sql.SparkSession;
-import java.util.List;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.apache.spark.sql.Row;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.apache.spark.sql.SparkSession;
 
 /**
  * A small star schema in a session of its own: {@code sales} in 2,400 pages and four partitions,
@@ -23,23 +25,43 @@ public final class StarSchema {
   public static synchronized SparkSession session() {
     if (session == null) {
       session = TestSpark.session().newSession();
-      try { folder = Files.createTempDirectory("star"); } catch (IOException e) { throw new UncheckedIOException(e); }
-      Runtime.getRuntime().addShutdownHook(new Thread(() -> org.apache.commons.io.FileUtils.deleteQuietly(folder.toFile())));
-      session.range(0, ROWS, 1, 2).selectExpr(
-          "int(id * 4 / " + ROWS + ") as quarter",
-          "if(rand(1) < 0.02, null, int(200 * rand(2))) as item",
-          "array('north', 'south', 'west', null)[int(4 * rand(3))] as region",
-          "date_add(date'2025-01-01', int(3 * rand(4))) as day",
-          "cast(exp(3 + 0.4 * randn(5)) as decimal(12, 2)) as price",
-          "cast(0.1 * rand(6) as decimal(4, 2)) as discount",
-          "if(rand(7) < 0.1, null, bigint(1 + 9 * rand(8))) as quantity",
-          "1e9 + 10 * randn(9) as reading",
-          "int(1 + 5 * sqrt(rand(10))) as rating",
-          "rand(11) < 0.3 as returned")
-          .write().option("parquet.page.row.count.limit", 100).partitionBy("quarter").parquet(path("sales"));
-      session.sql("select if(id = 0, null, int(id)) as item, concat('kind ', id % 3) as kind, 1 + id % 5 / 4 as weight from range(0, 180, 1, 1)").write().parquet(path("items"));
-      session.sql("select int(id % 190) as item, id % 7 as tag from range(0, 250, 1, 1)").write().parquet(path("tags"));
-      List.of("sales", "items", "tags").forEach(name -> session.read().parquet(path(name)).createOrReplaceTempView(name));
+      try {
+        folder = Files.createTempDirectory("star");
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      Runtime.getRuntime()
+          .addShutdownHook(
+              new Thread(() -> org.apache.commons.io.FileUtils.deleteQuietly(folder.toFile())));
+      session
+          .range(0, ROWS, 1, 2)
+          .selectExpr(
+              "int(id * 4 / " + ROWS + ") as quarter",
+              "if(rand(1) < 0.02, null, int(200 * rand(2))) as item",
+              "array('north', 'south', 'west', null)[int(4 * rand(3))] as region",
+              "date_add(date'2025-01-01', int(3 * rand(4))) as day",
+              "cast(exp(3 + 0.4 * randn(5)) as decimal(12, 2)) as price",
+              "cast(0.1 * rand(6) as decimal(4, 2)) as discount",
+              "if(rand(7) < 0.1, null, bigint(1 + 9 * rand(8))) as quantity",
+              "1e9 + 10 * randn(9) as reading",
+              "int(1 + 5 * sqrt(rand(10))) as rating",
+              "rand(11) < 0.3 as returned")
+          .write()
+          .option("parquet.page.row.count.limit", 100)
+          .partitionBy("quarter")
+          .parquet(path("sales"));
+      session
+          .sql(
+              "select if(id = 0, null, int(id)) as item, concat('kind ', id % 3) as kind, 1 + id %"
+                  + " 5 / 4 as weight from range(0, 180, 1, 1)")
+          .write()
+          .parquet(path("items"));
+      session
+          .sql("select int(id % 190) as item, id % 7 as tag from range(0, 250, 1, 1)")
+          .write()
+          .parquet(path("tags"));
+      List.of("sales", "items", "tags")
+          .forEach(name -> session.read().parquet(path(name)).createOrReplaceTempView(name));
     }
     return session;
   }
@@ -49,20 +71,31 @@ public final class StarSchema {
     return folder.resolve(table).toString();
   }
 
-  public static QueryRequest sql(String query) { return PlusMinus.sql(session(), query).seed(1); }
+  public static QueryRequest sql(String query) {
+    return PlusMinus.sql(session(), query).seed(1);
+  }
 
-  /** Checks that a result has Spark's rows in its order, with keys as text and each aggregate in its interval. */
+  /**
+   * Checks that a result has Spark's rows in its order, with keys as text and each aggregate in its
+   * interval.
+   */
   public static void assertCovers(QueryResult result, List<Row> truth) {
-    assertThat(result.rows()).as(result.toString()).hasSameSizeAs(truth);
+    String shown = result.toString();
+    assertThat(result.rows()).as(shown).hasSameSizeAs(truth);
     for (int row = 0; row < truth.size(); row++) {
       for (int i = 0; i < result.columns().size(); i++) {
         Object value = result.rows().get(row).get(result.columns().get(i).name());
         Object wanted = truth.get(row).get(i);
         if (value instanceof QueryResult.Cell cell && wanted instanceof Number number) {
           double slack = 1e-9 * Math.abs(number.doubleValue());
-          assertThat(number.doubleValue()).as(result.toString()).isBetween(cell.lower().doubleValue() - slack, cell.upper().doubleValue() + slack);
+          assertThat(number.doubleValue())
+              .as(shown)
+              .isBetween(cell.lower().doubleValue() - slack, cell.upper().doubleValue() + slack);
         } else {
-          assertThat(String.valueOf(value instanceof QueryResult.Cell cell ? cell.estimate() : value)).as(result.toString()).isEqualTo(String.valueOf(wanted));
+          assertThat(
+                  String.valueOf(value instanceof QueryResult.Cell cell ? cell.estimate() : value))
+              .as(shown)
+              .isEqualTo(String.valueOf(wanted));
         }
       }
     }

@@ -2,7 +2,6 @@ package dev.plusminus.cli;
 
 import dev.plusminus.Request;
 import dev.plusminus.Source;
-import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Result;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -17,7 +16,9 @@ final class AuditCommand extends EstimateCommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "QUANTITY",
-      description = "${COMPLETION-CANDIDATES}. By default mean, or difference for two populations. For a query, see audit sql --help.")
+      description =
+          "${COMPLETION-CANDIDATES}. By default mean, or difference for two populations. For a"
+              + " query, see audit sql --help.")
   @Nullable Kind positional;
 
   @Option(

@@ -119,7 +119,9 @@ final class DataOptions {
   }
 
   /** Gives a source the format and the reader options. */
-  Source configure(Source plain) { return configure(plain, format, options); }
+  Source configure(Source plain) {
+    return configure(plain, format, options);
+  }
 
   static Source configure(Source plain, @Nullable String format, List<String> options) {
     Source source = format == null ? plain : plain.format(format);

@@ -1,5 +1,4 @@
 package dev.plusminus.cli;
-import dev.plusminus.result.QueryResult;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import dev.plusminus.report.Output;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Failure;
+import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Result;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -127,7 +127,11 @@ final class Destinations {
                 .findFirst()
                 .orElse(Long.toString(estimate.seed()));
         claimRow(location, estimate, runKey, command);
-        if (result instanceof QueryResult query) { target(location).output().addToHistory(query, runKey); } else { target(location).output().addToHistory(estimate, runKey); }
+        if (result instanceof QueryResult query) {
+          target(location).output().addToHistory(query, runKey);
+        } else {
+          target(location).output().addToHistory(estimate, runKey);
+        }
       }
     }
     for (Location location : named) {
@@ -144,7 +148,6 @@ final class Destinations {
               + " own name.",
           name, runKey);
     }
-    
   }
 
   /** A file for which every entry failed is left as it was. */

@@ -1,26 +1,15 @@
 package dev.plusminus.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.plusminus.Request;
 import dev.plusminus.Source;
-import dev.plusminus.message.Secrets;
-import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
-import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Result;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.Callable;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -31,7 +20,10 @@ abstract class EstimateCommand extends AnsweringCommand {
   @Mixin final RuleOptions rule = new RuleOptions();
   @Mixin final RunOptions run = new RunOptions();
   @Mixin final OutputOptions output = new OutputOptions();
-  EstimateCommand(Terminal terminal, Session session) { super(terminal, session); }
+
+  EstimateCommand(Terminal terminal, Session session) {
+    super(terminal, session);
+  }
 
   static Map<String, Supplier<Object>> forEachKind(Terminal terminal, Session session) {
     Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
@@ -52,7 +44,7 @@ abstract class EstimateCommand extends AnsweringCommand {
     commands.put(
         "common-mean",
         described(Kind.COMMON_MEAN, "The one mean that two populations share.", terminal, session));
-    
+
     return commands;
   }
 
@@ -69,7 +61,10 @@ abstract class EstimateCommand extends AnsweringCommand {
 
   abstract Result answer(Request request, Source[] sources);
 
-  @Override OutputOptions output() { return output; }
+  @Override
+  OutputOptions output() {
+    return output;
+  }
 
   private Request request() {
     return run.applyTo(rule.applyTo(data.request(kind()))).check();
@@ -88,13 +83,15 @@ abstract class EstimateCommand extends AnsweringCommand {
         : new Source[] {first, data.configure(Source.path(run.secondInput))};
   }
 
-  @Override Explanation explain() {
+  @Override
+  Explanation explain() {
     Source[] sources = sources();
     return request().explain(session.spark(), sources);
   }
 
   /** Checks all that it can before it starts Spark, and all the rest before it reads any data. */
-  @Override Result execute(Destinations destinations) {
+  @Override
+  Result execute(Destinations destinations) {
     Source[] sources = sources();
     Request request = request();
     destinations.check(
@@ -106,7 +103,8 @@ abstract class EstimateCommand extends AnsweringCommand {
     }
   }
 
-  @Command private static final class Plain extends EstimateCommand {
+  @Command
+  private static final class Plain extends EstimateCommand {
     private final Kind kind;
 
     Plain(Kind kind, Terminal terminal, Session session) {

@@ -1,7 +1,6 @@
 package dev.plusminus.cli;
 
 import dev.plusminus.result.BadInputException;
-import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Result;
 import dev.plusminus.result.Status;
 
@@ -15,7 +14,9 @@ final class ExitCode {
   private ExitCode() {}
 
   static int of(Result result) {
-    return AnsweringCommand.runOf(result).filter(run -> run.status() != Status.MET && run.status() != Status.EXACT).isPresent()
+    return AnsweringCommand.runOf(result)
+            .filter(run -> run.status() != Status.MET && run.status() != Status.EXACT)
+            .isPresent()
         ? NOT_MET
         : OK;
   }

@@ -99,7 +99,11 @@ record JobFile(String path, Map<String, Set<String>> keys) {
 
   private Entry entry(JsonNode defaults, JsonNode own, String where) {
     String command = (own.has("command") ? own : defaults).path("command").asText();
-    boolean ofQuery = own.has("quantity") ? own.get("quantity").asText().equals("sql") : own.hasNonNull("query") || (defaults.hasNonNull("query") && !own.has("column") && !own.has("expr"));
+    boolean ofQuery =
+        own.has("quantity")
+            ? own.get("quantity").asText().equals("sql")
+            : own.hasNonNull("query")
+                || (defaults.hasNonNull("query") && !own.has("column") && !own.has("expr"));
     if (command.equals("audit") && ofQuery) {
       command = SqlAuditCommand.NAME;
       ((ObjectNode) own).remove("quantity");
@@ -137,7 +141,8 @@ record JobFile(String path, Map<String, Set<String>> keys) {
 
   private List<String> values(String key, JsonNode value, String where) {
     List<String> values = new ArrayList<>();
-    if (value.isObject() && Set.of("option", "view", "within", "relative").contains(key)) {
+    if (value.isObject()
+        && Set.of("option", "view", "within", "relative", "snapshot").contains(key)) {
       value
           .fieldNames()
           .forEachRemaining(name -> values.add(name + "=" + scalar(key, value.get(name), where)));

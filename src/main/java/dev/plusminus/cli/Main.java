@@ -1,5 +1,4 @@
 package dev.plusminus.cli;
-import java.util.ArrayList;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import dev.plusminus.message.Secrets;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +27,8 @@ import picocli.CommandLine.Command;
     abbreviateSynopsis = true,
     usageHelpWidth = 100,
     versionProvider = Main.Version.class,
-    description = "Reads just enough of a Spark table to answer an aggregate query to a stated precision.",
+    description =
+        "Reads just enough of a Spark table to answer an aggregate query to a stated precision.",
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {
       "0:The target was met, or the answer is exact",
@@ -69,7 +70,9 @@ public final class Main {
     Supplier<Object> ofQuery = requireNonNull(commands.remove(SqlAuditCommand.NAME));
     List<String> words = new ArrayList<>(List.of(arguments));
     // A query has other options than a quantity, so its audit is a command of its own.
-    if (words.indexOf("audit") == 0 && (words.indexOf("sql") == 1 || words.stream().anyMatch(word -> word.matches("(?s)--(query|view)(=.*)?")))) {
+    if (words.indexOf("audit") == 0
+        && (words.indexOf("sql") == 1
+            || words.stream().anyMatch(word -> word.matches("(?s)--(query|view)(=.*)?")))) {
       commands.put("audit", ofQuery);
       words.subList(1, 2).remove("sql");
     }
@@ -93,7 +96,8 @@ public final class Main {
             .setErr(terminal.err())
             .setParameterExceptionHandler((e, given) -> terminal.refuse(Parsing.explain(e)))
             .setExecutionExceptionHandler((e, command, parsed) -> terminal.fail(e, null))
-            .execute(arguments.length == 0 ? new String[] {"--help"} : words.toArray(String[]::new));
+            .execute(
+                arguments.length == 0 ? new String[] {"--help"} : words.toArray(String[]::new));
     return arguments.length == 0 ? ExitCode.BAD_INPUT : code;
   }
 

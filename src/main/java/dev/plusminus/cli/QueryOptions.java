@@ -1,91 +1,191 @@
 package dev.plusminus.cli;
-import dev.plusminus.QueryRequest;
-import java.util.List;
-import dev.plusminus.result.BadInputException;
-import dev.plusminus.Source;
-import picocli.CommandLine.Option;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import org.apache.spark.sql.SparkSession;
-import java.util.LinkedHashMap;
-import picocli.CommandLine;
-import java.util.function.Function;
-import java.util.ArrayList;
-import dev.plusminus.PlusMinus;
-import java.time.Duration;
-import dev.plusminus.result.Method;
-import java.util.TreeMap;
-import dev.plusminus.result.Sampling;
+
 import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.PlusMinus;
+import dev.plusminus.QueryRequest;
+import dev.plusminus.Source;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Method;
+import dev.plusminus.result.Sampling;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 /** The options of a query, for the command line, job files and the data source alike. */
 final class QueryOptions {
-  @Option(names = "--query", paramLabel = "SQL", description = "The same as QUERY, for job files.") @Nullable String query;
+  @Option(names = "--query", paramLabel = "SQL", description = "The same as QUERY, for job files.")
+  @Nullable String query;
 
-  @Option(names = "--view", paramLabel = "NAME=PATH", description = "Names a file, folder or glob for the query. May be repeated.")
+  @Option(
+      names = "--view",
+      paramLabel = "NAME=PATH",
+      description = "Names a file, folder or glob for the query. May be repeated.")
   List<String> views = new ArrayList<>();
 
-  @Option(names = "--format", paramLabel = "F", description = "The format of the views. Guessed when absent.") @Nullable String format;
+  @Option(
+      names = "--format",
+      paramLabel = "F",
+      description = "The format of the views. Guessed when absent.")
+  @Nullable String format;
 
-  @Option(names = "--option", paramLabel = "[VIEW.]K=V", description = "A reader option for one view, or for all. May be repeated.")
+  @Option(
+      names = "--option",
+      paramLabel = "[VIEW.]K=V",
+      description = "A reader option for one view, or for all. May be repeated.")
   List<String> options = new ArrayList<>();
 
-  @Option(names = "--within", paramLabel = "[COLUMN=]D", description = "The absolute half-width: for one column, or for all others. May be repeated.")
+  @Option(
+      names = "--within",
+      paramLabel = "[COLUMN=]D",
+      description = "The absolute half-width: for one column, or for all others. May be repeated.")
   List<String> within = new ArrayList<>();
 
-  @Option(names = "--relative", paramLabel = "[COLUMN=]R", description = "The relative error likewise: 0.01 or 1%%. With --within, either is enough.")
+  @Option(
+      names = "--relative",
+      paramLabel = "[COLUMN=]R",
+      description = "The relative error likewise: 0.01 or 1%%. With --within, either is enough.")
   List<String> relative = new ArrayList<>();
 
-  @Option(names = "--confidence", paramLabel = "C", converter = Parsing.Share.class, description = "The level at which all intervals hold together: 0.95 (default) or 95%%.") @Nullable Double confidence;
+  @Option(
+      names = "--confidence",
+      paramLabel = "C",
+      converter = Parsing.Share.class,
+      description = "The level at which all intervals hold together: 0.95 (default) or 95%%.")
+  @Nullable Double confidence;
 
-  @Option(names = "--alpha", paramLabel = "A", converter = Parsing.Share.class, description = "1 minus the confidence, for levels close to 1.") @Nullable Double alpha;
+  @Option(
+      names = "--alpha",
+      paramLabel = "A",
+      converter = Parsing.Share.class,
+      description = "1 minus the confidence, for levels close to 1.")
+  @Nullable Double alpha;
 
-  @Option(names = "--method", paramLabel = "M", description = "guarded (default) or exact.") @Nullable Method method;
+  @Option(names = "--method", paramLabel = "M", description = "guarded (default) or exact.")
+  @Nullable Method method;
 
-  @Option(names = "--sampling", paramLabel = "S", description = "auto (default), or blocks even where a scan seems better.") @Nullable Sampling sampling;
+  @Option(
+      names = "--sampling",
+      paramLabel = "S",
+      description = "auto (default), or blocks even where a scan seems better.")
+  @Nullable Sampling sampling;
 
-  @Option(names = "--pilot", paramLabel = "N", description = "The least size of the first stage, in blocks.") @Nullable Long pilot;
+  @Option(
+      names = "--pilot",
+      paramLabel = "N",
+      description = "The least size of the first stage, in blocks.")
+  @Nullable Long pilot;
 
-  @Option(names = "--unseen", paramLabel = "S", converter = Parsing.Share.class, description = "The longest run of the table that may go unseen, as 0.001 or 0.1%%.") @Nullable Double unseen;
+  @Option(
+      names = "--unseen",
+      paramLabel = "S",
+      converter = Parsing.Share.class,
+      description = "The longest run of the table that may go unseen, as 0.001 or 0.1%%.")
+  @Nullable Double unseen;
 
-  @Option(names = "--seed", paramLabel = "N", description = "Repeats a run. Chosen at random and reported when absent.") @Nullable Long seed;
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Repeats a run. Chosen at random and reported when absent.")
+  @Nullable Long seed;
 
-  @Option(names = "--max-rows", paramLabel = "N", description = "Caps the rows in the estimate, an exact scan included.") @Nullable Long maxRows;
+  @Option(
+      names = "--max-rows",
+      paramLabel = "N",
+      description = "Caps the rows in the estimate, an exact scan included.")
+  @Nullable Long maxRows;
 
-  @Option(names = "--max-queries", paramLabel = "N", description = "Caps the queries that read table data.") @Nullable Integer maxQueries;
+  @Option(
+      names = "--max-queries",
+      paramLabel = "N",
+      description = "Caps the queries that read table data.")
+  @Nullable Integer maxQueries;
 
-  @Option(names = "--timeout", paramLabel = "T", description = "Reports the last finished stage after this long: 90, 500ms, 30s, 5m or 2h.") @Nullable Duration timeout;
+  @Option(
+      names = "--timeout",
+      paramLabel = "T",
+      description = "Reports the last finished stage after this long: 90, 500ms, 30s, 5m or 2h.")
+  @Nullable Duration timeout;
 
-  @Option(names = "--name", paramLabel = "NAME", description = "A name for the result, and for its row in --history.") @Nullable String name;
+  @Option(
+      names = "--name",
+      paramLabel = "NAME",
+      description = "A name for the result, and for its row in --history.")
+  @Nullable String name;
+
+  @Mixin final SnapshotOption snapshot = new SnapshotOption();
 
   /** Each view's path. */
   Map<String, String> paths() {
     Map<String, String> paths = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     for (String view : views) {
       String[] parts = view.split("=", 2);
-      if (parts.length < 2 || parts[0].isBlank() || parts[0].contains("/") || parts[1].isBlank()) { throw new BadInputException("--view must be NAME=PATH, not \"%s\".", view); }
-      if (paths.put(parts[0].strip(), parts[1]) != null) { throw new BadInputException("--view %s is given twice.", parts[0].strip()); }
+      if (parts.length < 2 || parts[0].isBlank() || parts[0].contains("/") || parts[1].isBlank()) {
+        throw new BadInputException("--view must be NAME=PATH, not \"%s\".", view);
+      }
+      if (paths.put(parts[0].strip(), parts[1]) != null) {
+        throw new BadInputException("--view %s is given twice.", parts[0].strip());
+      }
     }
     return paths;
   }
 
   QueryRequest request(SparkSession spark, @Nullable String positional) {
-    if ((positional == null) == (query == null)) { throw new BadInputException("Give one query, such as \"select avg(x) from t\"."); }
-    if (confidence != null && alpha != null) { throw new BadInputException("Give --confidence or --alpha, not both."); }
-    if (views.isEmpty() && (format != null || !options.isEmpty())) { throw new BadInputException("--format and --option are for the files of a --view. Give one, or leave them out."); }
-    QueryRequest request = PlusMinus.sql(spark, positional != null ? positional : requireNonNull(query));
+    if ((positional == null) == (query == null)) {
+      throw new BadInputException("Give one query, such as \"select avg(x) from t\".");
+    }
+    if (confidence != null && alpha != null) {
+      throw new BadInputException("Give --confidence or --alpha, not both.");
+    }
+    if (views.isEmpty() && (format != null || !options.isEmpty())) {
+      throw new BadInputException(
+          "--format and --option are for the files of a --view. Give one, or leave them out.");
+    }
+    QueryRequest request =
+        PlusMinus.sql(spark, positional != null ? positional : requireNonNull(query));
     for (Map.Entry<String, String> view : paths().entrySet()) {
-      request = request.view(view.getKey(), DataOptions.configure(Source.path(view.getValue()), format, optionsOf(view.getKey())));
+      request =
+          request.view(
+              view.getKey(),
+              DataOptions.configure(
+                  Source.path(view.getValue()), format, optionsOf(view.getKey())));
     }
-    for (Map.Entry<String, Double> target : targets("--within", within, Parsing::number).entrySet()) {
-      request = target.getKey().isEmpty() ? request.within(target.getValue()) : request.within(target.getKey(), target.getValue());
+    for (Map.Entry<String, Double> target :
+        targets("--within", within, Parsing::number).entrySet()) {
+      request =
+          target.getKey().isEmpty()
+              ? request.within(target.getValue())
+              : request.within(target.getKey(), target.getValue());
     }
-    for (Map.Entry<String, Double> target : targets("--relative", relative, new Parsing.Share()::convert).entrySet()) {
-      request = target.getKey().isEmpty() ? request.relative(target.getValue()) : request.relative(target.getKey(), target.getValue());
+    for (Map.Entry<String, Double> target :
+        targets("--relative", relative, new Parsing.Share()::convert).entrySet()) {
+      request =
+          target.getKey().isEmpty()
+              ? request.relative(target.getValue())
+              : request.relative(target.getKey(), target.getValue());
     }
-    return new Chain<>(request).with(confidence, QueryRequest::confidence).with(alpha, QueryRequest::alpha).with(method, QueryRequest::method).with(sampling, QueryRequest::sampling)
-        .with(pilot, QueryRequest::pilot).with(unseen, QueryRequest::unseen).with(seed, QueryRequest::seed).with(maxRows, QueryRequest::maxRows)
-        .with(maxQueries, QueryRequest::maxQueries).with(timeout, QueryRequest::timeout).with(name, QueryRequest::name).request();
+    return new Chain<>(snapshot.applyTo(request, QueryRequest::snapshot))
+        .with(confidence, QueryRequest::confidence)
+        .with(alpha, QueryRequest::alpha)
+        .with(method, QueryRequest::method)
+        .with(sampling, QueryRequest::sampling)
+        .with(pilot, QueryRequest::pilot)
+        .with(unseen, QueryRequest::unseen)
+        .with(seed, QueryRequest::seed)
+        .with(maxRows, QueryRequest::maxRows)
+        .with(maxQueries, QueryRequest::maxQueries)
+        .with(timeout, QueryRequest::timeout)
+        .with(name, QueryRequest::name)
+        .request();
   }
 
   private List<String> optionsOf(String view) {
@@ -93,19 +193,31 @@ final class QueryOptions {
     List<String> own = new ArrayList<>();
     for (String option : options) {
       String[] parts = option.split("\\.", 2);
-      if (parts.length < 2 || !paths.containsKey(parts[0])) { own.add(option); } else if (parts[0].equalsIgnoreCase(view)) { own.add(parts[1]); }
+      if (parts.length < 2 || !paths.containsKey(parts[0])) {
+        own.add(option);
+      } else if (parts[0].equalsIgnoreCase(view)) {
+        own.add(parts[1]);
+      }
     }
     return own;
   }
 
-  /** By column; the empty name stands for all others. A column's name may have an equals sign of its own. */
-  private static Map<String, Double> targets(String option, List<String> given, Function<String, Double> parse) {
+  /**
+   * By column; the empty name stands for all others. A column's name may have an equals sign of its
+   * own.
+   */
+  private static Map<String, Double> targets(
+      String option, List<String> given, Function<String, Double> parse) {
     Map<String, Double> targets = new LinkedHashMap<>();
     for (String target : given) {
       int sign = target.lastIndexOf('=');
       String column = target.substring(0, Math.max(0, sign));
       try {
-        if (targets.put(column, parse.apply(target.substring(sign + 1))) != null) { throw new BadInputException("%s is given twice for %s.", option, column.isEmpty() ? "all columns" : '"' + column + '"'); }
+        if (targets.put(column, parse.apply(target.substring(sign + 1))) != null) {
+          throw new BadInputException(
+              "%s is given twice for %s.",
+              option, column.isEmpty() ? "all columns" : '"' + column + '"');
+        }
       } catch (CommandLine.TypeConversionException e) {
         throw new BadInputException("%s %s", option, String.valueOf(e.getMessage()));
       }

@@ -55,7 +55,9 @@ final class RunCommand implements Callable<Integer> {
     Destinations destinations = new Destinations(session);
     Stream<String> inputs =
         arguments.stream()
-            .filter(argument -> argument.matches("(?s)--(input|second-input|weights|view=[^=]+)=.+")).map(argument -> argument.replaceFirst("^--(view=)?[^=]+=", ""));
+            .filter(
+                argument -> argument.matches("(?s)--(input|second-input|weights|view=[^=]+)=.+"))
+            .map(argument -> argument.replaceFirst("^--(view=)?[^=]+=", ""));
     if (!output.explain) {
       destinations.check(
           output,

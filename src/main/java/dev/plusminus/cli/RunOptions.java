@@ -5,6 +5,7 @@ import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that say how the table is sampled, and for how long. */
@@ -57,8 +58,10 @@ final class RunOptions {
       description = "A name for the result, and for its row in --history.")
   @Nullable String name;
 
+  @Mixin final SnapshotOption snapshot = new SnapshotOption();
+
   Request applyTo(Request request) {
-    return new Chain<>(request)
+    return new Chain<>(snapshot.applyTo(request, Request::snapshot))
         .with(first, Request::first)
         .with(second, Request::second)
         .with(sampling, Request::sampling)

@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
  * The Spark session of one command, started when first needed. It sets only what the user has not.
  */
 final class Session implements AutoCloseable {
+  private static final String HIVE = "org.apache.spark.sql.hive.HiveSessionStateBuilder";
+
   private @Nullable SparkSession spark;
   private boolean needsCatalog;
 
@@ -38,24 +40,51 @@ final class Session implements AutoCloseable {
     if (spark == null) {
       SparkConf settings = new SparkConf().setIfMissing("spark.app.name", "plusminus");
       // spark-submit sets a deploy mode. Without one, Spark is embedded in the launcher.
-      if (!settings.contains("spark.submit.deployMode")
-          && settings
-              .setIfMissing("spark.master", "local[*]")
-              .get("spark.master")
-              .startsWith("local")) {
+      boolean embedded =
+          !settings.contains("spark.submit.deployMode")
+              && settings
+                  .setIfMissing("spark.master", "local[*]")
+                  .get("spark.master")
+                  .startsWith("local");
+      if (embedded) {
         settings
             .setIfMissing("spark.driver.bindAddress", "127.0.0.1")
             .setIfMissing("spark.driver.host", "127.0.0.1")
             .setIfMissing("spark.ui.enabled", "false");
       }
-      if (needsCatalog
-          && Session.class.getResource("/org/apache/spark/sql/hive/HiveSessionStateBuilder.class")
-              != null) {
+      if (needsCatalog && has(HIVE)) {
         settings.setIfMissing("spark.sql.catalogImplementation", "hive");
+      }
+      // Delta reads nothing without these two.
+      if (has("io.delta.sql.DeltaSparkSessionExtension")) {
+        settings
+            .setIfMissing("spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension")
+            .setIfMissing(
+                "spark.sql.catalog.spark_catalog",
+                "org.apache.spark.sql.delta.catalog.DeltaCatalog");
+        if (embedded) {
+          settings.setIfMissing(
+              "spark.databricks.delta.snapshotPartitions",
+              Integer.toString(Runtime.getRuntime().availableProcessors()));
+        }
+      }
+      // Iceberg opens a path through this catalog, which would otherwise be one of Hive. No table
+      // is ever made in it.
+      if (has("org.apache.iceberg.spark.SparkCatalog") && !has(HIVE)) {
+        String catalog = "spark.sql.catalog.default_iceberg";
+        settings
+            .setIfMissing(catalog, "org.apache.iceberg.spark.SparkCatalog")
+            .setIfMissing(catalog + ".type", "hadoop")
+            .setIfMissing(catalog + ".warehouse", System.getProperty("java.io.tmpdir"))
+            .setIfMissing(catalog + ".cache-enabled", "false");
       }
       spark = SparkSession.builder().config(settings).getOrCreate();
     }
     return spark;
+  }
+
+  private static boolean has(String type) {
+    return Session.class.getResource("/" + type.replace('.', '/') + ".class") != null;
   }
 
   Configuration files() {

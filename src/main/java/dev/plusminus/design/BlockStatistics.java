@@ -43,6 +43,22 @@ public final class BlockStatistics implements Serializable {
         Arrays.stream(built.keys).map(all -> Arrays.copyOf(all, count)).toArray(KeySpan[][]::new);
   }
 
+  private BlockStatistics(BlockStatistics other) {
+    signals = other.signals;
+    countsRows = false;
+    mostRows = other.mostRows;
+    ends = other.ends;
+    rowEnds = other.rowEnds;
+    sizes = other.sizes;
+    figures = other.figures;
+    keys = other.keys;
+  }
+
+  /** The same blocks, of which some rows are deleted, so that the counts are only bounds. */
+  public BlockStatistics withFewerRows() {
+    return new BlockStatistics(this);
+  }
+
   private static boolean isConstant(double[] values, int count) {
     return count < 2 || Arrays.equals(values, 0, count - 1, values, 1, count);
   }
@@ -115,7 +131,9 @@ public final class BlockStatistics implements Serializable {
       return new Builder(List.of(), 0, true).build();
     }
     BlockStatistics first = files.get(0);
-    Builder all = new Builder(first.signals, first.keys.length, first.countsRows);
+    Builder all =
+        new Builder(
+            first.signals, first.keys.length, files.stream().allMatch(file -> file.countsRows));
     all.reserve(files.stream().mapToInt(BlockStatistics::count).sum());
     double[] signalled = new double[first.signals.size()];
     KeySpan[] spans = new KeySpan[first.keys.length];

@@ -2,7 +2,6 @@ package dev.plusminus.design;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayList;
@@ -246,9 +245,7 @@ public final class Design {
     return drawings.size() == strata.list().size()
         ? 0
         : new Incidents(
-                inOrder(residuals.about(drawn.values())),
-                spacing(),
-                strata.zones().blocks())
+                inOrder(residuals.about(drawn.values())), spacing(), strata.zones().blocks())
             .hiddenVariance(
                 block -> {
                   int stratum = requireNonNull(strataOfDrawn.get(block));

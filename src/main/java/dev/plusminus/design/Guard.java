@@ -12,7 +12,8 @@ import java.util.Optional;
  * @param blockBytes about what one block costs to read
  * @param oneMeasure false for several, of which the extremes of one say nothing of another
  */
-public record Guard(Optional<Double> unseen, long pilot, long affordable, double blockBytes, boolean oneMeasure) {
+public record Guard(
+    Optional<Double> unseen, long pilot, long affordable, double blockBytes, boolean oneMeasure) {
   private static final long LEAST = 288;
   private static final long USUAL = 400;
 
@@ -29,7 +30,8 @@ public record Guard(Optional<Double> unseen, long pilot, long affordable, double
   long draws(long blocks, boolean extremesTell) {
     double usual = Math.min(USUAL, SHARE * blocks);
     double blind = Math.min(Math.min(BLIND, BLIND_SHARE * blocks), BLIND_BYTES / blockBytes);
-    long standard = (long) Math.max(LEAST, extremesTell && oneMeasure ? usual : Math.max(usual, blind));
+    long standard =
+        (long) Math.max(LEAST, extremesTell && oneMeasure ? usual : Math.max(usual, blind));
     return Math.max(
         pilot,
         unseen.map(share -> (long) Math.ceil(2 / share)).orElse(Math.min(standard, affordable)));

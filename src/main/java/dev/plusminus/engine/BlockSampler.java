@@ -3,7 +3,6 @@ package dev.plusminus.engine;
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Design;
 import dev.plusminus.design.Strata;
-import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;

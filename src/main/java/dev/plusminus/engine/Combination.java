@@ -1,12 +1,12 @@
 package dev.plusminus.engine;
-import dev.plusminus.rule.Target;
-import java.util.Collection;
-import dev.plusminus.stats.Quantiles;
 
 import dev.plusminus.rule.Rule;
+import dev.plusminus.rule.Target;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
@@ -23,19 +23,29 @@ interface Combination {
   }
 
   /** What must each be narrow enough. */
-  default Collection<Summary> cells() { return answers().values(); }
+  default Collection<Summary> cells() {
+    return answers().values();
+  }
 
   /** How many intervals share α. */
-  default int intervals() { return cells().size(); }
+  default int intervals() {
+    return cells().size();
+  }
 
   /** The half-width that a cell must reach. */
-  default double halfWidth(Summary cell, Target target) { return target.halfWidthAt(cell.estimate()); }
+  default double halfWidth(Summary cell, Target target) {
+    return target.halfWidthAt(cell.estimate());
+  }
 
   /** As {@link Stages#unseenShift}. */
-  default double unseenShift(int part, Summary cell, Quantiles quantiles) { return parts().get(part).unseenShift(0, cell, quantiles); }
+  default double unseenShift(int part, Summary cell, Quantiles quantiles) {
+    return parts().get(part).unseenShift(0, cell, quantiles);
+  }
 
   /** As {@link Stages#focus}. */
-  default boolean focus() { return parts().stream().filter(PopulationSample::focus).count() > 0; }
+  default boolean focus() {
+    return parts().stream().filter(PopulationSample::focus).count() > 0;
+  }
 
   /** Grows each part to its size. A single size serves all parts. */
   default void growTo(long... sizes) {
@@ -52,9 +62,11 @@ interface Combination {
   }
 
   /** Whether metadata has the whole answer. */
-  default boolean isKnownBeforehand() { return false; }
+  default boolean isKnownBeforehand() {
+    return false;
+  }
 
- default boolean isExact() {
+  default boolean isExact() {
     for (PopulationSample part : parts()) {
       if (!part.isExact()) {
         return false;

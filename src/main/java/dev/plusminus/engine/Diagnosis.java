@@ -195,10 +195,12 @@ final class Diagnosis {
   }
 
   static boolean restsOnFewUnits(Summary summary) {
-    return summary.varies() && summary.shape().carriers() < Math.min(FEW_CARRIERS, summary.shape().informative() / 12.0);
+    return summary.varies()
+        && summary.shape().carriers()
+            < Math.min(FEW_CARRIERS, summary.shape().informative() / 12.0);
   }
 
- /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
+  /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
   private boolean isTooSkewed(Summary summary) {
     return summary.size() < Floor.forSkewness(summary, goal.quantiles())
         && Floor.fromSkewness(summary, goal.quantiles()) > 0;

@@ -42,22 +42,29 @@ public final class Engine {
   }
 
   /** Runs a query's questions on a sampler of blocks that keep each group's totals. */
-  public static QueryOutcome query(Goal goal, Questions questions, Sampler sampler, Budget budget, Consumer<Stage> listener) {
-    QueryCells cells = new QueryCells(questions, new PopulationSample(goal, TableFacts.NONE, sampler));
+  public static QueryOutcome query(
+      Goal goal, Questions questions, Sampler sampler, Budget budget, Consumer<Stage> listener) {
+    QueryCells cells =
+        new QueryCells(questions, new PopulationSample(goal, TableFacts.NONE, sampler));
     return new QueryOutcome(questions, cells, run(goal, cells, budget, listener));
   }
 
   /** Whether what is known beforehand answers a query's questions. */
   public static boolean isKnown(Goal goal, Questions questions) {
-    return new QueryCells(questions, new PopulationSample(goal, TableFacts.NONE, new FullScan(Tally::new))).isKnownBeforehand();
+    return new QueryCells(
+            questions, new PopulationSample(goal, TableFacts.NONE, new FullScan(Tally::new)))
+        .isKnownBeforehand();
   }
 
- private static Outcome run(Goal goal, Combination combination, Budget budget, Consumer<Stage> listener) {
+  private static Outcome run(
+      Goal goal, Combination combination, Budget budget, Consumer<Stage> listener) {
     Rule rule = Rules.of(goal, combination.parts().get(0).sampler().drawsBlocks());
     Run run = new Run(goal, rule, combination, budget, listener);
     try {
-      if (combination.isKnownBeforehand()) { throw Stop.exact(); }
- rule.run(run);
+      if (combination.isKnownBeforehand()) {
+        throw Stop.exact();
+      }
+      rule.run(run);
       return new Outcome(goal, rule, run, null);
     } catch (Stop stop) {
       // A batch that was cut short may be enough all the same. The papers' rules stand as written.

@@ -1,13 +1,14 @@
 package dev.plusminus.engine;
-import java.util.ArrayList;
-import dev.plusminus.stats.Linear;
-import dev.plusminus.stats.Formula;
-import org.jspecify.annotations.Nullable;
+
 import dev.plusminus.rule.Rule;
-import java.util.function.Function;
+import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Linear;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Arithmetic on aggregates, by the delta method. */
 final class FormulaCell implements QueryCell {
@@ -25,31 +26,51 @@ final class FormulaCell implements QueryCell {
     this.estimate = formula.on(group.sample, poles);
   }
 
-  @Override public double estimate() { return estimate.value(); }
-
-  @Override public boolean isExact() {
-    return (estimate.isKnown() || group.isComplete()) && estimate.rounding() == 0 && Double.isFinite(estimate.value());
+  @Override
+  public double estimate() {
+    return estimate.value();
   }
 
-  @Override public List<Check> checks(double halfWidth) {
-    return isExact() ? List.of() : Stream.concat(Stream.of(check(halfWidth - estimate.rounding())), polesClear()).toList();
+  @Override
+  public boolean isExact() {
+    return (estimate.isKnown() || group.isComplete())
+        && estimate.rounding() == 0
+        && Double.isFinite(estimate.value());
+  }
+
+  @Override
+  public List<Check> checks(double halfWidth) {
+    return isExact()
+        ? List.of()
+        : Stream.concat(Stream.of(check(halfWidth - estimate.rounding())), polesClear()).toList();
   }
 
   /** A sample that comes to nothing may have missed all that matters. */
   private Check check(double halfWidth) {
-    return estimate.value() == 0 || estimate.isKnown() ? group.uninformed() : group.check(estimate, halfWidth, 0, isTotal);
+    return estimate.value() == 0 || estimate.isKnown()
+        ? group.uninformed()
+        : group.check(estimate, halfWidth, 0, isTotal);
   }
 
   private Stream<Check> polesClear() {
-    return poles.stream().filter(pole -> !pole.isKnown()).map(pole -> group.check(pole, CLEAR_OF_ZERO * Math.abs(pole.value()), 0, false));
+    return poles.stream()
+        .filter(pole -> !pole.isKnown())
+        .map(pole -> group.check(pole, CLEAR_OF_ZERO * Math.abs(pole.value()), 0, false));
   }
 
-  @Override public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
+  @Override
+  public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
     Interval own = supported.apply(check(1));
-    boolean linear = polesClear().allMatch(pole -> {
-      Interval range = supported.apply(pole);
-      return range != null && Rule.reach(pole.summary().estimate(), range) <= pole.halfWidth();
-    });
-    return own == null || !linear || own.lower() == own.upper() ? null : new Interval(own.lower() - estimate.rounding(), own.upper() + estimate.rounding());
+    boolean linear =
+        polesClear()
+            .allMatch(
+                pole -> {
+                  Interval range = supported.apply(pole);
+                  return range != null
+                      && Rule.reach(pole.summary().estimate(), range) <= pole.halfWidth();
+                });
+    return own == null || !linear || own.lower() == own.upper()
+        ? null
+        : new Interval(own.lower() - estimate.rounding(), own.upper() + estimate.rounding());
   }
 }

@@ -41,15 +41,21 @@ public final class Outcome {
     return stop == null ? Status.MET : stop.status();
   }
 
-  boolean isMet(Summary cell) { return rule.isMet(stages, cell); }
+  boolean isMet(Summary cell) {
+    return rule.isMet(stages, cell);
+  }
 
   /** The interval that a cell supports as it stands, if any. */
-  @Nullable Interval supportedInterval(Summary cell) { return rule.supportsInterval(stages, cell) ? rule.interval(stages, cell) : null; }
+  @Nullable Interval supportedInterval(Summary cell) {
+    return rule.supportsInterval(stages, cell) ? rule.interval(stages, cell) : null;
+  }
 
   /** The option that set the budget which ran out. */
-  String spentBudget() { return stop == null ? "" : String.valueOf(stop.getMessage()); }
+  String spentBudget() {
+    return stop == null ? "" : String.valueOf(stop.getMessage());
+  }
 
- public Guarantee guarantee() {
+  public Guarantee guarantee() {
     if (status() == Status.EXACT) {
       return Guarantee.EXACT;
     }
@@ -229,7 +235,6 @@ public final class Outcome {
   }
 
   public List<Warning> warnings() {
-    return new Diagnosis(goal, stages, this, spentBudget())
-        .warnings();
+    return new Diagnosis(goal, stages, this, spentBudget()).warnings();
   }
 }

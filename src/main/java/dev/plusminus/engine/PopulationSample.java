@@ -1,5 +1,4 @@
 package dev.plusminus.engine;
-import dev.plusminus.stats.UnitTotals;
 
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
@@ -13,6 +12,7 @@ import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
+import dev.plusminus.stats.UnitTotals;
 import dev.plusminus.stats.Variance;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -215,20 +215,28 @@ final class PopulationSample implements Combination, Stages.Part {
     return sampler.sample().spreadOf(residual);
   }
 
-  @Override public double unseenShift(int part, Summary cell, Quantiles quantiles) {
+  @Override
+  public double unseenShift(int part, Summary cell, Quantiles quantiles) {
     if (cell.shape().basis() != Basis.READ_APART) {
       return facts.unseenShift(populationSize(), cell, goal.aggregate(), quantiles);
     }
-    return shiftOfReadApart(cell, goal.target().halfWidthAt(cell.estimate()), goal.aggregate().isTotal(), quantiles);
+    return shiftOfReadApart(
+        cell, goal.target().halfWidthAt(cell.estimate()), goal.aggregate().isTotal(), quantiles);
   }
 
-  /** A group that was read apart could still have a row in each of some blocks that were not drawn. */
+  /**
+   * A group that was read apart could still have a row in each of some blocks that were not drawn.
+   */
   double shiftOfReadApart(Summary cell, double halfWidth, boolean isTotal, Quantiles quantiles) {
-    double unseenShare = -Math.log(quantiles.alpha()) / sample().lowestRate() / cell.shape().informative();
+    double unseenShare =
+        -Math.log(quantiles.alpha()) / sample().lowestRate() / cell.shape().informative();
     return unseenShare * Math.max(OUTWEIGHS * halfWidth, isTotal ? Math.abs(cell.estimate()) : 0);
   }
 
-  @Override public boolean focus() { return focus(UnitTotals.residualsOf(goal.aggregate())); }
+  @Override
+  public boolean focus() {
+    return focus(UnitTotals.residualsOf(goal.aggregate()));
+  }
 
   boolean focus(UnitTotals.Residuals residuals) {
     if (census != null || pooled != null) {

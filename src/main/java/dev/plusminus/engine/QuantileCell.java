@@ -1,21 +1,22 @@
 package dev.plusminus.engine;
-import dev.plusminus.stats.EstimatedDistribution;
+
+import dev.plusminus.rule.Rule;
 import dev.plusminus.stats.Basis;
+import dev.plusminus.stats.EstimatedDistribution;
+import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.Linear;
 import dev.plusminus.stats.Quantile;
 import dev.plusminus.stats.Summary;
-import dev.plusminus.stats.Linear;
-import org.jspecify.annotations.Nullable;
-import dev.plusminus.rule.Rule;
-import java.util.function.Function;
-import dev.plusminus.stats.Interval;
 import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A quantile, from intervals for the share F of the values up to a point, which respect blocks.
  *
  * <p>The p-quantile is within d of q if F(q + d) is above p, and F just below q − d is under p
- * (Francisco and Fuller). That needs no density, so ties and whole numbers do no harm. A run that is
- * cut short takes the values at p ± t·SE (Woodruff).
+ * (Francisco and Fuller). That needs no density, so ties and whole numbers do no harm. A run that
+ * is cut short takes the values at p ± t·SE (Woodruff).
  */
 final class QuantileCell implements QueryCell {
   private static final double LEAST_MARGIN = 1e-9;
@@ -32,40 +33,67 @@ final class QuantileCell implements QueryCell {
     this.plain = values.quantile(quantile.share(), quantile.interpolates());
   }
 
-  private double shown(double value) { return quantile.scale() * value + quantile.offset(); }
+  private double shown(double value) {
+    return quantile.scale() * value + quantile.offset();
+  }
 
-  @Override public double estimate() { return shown(plain); }
+  @Override
+  public double estimate() {
+    return shown(plain);
+  }
 
-  @Override public boolean isExact() { return group.isComplete() && values.isLossless() && Double.isFinite(plain); }
+  @Override
+  public boolean isExact() {
+    return group.isComplete() && values.isLossless() && Double.isFinite(plain);
+  }
 
-  @Override public List<Check> checks(double halfWidth) {
-    if (isExact() || values.hasOnlyZeros()) { return isExact() ? List.of() : List.of(group.uninformed()); }
+  @Override
+  public List<Check> checks(double halfWidth) {
+    if (isExact() || values.hasOnlyZeros()) {
+      return isExact() ? List.of() : List.of(group.uninformed());
+    }
     double reach = halfWidth / Math.abs(quantile.scale());
-    return List.of(side(plain + reach, 1, halfWidth), side(Math.nextDown(plain - reach), -1, halfWidth));
+    return List.of(
+        side(plain + reach, 1, halfWidth), side(Math.nextDown(plain - reach), -1, halfWidth));
   }
 
   /** The check is restated in the quantile's units, for the record of the stages. */
   private Check side(double edge, int sign, double halfWidth) {
     Linear share = values.shareUpTo(edge);
     // One row more allows for a quantile that lies between two values.
-    double margin = Math.max(LEAST_MARGIN, sign * (share.value() - quantile.share()) - 1 / values.rows());
+    double margin =
+        Math.max(LEAST_MARGIN, sign * (share.value() - quantile.share()) - 1 / values.rows());
     Check check = group.check(share, margin, values.noiseAt(edge), true);
     Summary summary = check.summary();
     double factor = halfWidth > 0 ? halfWidth / margin : 1;
-    return margin == LEAST_MARGIN && summary.shape().basis() != Basis.SAMPLE ? group.uninformed() : new Check(
-        new Summary(summary.size(), estimate(), factor * factor * summary.variance(), factor * factor * summary.offset(), summary.shape()),
-        factor * check.halfWidth(), quantiles -> factor * check.unseenShift().applyAsDouble(quantiles), check.residual());
+    return margin == LEAST_MARGIN && summary.shape().basis() != Basis.SAMPLE
+        ? group.uninformed()
+        : new Check(
+            new Summary(
+                summary.size(),
+                estimate(),
+                factor * factor * summary.variance(),
+                factor * factor * summary.offset(),
+                summary.shape()),
+            factor * check.halfWidth(),
+            quantiles -> factor * check.unseenShift().applyAsDouble(quantiles),
+            check.residual());
   }
 
-  @Override public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
+  @Override
+  public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
     double reach = 0;
     for (double edge : new double[] {plain, Math.nextDown(plain)}) {
       Check check = group.check(values.shareUpTo(edge), 1, values.noiseAt(edge), true);
       Interval share = values.hasOnlyZeros() ? null : supported.apply(check);
-      if (share == null || share.lower() == share.upper()) { return null; }
+      if (share == null || share.lower() == share.upper()) {
+        return null;
+      }
       reach = Math.max(reach, Rule.reach(check.summary().estimate(), share));
     }
-    if (reach >= Math.min(quantile.share(), 1 - quantile.share())) { return null; }
+    if (reach >= Math.min(quantile.share(), 1 - quantile.share())) {
+      return null;
+    }
     double one = shown(values.quantile(quantile.share() - reach, false));
     double other = shown(values.quantile(quantile.share() + reach, false));
     return new Interval(Math.min(one, other), Math.max(one, other));

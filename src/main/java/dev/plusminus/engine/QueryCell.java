@@ -1,7 +1,8 @@
 package dev.plusminus.engine;
-import java.util.function.Function;
+
 import dev.plusminus.stats.Interval;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One aggregate of one group. */
@@ -14,6 +15,9 @@ sealed interface QueryCell permits FormulaCell, QuantileCell {
   /** What must hold for the true value to be within a half-width of the estimate. */
   List<Check> checks(double halfWidth);
 
-  /** The interval as the sample stands, from those that it supports of checks; null if there is none. */
+  /**
+   * The interval as the sample stands, from those that it supports of checks; null if there is
+   * none.
+   */
   @Nullable Interval interval(Function<Check, @Nullable Interval> supported);
 }

@@ -10,7 +10,6 @@ import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
@@ -128,8 +127,7 @@ final class Run implements Stages {
   public boolean focus() {
     try {
       // A look at the table is of no use unless a query is left to act on it.
-      return queriesLeft() > parts().size()
-          && combination.focus();
+      return queriesLeft() > parts().size() && combination.focus();
     } finally {
       operations += record() ? 1 : 0;
     }
@@ -153,8 +151,14 @@ final class Run implements Stages {
     }
     recordedSize = combination.size();
     Collection<Summary> answers = combination.cells();
-    quantiles = combination.intervals() > 1 ? new Quantiles(goal.quantiles().alpha() / combination.intervals()) : goal.quantiles();
-    Summary shown = answers.stream().max(Comparator.comparingDouble(this::shareOfTarget)).orElseGet(() -> Summary.empty(recordedSize, Double.NaN));
+    quantiles =
+        combination.intervals() > 1
+            ? new Quantiles(goal.quantiles().alpha() / combination.intervals())
+            : goal.quantiles();
+    Summary shown =
+        answers.stream()
+            .max(Comparator.comparingDouble(this::shareOfTarget))
+            .orElseGet(() -> Summary.empty(recordedSize, Double.NaN));
     boolean known = !Double.isNaN(shown.estimate());
     double halfWidth =
         known && !combination.isExact()
@@ -196,11 +200,18 @@ final class Run implements Stages {
 
   @Override
   public Collection<Summary> cells() {
-    return combination.cells(); }
+    return combination.cells();
+  }
 
-  @Override public double halfWidth(Summary cell) { return combination.halfWidth(cell, goal.target()); }
+  @Override
+  public double halfWidth(Summary cell) {
+    return combination.halfWidth(cell, goal.target());
+  }
 
-  @Override public double unseenShift(int part, Summary cell) { return combination.unseenShift(part, cell, quantiles); }
+  @Override
+  public double unseenShift(int part, Summary cell) {
+    return combination.unseenShift(part, cell, quantiles);
+  }
 
   @Override
   public double[] sizesFor(Summary cell, double standardError) {

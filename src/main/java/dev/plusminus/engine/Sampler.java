@@ -1,10 +1,9 @@
 package dev.plusminus.engine;
-import dev.plusminus.stats.UnitTotals;
 
-import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
 
 /**
  * Draws the units of one population without replacement. A call that needs a query asks the {@link

@@ -1,9 +1,12 @@
 package dev.plusminus.engine;
+
 import dev.plusminus.design.KeySpan;
-import java.util.LinkedHashMap;
-import java.util.Map;
 import dev.plusminus.stats.Estimand;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,32 +25,76 @@ final class Selection {
 
   Selection(Questions questions, List<SampledGroup> groups) {
     this.questions = questions;
-    List<SampledGroup> passed = groups.stream().filter(group -> holds(questions.having(), group)).sorted((a, b) -> compare(a, b, questions.order().size())).toList();
+    List<SampledGroup> passed =
+        groups.stream()
+            .filter(group -> holds(questions.having(), group))
+            .sorted((a, b) -> compare(a, b, questions.order().size()))
+            .toList();
     cuts = passed.size() > questions.limit();
     kept = cuts ? passed.subList(0, questions.limit()) : passed;
-    if (cuts) { separate(passed); }
+    if (cuts) {
+      separate(passed);
+    }
   }
 
-  List<SampledGroup> kept() { return kept; }
+  List<SampledGroup> kept() {
+    return kept;
+  }
 
   /** The half-width at which each cell decides what depends on it. */
-  Map<QueryCell, Double> deciding() { return deciding; }
+  Map<QueryCell, Double> deciding() {
+    return deciding;
+  }
 
   /** Whether no interval can decide it, as for a tie. */
-  boolean needsScan() { return needsScan; }
+  boolean needsScan() {
+    return needsScan;
+  }
 
-  /** Whether a group too rare to be seen could well belong among the rows. Sums and counts rule that out. */
+  /**
+   * Whether a group too rare to be seen could well belong among the rows. Sums and counts rule that
+   * out.
+   */
   boolean isOpenToRareGroups() {
     return questions.mayMissGroups()
         && (questions.having().comparisons().anyMatch(test -> !Questions.isTotal(test.estimand()))
-            || (cuts && questions.order().stream().limit(1).anyMatch(term -> !Questions.isTotal(term.estimand()))));
+            || (cuts
+                && questions.order().stream()
+                    .limit(1)
+                    .anyMatch(term -> !Questions.isTotal(term.estimand()))));
+  }
+
+  /**
+   * Whether the rows are sorted by estimates that could be in another order, given each cell's
+   * half-width.
+   */
+  boolean isOrderInDoubt(ToDoubleFunction<QueryCell> halfWidth) {
+    int term = firstAggregateTerm();
+    Estimand by =
+        term < questions.order().size() && !cuts ? questions.order().get(term).estimand() : null;
+    return by != null
+        && IntStream.range(1, kept.size())
+            .filter(i -> compare(kept.get(i - 1), kept.get(i), term) == 0)
+            .anyMatch(
+                i -> {
+                  QueryCell first = kept.get(i - 1).cell(by);
+                  QueryCell second = kept.get(i).cell(by);
+                  return Math.abs(first.estimate() - second.estimate())
+                      < halfWidth.applyAsDouble(first) + halfWidth.applyAsDouble(second);
+                });
+  }
+
+  private int firstAggregateTerm() {
+    return (int) questions.order().stream().takeWhile(term -> term.estimand() == null).count();
   }
 
   private boolean holds(Questions.Condition condition, SampledGroup group) {
     if (condition instanceof Questions.Condition.Joined joined) {
       // The first part that settles the whole is the last that needs deciding.
       for (Questions.Condition part : joined.parts()) {
-        if (holds(part, group) != joined.all()) { return !joined.all(); }
+        if (holds(part, group) != joined.all()) {
+          return !joined.all();
+        }
       }
       return joined.all();
     }
@@ -56,7 +103,8 @@ final class Selection {
       keepFrom(cell, test.threshold());
       return test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
     }
-    return Boolean.TRUE.equals(group.key.values().get(((Questions.Condition.Flag) condition).key()));
+    return Boolean.TRUE.equals(
+        group.key.values().get(((Questions.Condition.Flag) condition).key()));
   }
 
   private void keepFrom(QueryCell cell, double threshold) {
@@ -69,7 +117,7 @@ final class Selection {
   private void separate(List<SampledGroup> sorted) {
     List<Questions.Order> order = questions.order();
     needsScan |= order.isEmpty();
-    int term = (int) order.stream().takeWhile(one -> one.estimand() == null).count();
+    int term = firstAggregateTerm();
     Estimand by = term < order.size() ? order.get(term).estimand() : null;
     for (int later = 1; later < sorted.size() && by != null && !kept.isEmpty(); later++) {
       int earlier = Math.min(later, kept.size()) - 1;
@@ -86,14 +134,21 @@ final class Selection {
     for (Questions.Order term : questions.order().subList(0, terms)) {
       Object a = valueOf(first, term);
       Object b = valueOf(second, term);
-      int order = a == null || b == null ? Boolean.compare(a == null, b == null) * (term.nullsFirst() ? -1 : 1) : KeySpan.compare(a, b) * (term.ascending() ? 1 : -1);
-      if (order != 0) { return order; }
+      int order =
+          a == null || b == null
+              ? Boolean.compare(a == null, b == null) * (term.nullsFirst() ? -1 : 1)
+              : KeySpan.compare(a, b) * (term.ascending() ? 1 : -1);
+      if (order != 0) {
+        return order;
+      }
     }
     return 0;
   }
 
   private static @Nullable Object valueOf(SampledGroup group, Questions.Order term) {
-    if (term.estimand() == null) { return group.key.values().get(term.key()); }
+    if (term.estimand() == null) {
+      return group.key.values().get(term.key());
+    }
     double estimate = group.cell(term.estimand()).estimate();
     return Double.isNaN(estimate) ? null : estimate;
   }

@@ -1,21 +1,22 @@
 package dev.plusminus.plan;
-import java.util.HashSet;
-import org.apache.spark.sql.types.StructField;
-import java.util.List;
-import dev.plusminus.result.BadInputException;
+
 import dev.plusminus.message.Suggestions;
-import org.jspecify.annotations.Nullable;
+import dev.plusminus.plan.query.Query;
 import dev.plusminus.plan.sql.AggregateColumns;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Method;
+import dev.plusminus.rule.Target;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.types.DataTypes;
 import java.util.stream.Stream;
-import dev.plusminus.rule.Target;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import dev.plusminus.result.Method;
-import java.util.Collections;
-import dev.plusminus.plan.query.Query;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The columns of a query's answer.
@@ -32,23 +33,32 @@ record AnswerColumns(StructType schema, List<Boolean> aggregates) {
   private static void refuseRepeated(List<String> names) {
     Set<String> seen = new HashSet<>();
     for (String name : names) {
-      if (!seen.add(name)) { throw new BadInputException("The answer would have two columns named \"%s\". Rename one with AS.", name); }
+      if (!seen.add(name)) {
+        throw new BadInputException(
+            "The answer would have two columns named \"%s\". Rename one with AS.", name);
+      }
     }
   }
 
-  int size() { return aggregates.size(); }
+  int size() {
+    return aggregates.size();
+  }
 
-  StructField field(int column) { return schema.fields()[column]; }
+  StructField field(int column) {
+    return schema.fields()[column];
+  }
 
   /** As a table has them: each aggregate with the two ends of its interval. */
   StructType withBounds(@Nullable String runColumn) {
     List<StructField> fields = new ArrayList<>();
     for (int i = 0; i < size(); i++) {
       for (String suffix : aggregates.get(i) ? List.of("", "_lower", "_upper") : List.of("")) {
-        fields.add(DataTypes.createStructField(field(i).name() + suffix, field(i).dataType(), true));
+        fields.add(
+            DataTypes.createStructField(field(i).name() + suffix, field(i).dataType(), true));
       }
     }
-    Stream.ofNullable(runColumn).forEach(name -> fields.add(DataTypes.createStructField(name, DataTypes.StringType, true)));
+    Stream.ofNullable(runColumn)
+        .forEach(name -> fields.add(DataTypes.createStructField(name, DataTypes.StringType, true)));
     refuseRepeated(fields.stream().map(StructField::name).toList());
     return DataTypes.createStructType(fields);
   }
@@ -57,15 +67,34 @@ record AnswerColumns(StructType schema, List<Boolean> aggregates) {
   List<Target> targets(QuerySpec spec) {
     List<Target> targets = new ArrayList<>(Collections.nCopies(size(), spec.target()));
     List<String> all = List.of(schema.fieldNames());
-    List<String> names = IntStream.range(0, size()).filter(aggregates::get).mapToObj(all::get).toList();
-    spec.targets().forEach((name, target) -> {
-      String meant = names.contains(name) ? name : names.stream().filter(name::equalsIgnoreCase).findFirst()
-          .orElseThrow(() -> new BadInputException("A target is given for \"%s\", which is no aggregate column of the query. %s", name, names.isEmpty() ? "It has none." : Suggestions.forName(name, names)));
-      targets.set(all.indexOf(meant), target);
-    });
+    List<String> names =
+        IntStream.range(0, size()).filter(aggregates::get).mapToObj(all::get).toList();
+    spec.targets()
+        .forEach(
+            (name, target) -> {
+              String meant =
+                  names.contains(name)
+                      ? name
+                      : names.stream()
+                          .filter(name::equalsIgnoreCase)
+                          .findFirst()
+                          .orElseThrow(
+                              () ->
+                                  new BadInputException(
+                                      "A target is given for \"%s\", which is no aggregate column"
+                                          + " of the query. %s",
+                                      name,
+                                      names.isEmpty()
+                                          ? "It has none."
+                                          : Suggestions.forName(name, names)));
+              targets.set(all.indexOf(meant), target);
+            });
     for (String name : spec.options().goal().method() == Method.EXACT ? List.<String>of() : names) {
       if (!targets.get(all.indexOf(name)).isGiven()) {
-        throw new BadInputException("Column \"%s\" has no target. Give it one, or give --within or --relative for all columns.", name);
+        throw new BadInputException(
+            "Column \"%s\" has no target. Give it one, or give --within or --relative for all"
+                + " columns.",
+            name);
       }
     }
     return targets;

@@ -3,15 +3,13 @@ package dev.plusminus.plan;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.message.Causes;
 import dev.plusminus.message.Secrets;
-import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
-import dev.plusminus.result.Estimate;
-import dev.plusminus.result.Explanation;
 import dev.plusminus.source.input.Input;
 import dev.plusminus.source.input.InputSpec;
 import dev.plusminus.source.input.TableFormats;
 import dev.plusminus.source.parquet.Widening;
 import dev.plusminus.source.text.NotSplittableException;
+import dev.plusminus.spark.Internals;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.storage.ReadMeter;
 import java.util.ArrayList;
@@ -19,9 +17,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.Dataset;
@@ -29,7 +25,11 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Opens a request's inputs for some work, and begins again when one turns out to need another way of reading. Every failure leaves here as one clear message where it can, and with no secret in it. */
+/**
+ * Opens a request's inputs for some work, and begins again when one turns out to need another way
+ * of reading. Every failure leaves here as one clear message where it can, and with no secret in
+ * it.
+ */
 final class Attempts {
   private final SparkSession spark;
   private final List<? extends Dataset<?>> datasets;
@@ -45,11 +45,8 @@ final class Attempts {
   final ReadMeter meter = new ReadMeter();
 
   /** For a caller's Datasets, or else for inputs that are still to be opened. */
-  Attempts(
-      SparkSession spark,
-      List<? extends Dataset<?>> datasets,
-      List<InputSpec> sources) {
-    
+  Attempts(SparkSession spark, List<? extends Dataset<?>> datasets, List<InputSpec> sources) {
+
     this.spark = spark;
     this.datasets = datasets;
     this.sources = sources;
@@ -58,12 +55,15 @@ final class Attempts {
     sources.forEach(
         source -> source.texts().forEach((key, value) -> texts.put(key + texts.size(), value)));
     this.secrets = new Secrets(texts);
-    }
+  }
 
   /** One attempt. {@code notBlocks} is why an earlier one could not go on by blocks. */
-  interface Work<T> { T on(List<Input> inputs, @Nullable String notBlocks, Jobs jobs); }
+  interface Work<T> {
+    T on(List<Input> inputs, @Nullable String notBlocks, Jobs jobs);
+  }
 
-  /** Spark's planner and MLlib look for the session on the thread, which may have none or another.
+  /**
+   * Spark's planner and MLlib look for the session on the thread, which may have none or another.
    */
   <T> T run(String title, Budget budget, Work<T> work) {
     scala.Option<SparkSession> before = SparkSession.getActiveSession();
@@ -85,6 +85,10 @@ final class Attempts {
       try (Jobs jobs = new Jobs(spark, budget, title)) {
         open(inputs, budget);
         return work.on(inputs, notBlocks, jobs);
+      } catch (LinkageError e) {
+        if (!Internals.noteIfMissing(e)) {
+          throw e;
+        }
       } catch (Exception e) {
         // Spark throws checked exceptions without declaring them.
         if (!prepareRetry(e, inputs)) {
@@ -115,6 +119,9 @@ final class Attempts {
   }
 
   private boolean prepareRetry(Exception failure, List<Input> inputs) {
+    if (Internals.noteIfMissing(failure)) {
+      return true;
+    }
     NotSplittableException notSplittable = Causes.find(failure, NotSplittableException.class);
     if (notSplittable != null && notBlocks == null) {
       notBlocks = String.valueOf(notSplittable.getMessage());

@@ -1,5 +1,4 @@
 package dev.plusminus.plan;
-import org.jspecify.annotations.Nullable;
 
 import dev.plusminus.engine.Budget;
 import dev.plusminus.result.Audit;
@@ -20,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads each population once, replays the request over many seeds, and writes down an {@link
@@ -60,17 +60,41 @@ final class AuditRun {
         new Replay(plan.goal(), plan.facts(), held, request.maxRows(), request.maxQueries());
     execution.refuseEmpty(replay.exact());
     List<Replay.Trial> trials = replay.run(count, request.seed(), share -> {});
-    if (held.stream().anyMatch(population -> Replay.range(trials, trial -> (double) trial.figures().sampleSize()).median() > FAIR_SHARE * population.standInRows())) {
-      warnings.add(new Warning("audit-approximate", "The trials drew much of the sample that stands in for this large table, so the figures are rough. Audit a part of it with --where."));
+    if (held.stream()
+        .anyMatch(
+            population ->
+                Replay.range(trials, trial -> (double) trial.figures().sampleSize()).median()
+                    > FAIR_SHARE * population.standInRows())) {
+      warnings.add(
+          new Warning(
+              "audit-approximate",
+              "The trials drew much of the sample that stands in for this large table, so the"
+                  + " figures are rough. Audit a part of it with --where."));
     }
-    return of(request, plan.quantity(), plan.sampling(), replay.exact().estimate(), trials, budget, warnings);
+    return of(
+        request,
+        plan.quantity(),
+        plan.sampling(),
+        replay.exact().estimate(),
+        trials,
+        budget,
+        warnings);
   }
 
   static BadInputException cutShort(Stop stop) {
-    return new BadInputException("%s was reached before the audit's one scan had ended. Raise it.", String.valueOf(stop.getMessage()));
+    return new BadInputException(
+        "%s was reached before the audit's one scan had ended. Raise it.",
+        String.valueOf(stop.getMessage()));
   }
 
-  static Audit of(RequestSpec request, String quantity, Sampling sampling, @Nullable Double exact, List<Replay.Trial> trials, Budget budget, List<Warning> warnings) {
+  static Audit of(
+      RequestSpec request,
+      String quantity,
+      Sampling sampling,
+      @Nullable Double exact,
+      List<Replay.Trial> trials,
+      Budget budget,
+      List<Warning> warnings) {
     int count = trials.size();
     int intervals = (int) trials.stream().filter(trial -> trial.figures().covers() != null).count();
     double coverage =
@@ -96,10 +120,17 @@ final class AuditRun {
                       + " is that of the groups that they gave. To be sure of every group, use"
                       + " --method exact.",
                   lacking,
-                  count))); } return new Audit(
+                  count)));
+    }
+    return new Audit(
         Result.SCHEMA_VERSION,
         request.name(),
-        quantity, request.goal().method(), sampling, request.seed(), request.confidence(), exact,
+        quantity,
+        request.goal().method(),
+        sampling,
+        request.seed(),
+        request.confidence(),
+        exact,
         count,
         intervals,
         intervals == 0 ? null : coverage,

@@ -3,17 +3,27 @@ package dev.plusminus.plan;
 import dev.plusminus.message.Causes;
 import dev.plusminus.message.Connectors;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.source.input.TableFormats;
 import dev.plusminus.source.input.UnknownColumnException;
 import dev.plusminus.source.parquet.ParquetFaults;
 import dev.plusminus.source.parquet.Widening;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the user's mistake, if there is one, in what Spark threw. */
 public final class Faults {
+  private static final Pattern MISSING_CONNECTOR =
+      Pattern.compile(
+          "(?i)(?:find the data source: |Cannot find catalog plugin class .*?|Unsupported data"
+              + " source type for direct query on files: )(delta|iceberg)");
+
   private Faults() {}
 
   /** Whether a column was not found, by name or in SQL. */
@@ -33,6 +43,13 @@ public final class Faults {
           || cause instanceof Widening.Conflict) {
         return cause.getMessage();
       }
+    }
+    Matcher connector =
+        MISSING_CONNECTOR.matcher(
+            chain.stream().map(Causes::firstSentences).collect(Collectors.joining(" ")));
+    if (connector.find()) {
+      String format = connector.group(1).toLowerCase(Locale.ROOT);
+      return "Spark has no connector for " + format + ". " + TableFormats.connectorAdvice(format);
     }
     String ofFile = ParquetFaults.explain(chain);
     if (ofFile != null) {

@@ -1,19 +1,18 @@
 package dev.plusminus.plan;
 
-import dev.plusminus.design.Guard;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.design.Strata;
 import dev.plusminus.engine.TableFacts;
 import dev.plusminus.plan.query.RowQuery;
 import dev.plusminus.plan.query.RowValue;
 import dev.plusminus.plan.query.RowWork;
+import dev.plusminus.plan.query.Snapshots;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
-import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rules;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.source.BlockSource;
@@ -24,20 +23,16 @@ import dev.plusminus.stats.Variance;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.BiFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the {@link Plan} of a request. It reads metadata, and no row. */
 final class Planner {
-  
 
   /**
    * By rows, the scan is already paid for once; a need past this share calls for the exact answer.
@@ -52,11 +47,13 @@ final class Planner {
   private final List<Warning> warnings = new ArrayList<>();
   private final Map<String, String> detected = new LinkedHashMap<>();
 
-  private Planner(RequestSpec request, List<Input> inputs) {
+  private Planner(RequestSpec request, List<Input> opened) {
+    Snapshots snapshots = new Snapshots(request.snapshots());
+    this.inputs = opened.stream().map(input -> input.with(snapshots.pin(input.data()))).toList();
     this.request = request;
     this.goal = request.goal();
     this.auto = request.sampling() == Sampling.AUTO;
-    this.inputs = inputs;
+
     this.resolved = new Resolver(request, inputs);
     detected.putAll(inputs.get(0).detected());
     inputs.stream()
@@ -64,6 +61,7 @@ final class Planner {
         .forEach(
             second ->
                 second.detected().forEach((key, value) -> detected.put("second." + key, value)));
+    detected.putAll(snapshots.detected());
   }
 
   /** {@code foundUnsafe} is why an earlier attempt could not go on by blocks. */
@@ -115,14 +113,24 @@ final class Planner {
         RowWork work = resolved.queries.get(strata.size()).work();
         Strata own =
             stratified
-                ? Strata.of(source.statistics(), BlockChoice.guard(source.blocks(), request, true), source.keySpans(work))
+                ? Strata.of(
+                    source.statistics(),
+                    BlockChoice.guard(source.blocks(), request, true),
+                    source.keySpans(work))
                 : Strata.none(source.statistics());
         if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
-          pilot = Math.max(pilot, BlockChoice.guard(source.blocks(), request, true).randomDraws(source.statistics().blocks()));
+          pilot =
+              Math.max(
+                  pilot,
+                  BlockChoice.guard(source.blocks(), request, true)
+                      .randomDraws(source.statistics().blocks()));
         }
         strata.add(own);
         whyNot =
-            auto ? BlockChoice.whyNotWorthIt(source.blocks(), Math.max(pilot, own.leastDrawn()), request) : whyNot;
+            auto
+                ? BlockChoice.whyNotWorthIt(
+                    source.blocks(), Math.max(pilot, own.leastDrawn()), request)
+                : whyNot;
       }
     }
     if (whyNot.isEmpty()) {
@@ -131,7 +139,10 @@ final class Planner {
           sources,
           strata,
           Sampling.BLOCKS,
-          BlockChoice.describe(sources.stream().<BlockSource<?>>map(SurveyedInput::blocks).toList(), request, warnings));
+          BlockChoice.describe(
+              sources.stream().<BlockSource<?>>map(SurveyedInput::blocks).toList(),
+              request,
+              warnings));
     }
     if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
       warn("blocks-unavailable", "Rows were sampled, and not blocks: " + whyNot.get() + ".");
@@ -158,7 +169,8 @@ final class Planner {
         .filter(why -> auto && goal.needsBounds());
   }
 
-  /** The scan that would sample rows also counts them, so a plain count has nothing left to
+  /**
+   * The scan that would sample rows also counts them, so a plain count has nothing left to
    * estimate.
    */
   private boolean scanIsTheAnswer() {

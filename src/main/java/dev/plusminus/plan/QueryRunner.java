@@ -1,29 +1,30 @@
 package dev.plusminus.plan;
-import dev.plusminus.result.Estimate;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
-import dev.plusminus.result.Audit;
-import org.apache.spark.sql.types.DataTypes;
-import java.util.stream.Stream;
-import dev.plusminus.plan.sql.ConnectAnswers;
-import java.util.Objects;
-import dev.plusminus.result.QueryResult;
-import dev.plusminus.result.Warning;
-import dev.plusminus.result.Explanation;
-import dev.plusminus.result.BadInputException;
-import java.util.Arrays;
-import java.util.function.BiFunction;
-import org.apache.spark.sql.Row;
+
+import dev.plusminus.engine.Budget;
+import dev.plusminus.plan.query.Expressions;
 import dev.plusminus.plan.query.Query;
 import dev.plusminus.plan.sql.AnswerRelation;
-import dev.plusminus.plan.query.Expressions;
-import dev.plusminus.spark.Jobs;
-import org.apache.spark.sql.types.StructType;
-import dev.plusminus.engine.Budget;
+import dev.plusminus.plan.sql.ConnectAnswers;
+import dev.plusminus.result.Audit;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.Explanation;
+import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Status;
+import dev.plusminus.result.Warning;
+import dev.plusminus.spark.Jobs;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Runs, audits or explains a query, or makes a table of its answer. */
 public final class QueryRunner {
@@ -36,31 +37,56 @@ public final class QueryRunner {
   public QueryRunner(QuerySpec spec) {
     this.spec = spec;
     this.request = spec.options();
-    this.attempts = new Attempts(spec.spark(), Stream.ofNullable(spec.data()).toList(), List.copyOf(spec.views().values()));
+    this.attempts =
+        new Attempts(
+            spec.spark(),
+            Stream.ofNullable(spec.data()).toList(),
+            List.copyOf(spec.views().values()));
   }
 
-  public QueryResult run() { return answer().result(); }
+  public QueryResult run() {
+    return answer().result();
+  }
 
-  private QueryRun.Answer answer() { return planned(request.maxQueries(), (plan, jobs) -> new QueryRun(plan, jobs, attempts.meter).answer()); }
+  private QueryRun.Answer answer() {
+    return planned(
+        request.maxQueries(), (plan, jobs) -> new QueryRun(plan, jobs, attempts.meter).answer());
+  }
 
   /** The cap on queries is for each trial, and not for the audit's own scans. */
   public Audit audit(int trials) {
     AuditRun.check(request, trials);
-    return planned(Integer.MAX_VALUE, (plan, jobs) -> QueryAudit.run(new QueryRun(plan, jobs, attempts.meter), trials));
+    return planned(
+        Integer.MAX_VALUE,
+        (plan, jobs) -> QueryAudit.run(new QueryRun(plan, jobs, attempts.meter), trials));
   }
 
-  public Explanation explain() { return planned(0, (plan, jobs) -> Explainer.of(plan)); }
+  public Explanation explain() {
+    return planned(0, (plan, jobs) -> Explainer.of(plan));
+  }
 
-  /** Analyses the query now, and answers it at the first action. {@code settings} is equal for requests with equal options. */
+  /**
+   * Analyses the query now, and answers it at the first action. {@code settings} is equal for
+   * requests with equal options.
+   */
   public Dataset<Row> toDataset(@Nullable String runColumn, Object settings) {
     Dataset<Row> query = attempt(0, (inputs, notBlocks, jobs) -> Views.of(spec, inputs).query());
     AnswerColumns columns = AnswerColumns.of(Query.analysed(query));
     columns.targets(spec);
-    // The session's views may be others by then. The request's own are opened again, as may be needed to read them.
+    // The session's views may be others by then. The request's own are opened again, as may be
+    // needed to read them.
     QuerySpec fixed = spec.views().isEmpty() ? spec.analysedAs(query) : spec;
     StructType schema = columns.withBounds(runColumn);
-    return spec.spark().baseRelationToDataFrame(new AnswerRelation(spec.spark(), schema,
-        () -> ConnectAnswers.once(Query.analysed(query), List.of(settings, schema), () -> new QueryRunner(fixed).tableRows(schema, runColumn))));
+    return spec.spark()
+        .baseRelationToDataFrame(
+            new AnswerRelation(
+                spec.spark(),
+                schema,
+                () ->
+                    ConnectAnswers.once(
+                        Query.analysed(query),
+                        List.of(settings, schema),
+                        () -> new QueryRunner(fixed).tableRows(schema, runColumn))));
   }
 
   private List<List<@Nullable Object>> tableRows(StructType schema, @Nullable String runColumn) {
@@ -68,29 +94,47 @@ public final class QueryRunner {
     Estimate run = answer.result().run();
     run.warnings().forEach(warning -> LOG.warn("{}", warning.message()));
     if (!answer.columns().withBounds(runColumn).equals(schema)) {
-      throw new BadInputException("The files of a view hold other types than its first file showed. State them in a schema option.");
+      throw new BadInputException(
+          "The files of a view hold other types than its first file showed. State them in a schema"
+              + " option.");
     }
     // A table has no status, and one without rows would pass for an answer.
     if (answer.rows().isEmpty() && run.status() == Status.BUDGET_EXHAUSTED) {
-      throw new BadInputException("%s", run.warnings().stream().map(Warning::message).collect(Collectors.joining(" ")));
+      throw new BadInputException(
+          "%s", run.warnings().stream().map(Warning::message).collect(Collectors.joining(" ")));
     }
-    Object details = Expressions.stored(new QueryResult(run, answer.result().columns(), List.of()).toJson(), DataTypes.StringType);
-    return answer.rows().stream().map(row -> {
-      List<@Nullable Object> values = new ArrayList<>();
-      for (int i = 0; i < row.size(); i++) {
-        values.add(row.get(i).estimate());
-        values.addAll(answer.columns().aggregates().get(i) ? Arrays.asList(row.get(i).lower(), row.get(i).upper()) : List.of());
-      }
-      Stream.ofNullable(runColumn).forEach(name -> values.add(details));
-      return values;
-    }).toList();
+    Object details =
+        Expressions.stored(
+            new QueryResult(run, answer.result().columns(), List.of()).toJson(),
+            DataTypes.StringType);
+    return answer.rows().stream()
+        .map(
+            row -> {
+              List<@Nullable Object> values = new ArrayList<>();
+              for (int i = 0; i < row.size(); i++) {
+                values.add(row.get(i).estimate());
+                values.addAll(
+                    answer.columns().aggregates().get(i)
+                        ? Arrays.asList(row.get(i).lower(), row.get(i).upper())
+                        : List.of());
+              }
+              Stream.ofNullable(runColumn).forEach(name -> values.add(details));
+              return values;
+            })
+        .toList();
   }
 
   private <T> T planned(int maxQueries, BiFunction<QueryPlan, Jobs, T> work) {
-    return attempt(maxQueries, (inputs, notBlocks, jobs) -> work.apply(QueryPlanner.plan(spec, inputs, notBlocks, jobs), jobs));
+    return attempt(
+        maxQueries,
+        (inputs, notBlocks, jobs) ->
+            work.apply(QueryPlanner.plan(spec, inputs, notBlocks, jobs), jobs));
   }
 
   private <T> T attempt(int maxQueries, Attempts.Work<T> work) {
-    return attempts.run(Objects.requireNonNullElseGet(request.name(), spec::quantity), new Budget(maxQueries, request.timeout()), work);
+    return attempts.run(
+        Objects.requireNonNullElseGet(request.name(), spec::quantity),
+        new Budget(maxQueries, request.timeout()),
+        work);
   }
 }

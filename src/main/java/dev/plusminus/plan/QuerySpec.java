@@ -1,16 +1,18 @@
 package dev.plusminus.plan;
-import dev.plusminus.result.BadInputException;
-import dev.plusminus.rule.Target;
-import dev.plusminus.source.input.InputSpec;
+
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.message.Secrets;
-import org.apache.spark.sql.Row;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.Dataset;
+import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Sampling;
-import static java.util.Objects.requireNonNull;
+import dev.plusminus.rule.Target;
+import dev.plusminus.source.input.InputSpec;
+import java.util.Map;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A whole request for a query, checked, and not yet analysed.
@@ -20,19 +22,36 @@ import static java.util.Objects.requireNonNull;
  * @param sql its text, if it was given as text
  * @param data null while the text is still to be analysed
  */
-public record QuerySpec(RequestSpec options, Target target, Map<String, Target> targets, SparkSession spark, @Nullable String sql, @Nullable Dataset<Row> data, Map<String, InputSpec> views) {
+public record QuerySpec(
+    RequestSpec options,
+    Target target,
+    Map<String, Target> targets,
+    SparkSession spark,
+    @Nullable String sql,
+    @Nullable Dataset<Row> data,
+    Map<String, InputSpec> views) {
   public QuerySpec {
     Method method = options.goal().method();
-    if (method != Method.GUARDED && method != Method.EXACT) { throw new BadInputException("A query takes --method guarded or exact, not %s.", method); }
+    if (method != Method.GUARDED && method != Method.EXACT) {
+      throw new BadInputException("A query takes --method guarded or exact, not %s.", method);
+    }
     if (options.sampling() == Sampling.ROWS || options.sampling() == Sampling.HEAD) {
-      throw new BadInputException("A query is sampled by blocks, so it takes --sampling auto or blocks, not %s.", options.sampling());
+      throw new BadInputException(
+          "A query is sampled by blocks, so it takes --sampling auto or blocks, not %s.",
+          options.sampling());
     }
   }
 
   /** What is asked, in one line. */
   String quantity() {
-    return new Secrets(Map.of()).mask(sql != null ? sql.strip().replaceAll("\\s*\\R\\s*", " ") : String.join(", ", requireNonNull(data).columns()));
+    return new Secrets(Map.of())
+        .mask(
+            sql != null
+                ? sql.strip().replaceAll("\\s*\\R\\s*", " ")
+                : String.join(", ", requireNonNull(data).columns()));
   }
 
-  QuerySpec analysedAs(Dataset<Row> analysed) { return new QuerySpec(options, target, targets, spark, sql, analysed, views); }
+  QuerySpec analysedAs(Dataset<Row> analysed) {
+    return new QuerySpec(options, target, targets, spark, sql, analysed, views);
+  }
 }

@@ -9,6 +9,7 @@ import dev.plusminus.rule.Quantity;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param first the condition for the first of two populations
  * @param sampling what the user asked for, which may be auto
+ * @param snapshots those to read, by their tables' names; the empty name stands for the only table
  */
 public record RequestSpec(
     @Nullable String name,
@@ -30,6 +32,7 @@ public record RequestSpec(
     @Nullable String second,
     Sampling sampling,
     long seed,
+    Map<String, Long> snapshots,
     long maxRows,
     int maxQueries,
     @Nullable Duration timeout,

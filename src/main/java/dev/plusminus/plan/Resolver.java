@@ -1,7 +1,5 @@
 package dev.plusminus.plan;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.plusminus.plan.query.ColumnUses;
 import dev.plusminus.plan.query.DateLiterals;
 import dev.plusminus.plan.query.ResolvedMeasure;
@@ -18,9 +16,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import org.apache.spark.sql.AnalysisException;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
@@ -103,14 +98,18 @@ final class Resolver {
   }
 
   private Resolved resolveAsFits(Input input, List<Integer> parts) {
-    return OtherTypes.fit(input.isSurveyed(), retyping -> resolve(retyping.apply(input), parts), resolved -> {
-      ColumnUses uses = new ColumnUses();
-      resolved.selections().forEach(uses::add);
-      return uses.byColumn().keySet();
-    });
+    return OtherTypes.fit(
+        input.isSurveyed(),
+        retyping -> resolve(retyping.apply(input), parts),
+        resolved -> {
+          ColumnUses uses = new ColumnUses();
+          resolved.selections().forEach(uses::add);
+          return uses.byColumn().keySet();
+        });
   }
 
-  /** Two random samples of one table are independent even where their filters overlap. As draws from
+  /**
+   * Two random samples of one table are independent even where their filters overlap. As draws from
    * a process, or in stored order, a shared row would count twice, so then no row may pass both.
    */
   private @Nullable String rival(int part) {

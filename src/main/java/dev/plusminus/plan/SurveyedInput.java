@@ -13,6 +13,7 @@ import dev.plusminus.plan.query.RowWork;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileScan;
+import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.input.Input;
 import dev.plusminus.source.parquet.ParquetSource;
 import dev.plusminus.source.text.TextSource;
@@ -20,7 +21,6 @@ import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -61,7 +61,7 @@ record SurveyedInput(
     if (scan == null) {
       return new SurveyedInput(input, Optional.empty(), Optional.empty(), finding.whyNot(), false);
     }
-    
+
     List<Lineage> columns = scan.lineages(0, measure.columns().size());
     List<List<String>> sources =
         columns.stream().flatMap(column -> column.sources().stream()).distinct().toList();
@@ -88,11 +88,27 @@ record SurveyedInput(
 
   static SurveyedInput of(Input input, PlainScan scan, BlockSource.Wanted wanted, Jobs jobs) {
     FileScan files = scan.files();
-    if (files.table().skipsBadFiles() || files.configuration().get("parquet.crypto.factory.class") != null) {
-      return new SurveyedInput(input, Optional.of(scan), Optional.empty(), "Spark is set to skip bad files or to decrypt them, which only its own scan does", false);
+    if (files.table().skipsBadFiles()
+        || files.configuration().get("parquet.crypto.factory.class") != null) {
+      return new SurveyedInput(
+          input,
+          Optional.of(scan),
+          Optional.empty(),
+          "Spark is set to skip bad files or to decrypt them, which only its own scan does",
+          false);
     }
-    return new SurveyedInput(input, Optional.of(scan), PROVIDERS.stream().flatMap(provider -> provider.survey(files, wanted, jobs).stream()).findFirst(),
-        "only Parquet, CSV and JSON Lines can be read in blocks", wanted.range() != null);
+    try {
+      return new SurveyedInput(
+          input,
+          Optional.of(scan),
+          PROVIDERS.stream()
+              .flatMap(provider -> provider.survey(files, wanted, jobs).stream())
+              .findFirst(),
+          "only Parquet, CSV and JSON Lines can be read in blocks",
+          wanted.range() != null);
+    } catch (NotByBlocks e) {
+      return new SurveyedInput(input, Optional.of(scan), Optional.empty(), e.reason(), false);
+    }
   }
 
   private static List<Lineage> keysOf(PlainScan scan, RowWork work) {

@@ -18,11 +18,15 @@ final class WrittenKeys {
 
   private WrittenKeys() {}
 
-  /** Whether keys can be shown as numbers, losing nothing of how they were written. Two spellings of one number stay apart, with a warning. */
+  /**
+   * Whether keys can be shown as numbers, losing nothing of how they were written. Two spellings of
+   * one number stay apart, with a warning.
+   */
   static boolean areNumbers(List<@Nullable Object> keys, String name, List<Warning> warnings) {
     Map<BigDecimal, String> spellings = new TreeMap<>();
     boolean allNumbers = true;
-    for (Object key : keys) { if (key instanceof String text) {
+    for (Object key : keys) {
+      if (key instanceof String text) {
         if (!NUMBER.matcher(text).matches()) {
           allNumbers = false;
           continue;
@@ -39,7 +43,8 @@ final class WrittenKeys {
                       other,
                       text,
                       name,
-                      ColumnUse.schemaOption(name, "DOUBLE")))); return false;
+                      ColumnUse.schemaOption(name, "DOUBLE"))));
+          return false;
         }
       }
     }
@@ -47,8 +52,12 @@ final class WrittenKeys {
   }
 
   /** Shows and sorts one column of the keys as numbers, if they can be. */
-  static <T> Map<GroupKey, T> settle(Map<GroupKey, T> answers, int column, String name, List<Warning> warnings) {
-    if (!areNumbers(answers.keySet().stream().<@Nullable Object>map(key -> key.values().get(column)).toList(), name, warnings)) {
+  static <T> Map<GroupKey, T> settle(
+      Map<GroupKey, T> answers, int column, String name, List<Warning> warnings) {
+    if (!areNumbers(
+        answers.keySet().stream().<@Nullable Object>map(key -> key.values().get(column)).toList(),
+        name,
+        warnings)) {
       return answers;
     }
     Map<GroupKey, T> converted = new TreeMap<>();

@@ -69,7 +69,7 @@ record HistoryRow(Estimate estimate, String json, String runKey) {
   }
 
   byte[] toParquet() throws IOException {
-    
+
     ObjectNode fields = (ObjectNode) new ObjectMapper().readTree(estimate.toJson());
     fields
         .put("name", name())

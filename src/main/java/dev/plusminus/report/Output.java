@@ -1,10 +1,10 @@
 package dev.plusminus.report;
-import dev.plusminus.result.QueryResult;
 
 import dev.plusminus.message.Connectors;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
+import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Result;
 import dev.plusminus.storage.ObjectStores;
 import java.io.IOException;
@@ -70,7 +70,9 @@ public final class Output {
   }
 
   /** The same for a query, whose rows are in the {@code json} column. */
-  public void addToHistory(QueryResult result, String runKey) { add(new HistoryRow(result.run(), result.toJson(), runKey)); }
+  public void addToHistory(QueryResult result, String runKey) {
+    add(new HistoryRow(result.run(), result.toJson(), runKey));
+  }
 
   private void add(HistoryRow row) {
     attempt(

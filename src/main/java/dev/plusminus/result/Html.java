@@ -1,6 +1,6 @@
 package dev.plusminus.result;
-import java.util.List;
 
+import java.util.List;
 import java.util.Map;
 
 /** The HTML form of results. Every piece of text goes through {@link #escape}. */
@@ -42,19 +42,37 @@ final class Html {
   }
 
   static String of(QueryResult result) {
-    StringBuilder table = new StringBuilder("<p class=\"note\">" + escape(result.run().quantity()) + "</p><table><tr>");
-    List<String> styles = result.columns().stream().map(column -> column.aggregate() ? " class=\"cell\">" : ">").toList();
-    for (int i = 0; i < styles.size(); i++) { table.append("<th").append(styles.get(i)).append(escape(result.columns().get(i).name())).append("</th>"); }
+    StringBuilder table =
+        new StringBuilder(
+            "<p class=\"note\">" + escape(result.run().quantity()) + "</p><table><tr>");
+    List<String> styles =
+        result.columns().stream()
+            .map(column -> column.aggregate() ? " class=\"cell\">" : ">")
+            .toList();
+    for (int i = 0; i < styles.size(); i++) {
+      table
+          .append("<th")
+          .append(styles.get(i))
+          .append(escape(result.columns().get(i).name()))
+          .append("</th>");
+    }
     for (List<String> row : QueryText.cells(result)) {
       table.append("</tr><tr>");
       for (int i = 0; i < styles.size(); i++) {
-        table.append("<td").append(styles.get(i)).append(result.columns().get(i).aggregate() ? figures(row.get(i)) : escape(row.get(i))).append("</td>");
+        table
+            .append("<td")
+            .append(styles.get(i))
+            .append(result.columns().get(i).aggregate() ? figures(row.get(i)) : escape(row.get(i)))
+            .append("</td>");
       }
     }
-    return section(result, QueryText.answer(result), table + "</tr></table>" + Plots.shareRead(result.run()) + facts(QueryText.facts(result)));
+    return section(
+        result,
+        QueryText.answer(result),
+        table + "</tr></table>" + Plots.shareRead(result.run()) + facts(QueryText.facts(result)));
   }
 
- static String of(Audit audit) {
+  static String of(Audit audit) {
     return section(audit, Text.answer(audit), Plots.trials(audit) + facts(Text.facts(audit)));
   }
 

@@ -1,27 +1,28 @@
 package dev.plusminus.result;
-import com.fasterxml.jackson.databind.ObjectReader;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import java.util.ArrayList;
-import java.util.Set;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON form of results. It is pure ASCII, so that no locale or pipe can damage it. */
 final class Json {
   private static final ObjectMapper MAPPER =
       JsonMapper.builder()
-          .enable(JsonWriteFeature.ESCAPE_NON_ASCII) .enable(com.fasterxml.jackson.core.StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
+          .enable(JsonWriteFeature.ESCAPE_NON_ASCII)
+          .enable(com.fasterxml.jackson.core.StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
           .enable(SerializationFeature.WRITE_ENUMS_USING_TO_STRING)
           .enable(DeserializationFeature.READ_ENUMS_USING_TO_STRING)
           .enable(DeserializationFeature.USE_LONG_FOR_INTS)
@@ -40,8 +41,22 @@ final class Json {
   }
 
   static String writeQueryResult(QueryResult result) {
-    Map<String, Object> fields = MAPPER.convertValue(result.run(), new com.fasterxml.jackson.core.type.TypeReference<LinkedHashMap<String, Object>>() {});
-    fields.keySet().removeAll(Set.of("estimate", "lower", "upper", "halfWidth", "moreNeeded", "parts", "groups", "weights"));
+    Map<String, Object> fields =
+        MAPPER.convertValue(
+            result.run(),
+            new com.fasterxml.jackson.core.type.TypeReference<LinkedHashMap<String, Object>>() {});
+    fields
+        .keySet()
+        .removeAll(
+            Set.of(
+                "estimate",
+                "lower",
+                "upper",
+                "halfWidth",
+                "moreNeeded",
+                "parts",
+                "groups",
+                "weights"));
     fields.put("columns", result.columns());
     fields.put("rows", result.rows());
     return write(fields);
@@ -49,17 +64,29 @@ final class Json {
 
   static QueryResult readQueryResult(String json) {
     try {
-      if (!(MAPPER.readTree(json) instanceof ObjectNode tree) || !tree.path("columns").isArray() || !tree.path("rows").isArray()) {
-        throw new BadInputException("This is not the result of a query: it has no \"columns\" and \"rows\".");
+      if (!(MAPPER.readTree(json) instanceof ObjectNode tree)
+          || !tree.path("columns").isArray()
+          || !tree.path("rows").isArray()) {
+        throw new BadInputException(
+            "This is not the result of a query: it has no \"columns\" and \"rows\".");
       }
-      List<QueryResult.Column> columns = List.of(MAPPER.treeToValue(tree.remove("columns"), QueryResult.Column[].class));
+      List<QueryResult.Column> columns =
+          List.of(MAPPER.treeToValue(tree.remove("columns"), QueryResult.Column[].class));
       List<Map<String, @Nullable Object>> rows = new ArrayList<>();
-      ObjectReader decimals = MAPPER.reader().with(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS).with(com.fasterxml.jackson.databind.node.JsonNodeFactory.withExactBigDecimals(true));
+      ObjectReader decimals =
+          MAPPER
+              .reader()
+              .with(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+              .with(com.fasterxml.jackson.databind.node.JsonNodeFactory.withExactBigDecimals(true));
       for (JsonNode row : decimals.readTree(json).get("rows")) {
         Map<String, @Nullable Object> values = new LinkedHashMap<>();
         for (QueryResult.Column column : columns) {
           ObjectReader reader = column.type().startsWith("decimal") ? decimals : MAPPER.reader();
-          values.put(column.name(), reader.forType(column.aggregate() ? QueryResult.Cell.class : Object.class).readValue(row.path(column.name()).toString()));
+          values.put(
+              column.name(),
+              reader
+                  .forType(column.aggregate() ? QueryResult.Cell.class : Object.class)
+                  .readValue(row.path(column.name()).toString()));
         }
         rows.add(values);
       }
@@ -73,7 +100,7 @@ final class Json {
     }
   }
 
- static Estimate readEstimate(String json) {
+  static Estimate readEstimate(String json) {
     try {
       JsonNode tree = MAPPER.readTree(json);
       if (tree.path("schemaVersion").asInt() > Result.SCHEMA_VERSION) {

@@ -1,18 +1,24 @@
 package dev.plusminus.result;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.LinkedHashMap;
+
 import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The answer to a query. In its JSON the fields of the run stand beside {@code columns} and {@code rows}.
+ * The answer to a query. In its JSON the fields of the run stand beside {@code columns} and {@code
+ * rows}.
  *
- * @param run the status, the cost and the warnings. Its quantity is the query, and it has no estimate of its own
+ * @param run the status, the cost and the warnings. Its quantity is the query, and it has no
+ *     estimate of its own
  * @param columns those of the query
- * @param rows each row's values by column name: a {@link Cell} for an aggregate, and otherwise a plain value or null
+ * @param rows each row's values by column name: a {@link Cell} for an aggregate, and otherwise a
+ *     plain value or null
  */
-public record QueryResult(Estimate run, List<Column> columns, List<Map<String, @Nullable Object>> rows) implements Result {
+public record QueryResult(
+    Estimate run, List<Column> columns, List<Map<String, @Nullable Object>> rows)
+    implements Result {
   /**
    * One column.
    *
@@ -23,19 +29,25 @@ public record QueryResult(Estimate run, List<Column> columns, List<Map<String, @
   public record Column(String name, String type, boolean aggregate) {}
 
   /**
-   * One aggregate of one row. The intervals of all cells hold together at the stated confidence. A figure is a Long, Double or BigDecimal, as its column's type has it.
+   * One aggregate of one row. The intervals of all cells hold together at the stated confidence. A
+   * figure is a Long, Double or BigDecimal, as its column's type has it.
    *
    * @param estimate null where SQL gives null, or where the sample has no value
    * @param lower null likewise, or where the sample supports no interval
    * @param upper null when {@code lower} is
    * @param status whether it met its target, or is exact
    */
-  public record Cell(@Nullable Number estimate, @Nullable Number lower, @Nullable Number upper, Status status) {}
+  public record Cell(
+      @Nullable Number estimate, @Nullable Number lower, @Nullable Number upper, Status status) {}
 
   /** Keeps copies of the collections. */
   public QueryResult {
     columns = List.copyOf(columns);
-    rows = rows.stream().<Map<String, @Nullable Object>>map(row -> Collections.unmodifiableMap(new LinkedHashMap<>(row))).toList();
+    rows =
+        rows.stream()
+            .<Map<String, @Nullable Object>>map(
+                row -> Collections.unmodifiableMap(new LinkedHashMap<>(row)))
+            .toList();
   }
 
   /**
@@ -45,14 +57,18 @@ public record QueryResult(Estimate run, List<Column> columns, List<Map<String, @
    * @return the result
    * @throws BadInputException if the text is not one
    */
-  public static QueryResult fromJson(String json) { return Json.readQueryResult(json); }
+  public static QueryResult fromJson(String json) {
+    return Json.readQueryResult(json);
+  }
 
   /**
    * Says how the run ended.
    *
    * @return {@code MET} or {@code EXACT} if every cell is one of the two
    */
-  public Status status() { return run.status(); }
+  public Status status() {
+    return run.status();
+  }
 
   /**
    * Finds one aggregate.
@@ -62,18 +78,35 @@ public record QueryResult(Estimate run, List<Column> columns, List<Map<String, @
    * @return its cell
    */
   public Cell cell(int row, String column) {
-    if (rows.get(row).get(column) instanceof Cell cell) { return cell; }
+    if (rows.get(row).get(column) instanceof Cell cell) {
+      return cell;
+    }
     throw new BadInputException("\"%s\" is no aggregate column of this result.", column);
   }
 
-  @Override public @Nullable String name() { return run.name(); }
+  @Override
+  public @Nullable String name() {
+    return run.name();
+  }
 
-  @Override public List<Warning> warnings() { return run.warnings(); }
+  @Override
+  public List<Warning> warnings() {
+    return run.warnings();
+  }
 
-  @Override public String toJson() { return Json.writeQueryResult(this); }
+  @Override
+  public String toJson() {
+    return Json.writeQueryResult(this);
+  }
 
-  @Override public String toHtml() { return Html.of(this); }
+  @Override
+  public String toHtml() {
+    return Html.of(this);
+  }
 
   /** A table for people to read, rounded to the precision of each interval. */
-  @Override public String toString() { return QueryText.of(this); }
+  @Override
+  public String toString() {
+    return QueryText.of(this);
+  }
 }

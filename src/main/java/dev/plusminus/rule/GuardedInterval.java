@@ -31,10 +31,7 @@ final class GuardedInterval {
     double shift = 0;
     for (Map.Entry<Integer, Summary> piece : pieces(stages, answer).entrySet()) {
       if (Floor.isInformative(piece.getValue())) {
-        shift =
-            Math.max(
-                shift,
-                stages.unseenShift(piece.getKey(), piece.getValue()));
+        shift = Math.max(shift, stages.unseenShift(piece.getKey(), piece.getValue()));
       }
     }
     return shift;

@@ -75,7 +75,5 @@ public interface Stages {
     long mostRowsPerUnit();
 
     Spread spreadOf(Aggregate.Residual residual);
-
-    
   }
 }

@@ -121,7 +121,8 @@ public final class HeldBlocks implements HeldPopulation {
   }
 
   private void add(int block, Tally tally) {
-    tally.addUnits(1); tally.keep(totals.get(block));
+    tally.addUnits(1);
+    tally.keep(totals.get(block));
     for (int cell = firstCell[block]; cell < firstCell[block + 1]; cell++) {
       Moments moments = tally.of(keys[cell]);
       if (counts[cell] > 0) {

@@ -55,7 +55,9 @@ public interface BlockSource<L extends Serializable> {
     BiFunction<@Nullable Object[], @Nullable Object[], double[]> open();
 
     /** How many measures it stands for, each with its four figures. */
-    default int measures() { return 1; }
+    default int measures() {
+      return 1;
+    }
   }
 
   /** Why blocks would not give the rows of Spark's own scan; empty if they would. */
@@ -94,10 +96,15 @@ public interface BlockSource<L extends Serializable> {
     return new Statistic.Absent<>();
   }
 
-  /** The rows of one file that have a value in a column of the measure; with an empty path, all its rows. */
-  default Statistic<Long> count(int file, List<String> column) { return new Statistic.Absent<>(); }
+  /**
+   * The rows of one file that have a value in a column of the measure; with an empty path, all its
+   * rows.
+   */
+  default Statistic<Long> count(int file, List<String> column) {
+    return new Statistic.Absent<>();
+  }
 
- /** The share of the blocks that lack statistics; empty if the measure can have none. */
+  /** The share of the blocks that lack statistics; empty if the measure can have none. */
   default OptionalDouble blindShare() {
     return OptionalDouble.empty();
   }

@@ -5,16 +5,37 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
+import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
 
-/** A file as it was when Spark listed it. */
+/**
+ * A file as it was when Spark listed it. A table format's files never change, so there {@code
+ * modified} is negative, and only tells one file from an earlier one of its name.
+ */
 public record DataFile(Path path, long length, long modified) implements Serializable {
-  /** A file, with the values of its partition columns. */
-  public record InPartition(DataFile file, InternalRow partition) implements Serializable {}
+  /**
+   * A file, with the values of its partition columns.
+   *
+   * @param deletes null if all its rows are live
+   * @param constants the values, by their places in a scanned row, of columns that the file may
+   *     lack
+   */
+  public record InPartition(
+      DataFile file,
+      InternalRow partition,
+      @Nullable Deletes deletes,
+      Map<Integer, Object> constants)
+      implements Serializable {}
+
+  /** A file of a table format. {@code version} is anything that a rewritten file would change. */
+  public static DataFile ofTable(Path path, long length, long version) {
+    return new DataFile(path, length, -1 - (version & Long.MAX_VALUE));
+  }
 
   public static DataFile of(FileStatus status) {
     return new DataFile(status.getPath(), status.getLen(), status.getModificationTime());
@@ -39,7 +60,8 @@ public record DataFile(Path path, long length, long modified) implements Seriali
   public void checkUnchanged(FileSystem files) throws IOException {
     try {
       FileStatus now = files.getFileStatus(path);
-      if (now.getLen() == length && isSameTime(now.getModificationTime(), modified)) {
+      if (now.getLen() == length
+          && (modified < 0 || isSameTime(now.getModificationTime(), modified))) {
         return;
       }
     } catch (FileNotFoundException e) {

@@ -2,6 +2,7 @@ package dev.plusminus.source;
 
 import dev.plusminus.storage.ReadMeter;
 import java.util.List;
+import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.types.StructType;
 
@@ -21,7 +22,32 @@ public record FileScan(
     StructType required,
     Configuration configuration,
     List<org.apache.spark.sql.sources.Filter> filters,
-    boolean computes) {
+    boolean computes,
+    Optional<Snapshot> snapshot) {
+  /**
+   * What a table format adds: the table's name, and how the required columns are found in its
+   * Parquet files.
+   */
+  public record Snapshot(String format, String name, List<StoredColumn> columns) {}
+
+  /** A scan of every row of some files. */
+  public FileScan(
+      FileTable table,
+      List<DataFile.InPartition> files,
+      StructType required,
+      Optional<Snapshot> snapshot) {
+    this(table, files, required, table.configuration(), List.of(), false, snapshot);
+  }
+
+  public FileScan evaluating(List<org.apache.spark.sql.sources.Filter> tests, boolean anything) {
+    return new FileScan(table, files, required, configuration, tests, anything, snapshot);
+  }
+
+  /** The table, as messages name it. */
+  public String name() {
+    return snapshot.map(Snapshot::name).orElseGet(table::toString);
+  }
+
   public long bytes() {
     return files.stream().mapToLong(file -> file.file().length()).sum();
   }

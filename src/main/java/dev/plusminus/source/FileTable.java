@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
@@ -20,8 +21,10 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.datasources.FileFormat;
 import org.apache.spark.sql.execution.datasources.FileStatusWithMetadata;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.InMemoryFileIndex;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.execution.datasources.PartitionDirectory;
+import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.apache.spark.sql.types.StructType;
 
 /** A table of files as Spark has listed it, and the ways to read it otherwise. Immutable. */
@@ -40,6 +43,50 @@ public record FileTable(HadoopFsRelation relation) {
         : Optional.empty();
   }
 
+  /** The schemas and options of files that Spark has not listed, and will not. */
+  public static FileTable unlisted(
+      SparkSession spark, StructType data, StructType partitions, Map<String, String> options) {
+    scala.collection.immutable.Map<String, String> none =
+        scala.collection.immutable.Map$.MODULE$.empty();
+    InMemoryFileIndex empty =
+        new InMemoryFileIndex(
+            spark,
+            Scala.<Path>seq(List.of()),
+            none,
+            scala.Option.empty(),
+            org.apache.spark.sql.execution.datasources.NoopCache$.MODULE$,
+            scala.Option.empty(),
+            scala.Option.empty());
+    return new FileTable(
+            new HadoopFsRelation(
+                empty,
+                partitions,
+                data,
+                scala.Option.empty(),
+                new ParquetFileFormat(),
+                none,
+                spark))
+        .with(options, spark);
+  }
+
+  /** A leaf like this one, over these files. Its constructor differs among Spark's versions. */
+  public LogicalPlan inPlaceOf(LogicalPlan leaf) {
+    return leaf.makeCopy(Scala.fieldsOf(leaf, Map.of(0, relation)));
+  }
+
+  /** The same table, with its files listed by another index. */
+  public FileTable listedBy(org.apache.spark.sql.execution.datasources.FileIndex index) {
+    return new FileTable(
+        new HadoopFsRelation(
+            index,
+            partitionSchema(),
+            dataSchema(),
+            relation.bucketSpec(),
+            relation.fileFormat(),
+            relation.options(),
+            spark()));
+  }
+
   /** The tables of files that a query reads. */
   public static List<FileTable> allIn(Dataset<?> data) {
     return Scala.list(data.queryExecution().analyzed().collectLeaves()).stream()
@@ -56,9 +103,11 @@ public record FileTable(HadoopFsRelation relation) {
   }
 
   /** The size of all its files; 0 where a catalog does not know it. */
-  public long bytes() { return relation.sizeInBytes() == Long.MAX_VALUE ? 0 : relation.sizeInBytes(); }
+  public long bytes() {
+    return relation.sizeInBytes() == Long.MAX_VALUE ? 0 : relation.sizeInBytes();
+  }
 
- public Object format() {
+  public Object format() {
     return relation.fileFormat();
   }
 
@@ -130,6 +179,14 @@ public record FileTable(HadoopFsRelation relation) {
   /** The files of the partitions that pass the filters, in order of their paths. */
   public List<DataFile.InPartition> files(
       List<Expression> partitionFilters, List<Expression> dataFilters) {
+    return files(partitionFilters, dataFilters, (file, notes) -> file);
+  }
+
+  /** The same, each as a table format completes it from its own notes on the file. */
+  public List<DataFile.InPartition> files(
+      List<Expression> partitionFilters,
+      List<Expression> dataFilters,
+      BiFunction<DataFile.InPartition, Map<String, Object>, DataFile.InPartition> complete) {
     Map<String, List<DataFile.InPartition>> files = new TreeMap<>();
     for (PartitionDirectory directory :
         Scala.list(
@@ -138,7 +195,11 @@ public record FileTable(HadoopFsRelation relation) {
         if (file.getLen() > 0) {
           files
               .computeIfAbsent(file.getPath().toString(), key -> new ArrayList<>())
-              .add(new DataFile.InPartition(DataFile.of(file.fileStatus()), directory.values()));
+              .add(
+                  complete.apply(
+                      new DataFile.InPartition(
+                          DataFile.of(file.fileStatus()), directory.values(), null, Map.of()),
+                      Scala.map(file.metadata())));
         }
       }
     }
@@ -191,9 +252,12 @@ public record FileTable(HadoopFsRelation relation) {
     }
   }
 
-/** Its first path, as messages show it. */
-  @Override public String toString() {
+  /** Its first path, as messages show it. */
+  @Override
+  public String toString() {
     List<Path> roots = roots();
-    return roots.isEmpty() ? "no files" : DataFile.nameOf(roots.get(0)) + (roots.size() > 1 ? " and more" : "");
+    return roots.isEmpty()
+        ? "no files"
+        : DataFile.nameOf(roots.get(0)) + (roots.size() > 1 ? " and more" : "");
   }
 }

@@ -24,9 +24,8 @@ import org.apache.spark.util.SerializableConfiguration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one request's Spark jobs: counts them against its budget, names them for the Spark UI,
- * and cancels them on a timeout or an interrupt. The caller's job group and settings stay as they
- * were.
+ * Runs one request's Spark jobs: counts them against its budget, names them for the Spark UI, and
+ * cancels them on a timeout or an interrupt. The caller's job group and settings stay as they were.
  */
 public final class Jobs implements AutoCloseable {
   /** A timeout may fall just before a job is submitted, so cancelling is repeated. */
@@ -154,7 +153,8 @@ public final class Jobs implements AutoCloseable {
 
   /** Sends Hadoop's settings to the executors, once, until this request ends. */
   public Broadcast<SerializableConfiguration> shared(Configuration configuration) {
-    return shared.computeIfAbsent(configuration, same -> broadcast(new SerializableConfiguration(same)));
+    return shared.computeIfAbsent(
+        configuration, same -> broadcast(new SerializableConfiguration(same)));
   }
 
   /** Sends a value to the executors, until this request ends. */

@@ -28,6 +28,13 @@ public final class Scala {
     return JavaConverters.asJavaIterator(values);
   }
 
+  /** The fields of a case class, with others at some places. */
+  public static Object[] fieldsOf(scala.Product value, Map<Integer, Object> changed) {
+    Object[] fields = list(value.productIterator().toList()).toArray();
+    changed.forEach((place, field) -> fields[place] = field);
+    return fields;
+  }
+
   /** A function, for a method that takes a partial one. */
   public static <T> scala.PartialFunction<T, T> total(UnaryOperator<T> function) {
     return new scala.runtime.AbstractPartialFunction<T, T>() {

@@ -1,7 +1,8 @@
 package dev.plusminus.stats;
-import java.util.function.ToDoubleFunction;
-import java.util.function.DoubleBinaryOperator;
+
 import java.util.List;
+import java.util.function.DoubleBinaryOperator;
+import java.util.function.ToDoubleFunction;
 
 /** Arithmetic on aggregates, which the delta method makes linear. NaN stands for SQL's null. */
 public sealed interface Formula extends Estimand {
@@ -9,63 +10,121 @@ public sealed interface Formula extends Estimand {
   Linear on(GroupSample group, List<Linear> poles);
 
   record Constant(double value) implements Formula {
-    @Override public Linear on(GroupSample group, List<Linear> poles) { return Linear.known(value); }
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
+      return Linear.known(value);
+    }
 
-    @Override public double ofNoRows() { return value; }
+    @Override
+    public double ofNoRows() {
+      return value;
+    }
   }
 
   /** The mean, the sum or the count of a measure. */
   record Plain(Aggregate aggregate, int measure) implements Formula {
-    @Override public Linear on(GroupSample group, List<Linear> poles) {
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
       boolean counts = aggregate instanceof Count;
-      if (counts && group.knownCount(measure).isPresent()) { return Linear.known((double) group.knownCount(measure).get()); }
+      if (counts && group.knownCount(measure).isPresent()) {
+        return Linear.known((double) group.knownCount(measure).get());
+      }
       double rows = group.total(block -> block.count(measure));
-      if (rows == 0) { return new Linear(aggregate.ofNoRows(), block -> 0, 0, 0, Double.POSITIVE_INFINITY); }
-      double origin = group.blocks().filter(block -> block.count(measure) > 0).findFirst().orElseThrow().mean(measure);
-      Totals totals = new Totals(rows, new double[] {origin}, new double[] {group.total(block -> block.count(measure) * (block.mean(measure) - origin))});
+      if (rows == 0) {
+        return new Linear(aggregate.ofNoRows(), block -> 0, 0, 0, Double.POSITIVE_INFINITY);
+      }
+      double origin =
+          group
+              .blocks()
+              .filter(block -> block.count(measure) > 0)
+              .findFirst()
+              .orElseThrow()
+              .mean(measure);
+      Totals totals =
+          new Totals(
+              rows,
+              new double[] {origin},
+              new double[] {
+                group.total(block -> block.count(measure) * (block.mean(measure) - origin))
+              });
       Aggregate.Residual residual = aggregate.residual(totals);
       double perSum = counts ? 0 : residual.perSum().get(0);
-      return new Linear(aggregate.estimate(totals),
-          block -> block.count(measure) * (perSum * block.mean(measure) + residual.perRow()) / residual.divisor(),
-          group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0), 0, counts ? rows : Double.POSITIVE_INFINITY);
+      return new Linear(
+          aggregate.estimate(totals),
+          block ->
+              block.count(measure)
+                  * (perSum * block.mean(measure) + residual.perRow())
+                  / residual.divisor(),
+          group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0),
+          0,
+          counts ? rows : Double.POSITIVE_INFINITY);
     }
 
-    @Override public double ofNoRows() { return aggregate.isTotal() ? 0 : Double.NaN; }
+    @Override
+    public double ofNoRows() {
+      return aggregate.isTotal() ? 0 : Double.NaN;
+    }
   }
 
   /** The covariance of a measure's two numbers, with the divisor N − {@code lost}. */
   record Covariance(int measure, int lost) implements Formula {
-    @Override public Linear on(GroupSample group, List<Linear> poles) {
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
       double rows = group.total(block -> block.count(measure));
       double x = group.total(block -> block.count(measure) * block.mean(measure)) / rows;
       double y = group.total(block -> block.count(measure) * block.otherMean(measure)) / rows;
       // A deviation within the rounding of the mean is none, so that a constant has no variance.
-      DoubleBinaryOperator from = (mean, own) -> Math.abs(own - mean) <= 0x1p-44 * Math.abs(mean) ? 0 : own - mean;
-      ToDoubleFunction<GroupTotals> products = block -> block.coMoment(measure) + block.count(measure) * from.applyAsDouble(x, block.mean(measure)) * from.applyAsDouble(y, block.otherMean(measure));
+      DoubleBinaryOperator from =
+          (mean, own) -> Math.abs(own - mean) <= 0x1p-44 * Math.abs(mean) ? 0 : own - mean;
+      ToDoubleFunction<GroupTotals> products =
+          block ->
+              block.coMoment(measure)
+                  + block.count(measure)
+                      * from.applyAsDouble(x, block.mean(measure))
+                      * from.applyAsDouble(y, block.otherMean(measure));
       double sum = group.total(products);
-      return new Linear(rows > lost ? sum / (rows - lost) : Double.NaN,
-          block -> (products.applyAsDouble(block) - block.count(measure) * sum / rows) / (rows - lost),
-          group.informative(block -> products.applyAsDouble(block) != 0), 0, Double.POSITIVE_INFINITY);
+      return new Linear(
+          rows > lost ? sum / (rows - lost) : Double.NaN,
+          block ->
+              (products.applyAsDouble(block) - block.count(measure) * sum / rows) / (rows - lost),
+          group.informative(block -> products.applyAsDouble(block) != 0),
+          0,
+          Double.POSITIVE_INFINITY);
     }
 
-    @Override public double ofNoRows() { return Double.NaN; }
+    @Override
+    public double ofNoRows() {
+      return Double.NaN;
+    }
   }
 
   /** A formula that SQL moves by up to {@code error} as it rounds. */
   record Rounded(Formula operand, double error) implements Formula {
-    @Override public Linear on(GroupSample group, List<Linear> poles) {
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
       Linear plain = operand.on(group, poles);
-      return new Linear(plain.value(), plain.residual(), plain.informative(), plain.rounding() + error, plain.leverage());
+      return new Linear(
+          plain.value(),
+          plain.residual(),
+          plain.informative(),
+          plain.rounding() + error,
+          plain.leverage());
     }
 
-    @Override public double ofNoRows() { return operand.ofNoRows(); }
+    @Override
+    public double ofNoRows() {
+      return operand.ofNoRows();
+    }
   }
 
   /** A function of two formulas. One that takes a single operand ignores the right. */
   record Call(Operator operator, Formula left, Formula right) implements Formula {
-    public Call(Operator operator, Formula operand) { this(operator, operand, new Constant(0)); }
+    public Call(Operator operator, Formula operand) {
+      this(operator, operand, new Constant(0));
+    }
 
-    @Override public Linear on(GroupSample group, List<Linear> poles) {
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
       Linear first = left.on(group, poles);
       Linear second = right.on(group, poles);
       double a = first.value();
@@ -88,13 +147,24 @@ public sealed interface Formula extends Estimand {
       };
     }
 
-    @Override public double ofNoRows() {
-      return operator == Operator.NULL_IF || operator == Operator.COALESCE ? left.ofNoRows() : operator.apply(left.ofNoRows(), right.ofNoRows());
+    @Override
+    public double ofNoRows() {
+      return operator == Operator.NULL_IF || operator == Operator.COALESCE
+          ? left.ofNoRows()
+          : operator.apply(left.ofNoRows(), right.ofNoRows());
     }
   }
 
   enum Operator {
-    ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, LOG, ABS, NULL_IF, COALESCE;
+    ADD,
+    SUBTRACT,
+    MULTIPLY,
+    DIVIDE,
+    POWER,
+    LOG,
+    ABS,
+    NULL_IF,
+    COALESCE;
 
     double apply(double a, double b) {
       return switch (this) {

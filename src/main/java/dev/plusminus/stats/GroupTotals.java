@@ -1,4 +1,5 @@
 package dev.plusminus.stats;
+
 import java.io.Serializable;
 
 /**
@@ -9,24 +10,35 @@ import java.io.Serializable;
  * @param sketches one for each column whose quantiles are wanted
  */
 @SuppressWarnings("ArrayRecordComponent") // One for each group of each block.
-public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches) implements Serializable {
+public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches)
+    implements Serializable {
   public static final int FIGURES_A_MEASURE = 4;
 
   /** The objects around the figures take about as much memory as this many more. */
   private static final int OVERHEAD = 16;
 
-  double count(int measure) { return figures[FIGURES_A_MEASURE * measure]; }
+  double count(int measure) {
+    return figures[FIGURES_A_MEASURE * measure];
+  }
 
-  double mean(int measure) { return figures[FIGURES_A_MEASURE * measure + 1]; }
+  double mean(int measure) {
+    return figures[FIGURES_A_MEASURE * measure + 1];
+  }
 
-  double otherMean(int measure) { return figures[FIGURES_A_MEASURE * measure + 2]; }
+  double otherMean(int measure) {
+    return figures[FIGURES_A_MEASURE * measure + 2];
+  }
 
-  double coMoment(int measure) { return figures[FIGURES_A_MEASURE * measure + 3]; }
+  double coMoment(int measure) {
+    return figures[FIGURES_A_MEASURE * measure + 3];
+  }
 
   /** About how much memory this takes. */
   public long bytes() {
     long all = OVERHEAD + figures.length;
-    for (QuantileSketch sketch : sketches) { all += OVERHEAD + 2L * sketch.values().length; }
+    for (QuantileSketch sketch : sketches) {
+      all += OVERHEAD + 2L * sketch.values().length;
+    }
     return Double.BYTES * all;
   }
 }

@@ -32,7 +32,9 @@ public final class Moments implements Serializable {
       double[] sums = new double[ORDER + 1];
       for (int p = 2; p <= ORDER; p++) {
         sums[p] = (units - residuals.length) * Monomials.power(-mean, p);
-        for (double residual : residuals) { sums[p] += Monomials.power(residual - mean, p); }
+        for (double residual : residuals) {
+          sums[p] += Monomials.power(residual - mean, p);
+        }
       }
       return new Central(mean, sums[2], sums[3], sums[4]);
     }

@@ -5,8 +5,12 @@ package dev.plusminus.stats;
  *
  * @param interpolates whether q may lie between two values
  */
-public record Quantile(int sketch, double share, boolean interpolates, double scale, double offset) implements Estimand {
-  @Override public double ofNoRows() { return Double.NaN; }
+public record Quantile(int sketch, double share, boolean interpolates, double scale, double offset)
+    implements Estimand {
+  @Override
+  public double ofNoRows() {
+    return Double.NaN;
+  }
 
   public Quantile times(double factor, double plus) {
     return new Quantile(sketch, share, interpolates, factor * scale, factor * offset + plus);

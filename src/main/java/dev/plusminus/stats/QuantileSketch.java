@@ -1,6 +1,7 @@
 package dev.plusminus.stats;
-import java.util.Arrays;
+
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.SplittableRandom;
 
 /**
@@ -18,7 +19,9 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
   private static final int MOST_BUFFERED = 1 << 16;
   private static final QuantileSketch EMPTY = new QuantileSketch(new double[0], new long[0], 0);
 
-  long count() { return counts.length == 0 ? 0 : counts[counts.length - 1]; }
+  long count() {
+    return counts.length == 0 ? 0 : counts[counts.length - 1];
+  }
 
   long countUpTo(double value) {
     int found = Arrays.binarySearch(values, value + 0.0);
@@ -39,11 +42,17 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
     private int buffered;
     private QuantileSketch sketch = EMPTY;
 
-    public Builder(long seed) { random = new SplittableRandom(seed); }
+    public Builder(long seed) {
+      random = new SplittableRandom(seed);
+    }
 
     public void add(double value) {
-      if (buffered == MOST_BUFFERED) { flush(); }
-      if (buffered == buffer.length) { buffer = Arrays.copyOf(buffer, 4 * buffered); }
+      if (buffered == MOST_BUFFERED) {
+        flush();
+      }
+      if (buffered == buffer.length) {
+        buffer = Arrays.copyOf(buffer, 4 * buffered);
+      }
       buffer[buffered++] = value + 0.0;
     }
 
@@ -58,14 +67,17 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
       long[] counts = new long[values.length];
       int size = 0;
       for (int fresh = 0, old = 0; fresh < buffered || old < sketch.values.length; ) {
-        boolean takesOld = fresh == buffered || (old < sketch.values.length && sketch.values[old] < buffer[fresh]);
+        boolean takesOld =
+            fresh == buffered || (old < sketch.values.length && sketch.values[old] < buffer[fresh]);
         double value = takesOld ? sketch.values[old++] : buffer[fresh++];
         size += size > 0 && values[size - 1] == value ? 0 : 1;
         values[size - 1] = value;
         counts[size - 1] = fresh + (old == 0 ? 0 : sketch.counts[old - 1]);
       }
       buffered = 0;
-      sketch = new QuantileSketch(Arrays.copyOf(values, size), Arrays.copyOf(counts, size), sketch.noise);
+      sketch =
+          new QuantileSketch(
+              Arrays.copyOf(values, size), Arrays.copyOf(counts, size), sketch.noise);
       sketch = size <= SEGMENTS ? sketch : thinned(sketch);
     }
 
@@ -76,9 +88,12 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
       int size = 0;
       long from = 0;
       for (int segment = 1, at = 0; segment <= SEGMENTS; segment++) {
-        long to = Math.round(full.count() * Math.pow(Math.sin(Math.PI * segment / (2 * SEGMENTS)), 2));
+        long to =
+            Math.round(full.count() * Math.pow(Math.sin(Math.PI * segment / (2 * SEGMENTS)), 2));
         if (to > from) {
-          for (long rank = random.nextLong(from, to); full.counts[at] <= rank; ) { at++; }
+          for (long rank = random.nextLong(from, to); full.counts[at] <= rank; ) {
+            at++;
+          }
           size += size > 0 && values[size - 1] == full.values[at] ? 0 : 1;
           values[size - 1] = full.values[at];
           counts[size - 1] = to;
@@ -86,7 +101,10 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
         }
       }
       double widest = Math.PI * full.count() / (2 * SEGMENTS);
-      return new QuantileSketch(Arrays.copyOf(values, size), Arrays.copyOf(counts, size), full.noise + widest * widest / 4);
+      return new QuantileSketch(
+          Arrays.copyOf(values, size),
+          Arrays.copyOf(counts, size),
+          full.noise + widest * widest / 4);
     }
   }
 }

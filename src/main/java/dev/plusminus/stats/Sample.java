@@ -1,17 +1,17 @@
 package dev.plusminus.stats;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.Function;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -194,22 +194,37 @@ public final class Sample {
     return new StratifiedEstimator(tallies, stratumSizes, consecutive, key).totals();
   }
 
-  /** A query's sample, group by group. {@code known} has the groups that metadata shows, with the rows that it gives of their measures. */
+  /**
+   * A query's sample, group by group. {@code known} has the groups that metadata shows, with the
+   * rows that it gives of their measures.
+   */
   public Map<GroupKey, GroupSample> byGroup(Map<GroupKey, Map<Integer, Long>> known) {
-    Function<GroupKey, List<List<GroupTotals>>> empty = key -> Stream.<List<GroupTotals>>generate(ArrayList::new).limit(tallies.length).toList();
+    Function<GroupKey, List<List<GroupTotals>>> empty =
+        key -> Stream.<List<GroupTotals>>generate(ArrayList::new).limit(tallies.length).toList();
     Map<GroupKey, List<List<GroupTotals>>> blocks = new HashMap<>();
     known.keySet().forEach(key -> blocks.computeIfAbsent(key, empty));
     for (int h = 0; h < tallies.length; h++) {
       int stratum = h;
-      tallies[h].kept().forEach(block -> block.groups().forEach((key, totals) -> blocks.computeIfAbsent(key, empty).get(stratum).add(totals)));
+      tallies[h]
+          .kept()
+          .forEach(
+              block ->
+                  block
+                      .groups()
+                      .forEach(
+                          (key, totals) ->
+                              blocks.computeIfAbsent(key, empty).get(stratum).add(totals)));
     }
-    StratifiedEstimator estimator = new StratifiedEstimator(tallies, stratumSizes, consecutive, GroupKey.ALL);
+    StratifiedEstimator estimator =
+        new StratifiedEstimator(tallies, stratumSizes, consecutive, GroupKey.ALL);
     Map<GroupKey, GroupSample> groups = new TreeMap<>();
-    blocks.forEach((key, strata) -> groups.put(key, new GroupSample(estimator, strata, known.getOrDefault(key, Map.of()))));
+    blocks.forEach(
+        (key, strata) ->
+            groups.put(key, new GroupSample(estimator, strata, known.getOrDefault(key, Map.of()))));
     return groups;
   }
 
- /** The lowest share of any stratum that has been drawn. */
+  /** The lowest share of any stratum that has been drawn. */
   public double lowestRate() {
     double lowest = 1;
     for (int h = 0; h < tallies.length; h++) {

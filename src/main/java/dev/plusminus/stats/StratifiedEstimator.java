@@ -1,8 +1,8 @@
 package dev.plusminus.stats;
-import java.util.function.IntFunction;
 
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.IntFunction;
 
 /**
  * The one estimator behind every rule: the combined ratio estimator of a stratified sample.
@@ -47,15 +47,26 @@ final class StratifiedEstimator {
     Moments.Central[] residuals = new Moments.Central[tallies.length];
     Arrays.setAll(residuals, h -> moments[h].of(residual, tallies[h].units() - moments[h].units()));
     long informative = 0;
-    for (int h = 0; h < tallies.length; h++) { informative += isInDoubt(h) ? moments[h].units() : 0; }
-    return withVariance(size, aggregate.estimate(totals), residual.divisor(), residuals, informative, ofTable);
+    for (int h = 0; h < tallies.length; h++) {
+      informative += isInDoubt(h) ? moments[h].units() : 0;
+    }
+    return withVariance(
+        size, aggregate.estimate(totals), residual.divisor(), residuals, informative, ofTable);
   }
 
-  /** The same for the table itself, from the residuals of each stratum's units, leaving out zeros. */
+  /**
+   * The same for the table itself, from the residuals of each stratum's units, leaving out zeros.
+   */
   Summary summarise(double estimate, IntFunction<double[]> residualsIn, long informative) {
     Moments.Central[] residuals = new Moments.Central[tallies.length];
     Arrays.setAll(residuals, h -> Moments.Central.of(residualsIn.apply(h), tallies[h].units()));
-    return withVariance(Arrays.stream(tallies).mapToLong(Tally::units).sum(), estimate, 1, residuals, informative, true);
+    return withVariance(
+        Arrays.stream(tallies).mapToLong(Tally::units).sum(),
+        estimate,
+        1,
+        residuals,
+        informative,
+        true);
   }
 
   /** Whether a stratum has a variance to add. */
@@ -81,7 +92,12 @@ final class StratifiedEstimator {
   }
 
   private Summary withVariance(
-      long size, double estimate, double divisor, Moments.Central[] residuals, long informative, boolean ofTable) {
+      long size,
+      double estimate,
+      double divisor,
+      Moments.Central[] residuals,
+      long informative,
+      boolean ofTable) {
     boolean stratified = tallies.length > 1;
     double withReplacement = 0;
     double offset = 0;

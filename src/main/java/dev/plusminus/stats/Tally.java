@@ -1,9 +1,9 @@
 package dev.plusminus.stats;
-import java.util.ArrayList;
-import java.util.List;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +15,7 @@ public final class Tally implements Serializable {
   private final Moments ungrouped = new Moments();
   private final Map<GroupKey, Moments> groups = new HashMap<>(2);
   private final List<UnitTotals> kept = new ArrayList<>(0);
- private long units;
+  private long units;
   private long skipped;
   private long notANumber;
 
@@ -54,14 +54,20 @@ public final class Tally implements Serializable {
     }
   }
 
-  /** Keeps a block of a query, whose many totals have no joint moments here. Count it as any other. */
+  /**
+   * Keeps a block of a query, whose many totals have no joint moments here. Count it as any other.
+   */
   public void keep(UnitTotals block) {
-    if (!block.groups().isEmpty()) { kept.add(block); }
+    if (!block.groups().isEmpty()) {
+      kept.add(block);
+    }
   }
 
-  List<UnitTotals> kept() { return kept; }
+  List<UnitTotals> kept() {
+    return kept;
+  }
 
- /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
+  /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
   public void skip(long count, long ofWhichNotANumber) {
     skipped += count;
     notANumber += ofWhichNotANumber;
@@ -70,7 +76,8 @@ public final class Tally implements Serializable {
   public void merge(Tally other) {
     ungrouped.merge(other.ungrouped);
     other.groups.forEach((key, moments) -> of(key).merge(moments));
-    kept.addAll(other.kept); units += other.units;
+    kept.addAll(other.kept);
+    units += other.units;
     skip(other.skipped, other.notANumber);
   }
 

@@ -1,20 +1,28 @@
 package dev.plusminus.stats;
-import java.util.Map;
 
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** One unit's rows with a value, and their means, over all groups. For a query it has each group's own totals. */
+/**
+ * One unit's rows with a value, and their means, over all groups. For a query it has each group's
+ * own totals.
+ */
 @SuppressWarnings("ArrayRecordComponent") // One for each block that is read.
-public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> groups) implements Serializable {
+public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> groups)
+    implements Serializable {
   public static final UnitTotals EMPTY = new UnitTotals(0, new double[0]);
 
-  public UnitTotals(long rows, double[] means) { this(rows, means, Map.of()); }
+  public UnitTotals(long rows, double[] means) {
+    this(rows, means, Map.of());
+  }
 
   /** Gives each unit's residual, about the estimate that some units give. */
-  public interface Residuals { ToDoubleFunction<UnitTotals> about(Collection<UnitTotals> units); }
+  public interface Residuals {
+    ToDoubleFunction<UnitTotals> about(Collection<UnitTotals> units);
+  }
 
   public UnitTotals plus(UnitTotals other) {
     if (rows == 0 || other.rows == 0) {
@@ -27,9 +35,12 @@ public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> g
   }
 
   /** Those of an aggregate, but for its divisor. */
-  public static Residuals residualsOf(Aggregate aggregate) { return units -> residuals(units, aggregate); }
+  public static Residuals residualsOf(Aggregate aggregate) {
+    return units -> residuals(units, aggregate);
+  }
 
-  private static ToDoubleFunction<UnitTotals> residuals(Collection<UnitTotals> units, Aggregate aggregate) {
+  private static ToDoubleFunction<UnitTotals> residuals(
+      Collection<UnitTotals> units, Aggregate aggregate) {
     UnitTotals all = units.stream().reduce(EMPTY, UnitTotals::plus);
     if (all.rows == 0) {
       return unit -> 0;

@@ -1,7 +1,7 @@
 package dev.plusminus.benchmark;
-import java.util.function.Predicate;
 
 import dev.plusminus.Flights;
+import dev.plusminus.TestSpark;
 import dev.plusminus.result.Estimate;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -11,8 +11,11 @@ import java.sql.ResultSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -38,13 +41,18 @@ public final class Benchmark implements Callable<Integer> {
       names = "--only",
       split = ",",
       description =
-          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, process, limits, tpch, or one query of that, such as q6.")
+          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, delta, iceberg,"
+              + " process, limits, tpch, or one query of that, such as q6.")
   List<String> only = new ArrayList<>();
 
-  @Option(
-      names = "--runs",
-      description = "Timed runs of plusminus and of Spark's exact answer (5).")
+  @Option(names = "--runs", description = "Timed runs of plusminus (5).")
   int runs = 5;
+
+  @Option(names = "--exact-runs", description = "Timed runs of Spark's exact answer (3).")
+  int exactRuns = 3;
+
+  @Option(names = "--peers", description = "Also times Spark's sample, and DuckDB.")
+  boolean peers;
 
   @Option(names = "--alone", description = "Times plusminus alone, for profiling.")
   boolean alone;
@@ -64,7 +72,10 @@ public final class Benchmark implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     SparkSession spark =
-        SparkSession.builder().master("local[*]").config("spark.ui.enabled", false).getOrCreate();
+        TestSpark.withConnectors(SparkSession.builder())
+            .master("local[*]")
+            .config("spark.ui.enabled", false)
+            .getOrCreate();
     tables = new Tables(spark, folder);
     System.out.printf(
         "Spark %s, Java %s, %d cores.%n%n",
@@ -73,7 +84,9 @@ public final class Benchmark implements Callable<Integer> {
         "| Table | plusminus | Spark `avg` | Ratio | Spark `sample` | DuckDB | Read | Queries |"
             + " Requests | Error ÷ d |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
-    List<Case> cases = Case.all(spark, tables);
+    List<Case> cases =
+        Stream.concat(Case.all(spark, tables).stream(), Case.ofTableFormats(spark, tables).stream())
+            .toList();
     for (Case row : cases) {
       if (isChosen(row.id())) {
         measure(row);
@@ -100,42 +113,48 @@ public final class Benchmark implements Callable<Integer> {
   }
 
   private void measure(Case row) throws Exception {
-    Path table = row.table().get();
+
     OnPath<Estimate> ours = row.estimate()::apply;
     OnPath<Double> exact = (path, seed) -> average(row.values().apply(path));
     // Warming up ends early where a run takes seconds, since one such run is enough for the
     // compiler. The first run is slow for loading classes, and says nothing of that.
-    time(table, row.copies(), ours, 99);
-    for (int run = 0;
-        run < WARM_UPS && time(table, row.copies(), ours, 100 + run).seconds() < 3; ) {
+    time(row, row.copies(), ours, 99);
+    for (int run = 0; run < WARM_UPS && time(row, row.copies(), ours, 100 + run).seconds() < 3; ) {
       run++;
     }
     List<Timed<Estimate>> estimates = new ArrayList<>();
     List<Timed<Double>> averages = new ArrayList<>();
     // Spark's own scan is warmed up too. The UDF spins on the clock, which no compiler shortens.
     for (int run = 0; run < 2 && !alone && !row.id().equals("udf"); run++) {
-      time(table, 1, (path, seed) -> average(row.values().apply(path + "/part-0000[01]*")), 0);
+      time(
+          row,
+          1,
+          (path, seed) ->
+              average(row.values().apply(path + (row.describe() == null ? "/part-0000[01]*" : ""))),
+          0);
     }
     for (int run = 1; run <= runs; run++) {
-      estimates.add(time(table, row.copies(), ours, run));
-      averages.add(
-          alone ? new Timed<>(Double.NaN, Double.NaN) : time(table, row.copies(), exact, run));
+      estimates.add(time(row, row.copies(), ours, run));
+      if (run <= exactRuns) {
+        averages.add(
+            alone ? new Timed<>(Double.NaN, Double.NaN) : time(row, row.copies(), exact, run));
+      }
     }
     double sample =
-        alone
+        !peers
             ? Double.NaN
             : time(
-                    table,
+                    row,
                     row.copies(),
                     (path, seed) -> average(row.values().apply(path).sample(1e-3, 1)),
                     0)
                 .seconds();
     double duckdb =
-        alone || row.duckdb() == null
+        !peers || row.duckdb() == null
             ? Double.NaN
-            : time(table, row.copies(), (path, seed) -> duckdb(row.duckdb(), path), 0).seconds();
+            : time(row, row.copies(), (path, seed) -> duckdb(row.duckdb(), path), 0).seconds();
     double truth = averages.get(0).answer();
-    double bytes = (double) Tables.bytes(table) * row.copies();
+    double bytes = (double) Tables.bytes(row.table().get()) * row.copies();
     double seconds = median(estimates, Timed::seconds);
     System.out.printf(
         Locale.ROOT,
@@ -185,9 +204,10 @@ public final class Benchmark implements Callable<Integer> {
     }
   }
 
-  private <T> Timed<T> time(Path table, int copies, OnPath<T> work, long seed) throws Exception {
-    Path view = tables.freshView(table, copies);
+  private <T> Timed<T> time(Case row, int copies, OnPath<T> work, long seed) throws Exception {
+    Path view = tables.freshView(row.table().get(), copies);
     try {
+      Optional.ofNullable(row.describe()).ifPresent(describe -> describe.accept(view));
       long start = System.nanoTime();
       T answer = work.run(view.toString(), seed);
       return new Timed<>((System.nanoTime() - start) / 1e9, answer);

@@ -4,13 +4,16 @@ import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Request;
 import dev.plusminus.Source;
+import dev.plusminus.TestSpark;
 import dev.plusminus.Weights;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Sampling;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.ml.linalg.Vector;
@@ -30,6 +33,7 @@ import org.apache.spark.sql.types.DataTypes;
  * @param values a path's measure as a column named "value", in the way that Spark reads fastest
  * @param estimate runs plusminus on a path, with a seed
  * @param duckdb the same question in DuckDB's SQL, with ? for the files; null if it has none
+ * @param describe makes a folder of files a table of some format; null for plain files
  */
 record Case(
     String id,
@@ -38,7 +42,43 @@ record Case(
     int copies,
     Function<String, Dataset<Row>> values,
     BiFunction<String, Long, Estimate> estimate,
-    String duckdb) {
+    String duckdb,
+    Consumer<Path> describe) {
+  Case(
+      String id,
+      String title,
+      Supplier<Path> table,
+      int copies,
+      Function<String, Dataset<Row>> values,
+      BiFunction<String, Long, Estimate> estimate,
+      String duckdb) {
+    this(id, title, table, copies, values, estimate, duckdb, null);
+  }
+
+  /** The 10¹⁰ rows in each table format whose connector is there. */
+  static List<Case> ofTableFormats(SparkSession spark, Tables tables) {
+    BiFunction<String, Consumer<Path>, Case> of =
+        (format, describe) ->
+            new Case(
+                format.toLowerCase(Locale.ROOT),
+                format + ", 10¹⁰ rows, 400 files",
+                () -> tables.parquet(1_000_000_000, 40),
+                10,
+                path ->
+                    spark.read().format(format.toLowerCase(Locale.ROOT)).load(path).toDF("value"),
+                (path, seed) ->
+                    PlusMinus.mean("amount")
+                        .relative(0.01)
+                        .seed(seed)
+                        .run(spark, Source.path(path)),
+                null,
+                describe);
+    return TestSpark.hasDelta() && TestSpark.hasIceberg()
+        ? List.of(
+            of.apply("Delta", TableMetadataFiles::delta),
+            of.apply("Iceberg", TableMetadataFiles::iceberg))
+        : List.of();
+  }
 
   private static final String AVERAGE = "select avg(amount) from read_parquet(?)";
 

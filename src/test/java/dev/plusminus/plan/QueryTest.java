@@ -1,25 +1,29 @@
 package dev.plusminus.plan;
-import java.util.stream.Stream;
-import dev.plusminus.PlusMinus;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.plusminus.result.QueryResult;
-import dev.plusminus.StarSchema;
-import dev.plusminus.result.Explanation;
-import dev.plusminus.Coverage;
-import org.apache.spark.sql.Row;
-import dev.plusminus.result.Sampling;
-import org.apache.spark.sql.types.DataTypes;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.plusminus.result.Status;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.functions;
-import dev.plusminus.QueryRequest;
-import java.util.function.ToDoubleFunction;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
-import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.plusminus.Coverage;
+import dev.plusminus.PlusMinus;
+import dev.plusminus.QueryRequest;
+import dev.plusminus.StarSchema;
+import dev.plusminus.result.Explanation;
+import dev.plusminus.result.QueryResult;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Status;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What is sampled, what is not, and why. */
 class QueryTest {
@@ -30,13 +34,19 @@ class QueryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {
-    "with t as (select region r, avg(price) a, sum(quantity) q from sales group by 1) select upper(r), round(a, 1), q / 1000 from t order by r desc",
-    "select median(price) / 100, approx_percentile(quantity, 0.4), percentile_disc(0.1) within group (order by price desc), median(rating) from sales",
-    "select kind, avg(price * weight), count(*) from sales left join items using (item) group by kind having count(*) > 40000 order by kind",
-    "select rating, count(*) n from sales group by rating order by n desc limit 2",
-    "select day, avg(price) from sales group by day having not (avg(price) < 10 or day = '2025-01-02') order by day",
-    "select count(*) from sales where price > 0"})
+  @ValueSource(
+      strings = {
+        "with t as (select region r, avg(price) a, sum(quantity) q from sales group by 1) select"
+            + " upper(r), round(a, 1), q / 1000 from t order by r desc",
+        "select median(price) / 100, approx_percentile(quantity, 0.4), percentile_disc(0.1) within"
+            + " group (order by price desc), median(rating) from sales",
+        "select kind, avg(price * weight), count(*) from sales left join items using (item) group"
+            + " by kind having count(*) > 40000 order by kind",
+        "select rating, count(*) n from sales group by rating order by n desc limit 2",
+        "select day, avg(price) from sales group by day having not (avg(price) < 10 or day ="
+            + " '2025-01-02') order by day",
+        "select count(*) from sales where price > 0"
+      })
   void aSampleAnswers(String sql) {
     QueryResult result = checked(sql, 0.1);
     assertThat(result.status()).as(result.toString()).isEqualTo(Status.MET);
@@ -44,24 +54,27 @@ class QueryTest {
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {
-    "select count(distinct item) from sales | count(DISTINCT)",
-    "select min(price), avg(price) from sales | min",
-    "select percentile(price, 1) from sales | least or greatest",
-    "select region, sum(sum(price)) over () from sales group by region | window",
-    "select avg(s) from (select sum(price) s from sales group by item) | nested aggregate",
-    "select count(*) from items left join sales using (item) | smaller table",
-    "select count(*) from items where item in (select item from sales) | smaller table",
-    "select count(*) from sales full join items using (item) | FULL OUTER",
-    "select count(*) from sales a join sales b using (reading) | half the size",
-    "select avg(price) from sales where price > (select avg(price) from sales) | subquery",
-    "select avg(price) from (select * from sales limit 10) | LIMIT",
-    "select avg(price) from sales where rand() < 0.5 | not deterministic",
-    "select region, avg(price) from sales group by rollup(region) | grouping sets",
-    "select region from sales group by region | distinct keys",
-    "select item from sales group by item having count(*) < 5 | small groups",
-    "select item, sum(price) from sales group by item order by 2 limit 1 | small groups",
-    "select median(price) - avg(price) from sales | quantile"})
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "select count(distinct item) from sales | count(DISTINCT)",
+        "select min(price), avg(price) from sales | min",
+        "select percentile(price, 1) from sales | least or greatest",
+        "select region, sum(sum(price)) over () from sales group by region | window",
+        "select avg(s) from (select sum(price) s from sales group by item) | nested aggregate",
+        "select count(*) from items left join sales using (item) | smaller table",
+        "select count(*) from items where item in (select item from sales) | smaller table",
+        "select count(*) from sales full join items using (item) | FULL OUTER",
+        "select count(*) from sales a join sales b using (reading) | half the size",
+        "select avg(price) from sales where price > (select avg(price) from sales) | subquery",
+        "select avg(price) from (select * from sales limit 10) | LIMIT",
+        "select avg(price) from sales where rand() < 0.5 | not deterministic",
+        "select region, avg(price) from sales group by rollup(region) | grouping sets",
+        "select region from sales group by region | distinct keys",
+        "select item from sales group by item having count(*) < 5 | small groups",
+        "select item, sum(price) from sales group by item order by 2 limit 1 | small groups",
+        "select median(price) - avg(price) from sales | quantile"
+      })
   void whatNoSampleCanAnswerIsPlannedAsExactWithTheReason(String sql, String reason) {
     Explanation plan = StarSchema.sql(sql).relative(0.1).explain();
     assertThat(plan.scansOnly()).isTrue();
@@ -69,78 +82,151 @@ class QueryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {
-    "select avg(if(price > 1e6, price, 0)), avg(price) from sales",
-    "select median(0 * price) from sales",
-    "select count(*) - count(price) from sales where returned",
-    "select avg(price) from sales where rating = 3 and quantity = 1 and item = 1000",
-    "select region, count(*) from sales group by region order by avg(rating) desc limit 1",
-    "select region from sales group by region having count(*) > 60000 order by region",
-    "select count(*) from sales where item not in (select item from items)"})
+  @ValueSource(
+      strings = {
+        "select avg(if(price > 1e6, price, 0)), avg(price) from sales",
+        "select median(0 * price) from sales",
+        "select count(*) - count(price) from sales where returned",
+        "select avg(price) from sales where rating = 3 and quantity = 1 and item = 1000",
+        "select region, count(*) from sales group by region order by avg(rating) desc limit 1",
+        "select region from sales group by region having count(*) > 60000 order by region",
+        "select count(*) from sales where item not in (select item from items)"
+      })
   void zerosAndCloseCallsEndInTheExactAnswer(String sql) {
     assertThat(checked(sql, 0.1).status()).isEqualTo(Status.EXACT);
   }
 
-  @Test void aNotANumberThatTheSampleMeetsGivesSparksAnswer() {
-    QueryResult result = StarSchema.sql("select avg(if(item = 7, double('nan'), price)) a from sales").relative(0.1).run();
+  @Test
+  void aNotANumberThatTheSampleMeetsGivesSparksAnswer() {
+    QueryResult result =
+        StarSchema.sql("select avg(if(item = 7, double('nan'), price)) a from sales")
+            .relative(0.1)
+            .run();
     assertThat(result.cell(0, "a").estimate().doubleValue()).isNaN();
     assertThat(result.run().samplingReason()).contains("NaN");
   }
 
-  @Test void countsThatMetadataGivesAreExact() {
-    QueryResult mixed = checked("select quarter, count(*) n, count(quantity) k, avg(price) a from sales group by quarter order by 1", 0.05);
-    assertThat(Stream.of("n", "k", "a").map(name -> mixed.cell(0, name).status())).containsExactly(Status.EXACT, Status.EXACT, Status.MET);
+  @Test
+  void countsThatMetadataGivesAreExact() {
+    QueryResult mixed =
+        checked(
+            "select quarter, count(*) n, count(quantity) k, avg(price) a from sales group by"
+                + " quarter order by 1",
+            0.05);
+    assertThat(Stream.of("n", "k", "a").map(name -> mixed.cell(0, name).status()))
+        .containsExactly(Status.EXACT, Status.EXACT, Status.MET);
     QueryResult plain = checked("select count(*), count(item) from sales where quarter > 0", 0.05);
     assertThat(plain.status()).isEqualTo(Status.EXACT);
     assertThat(plain.run().queries()).isZero();
   }
 
-  @Test void aColumnsOwnTargetReplacesTheGeneralOne() {
-    QueryRequest request = StarSchema.sql("select avg(price) a, avg(quantity) b from sales").within("B", 0.5);
+  @Test
+  void aColumnsOwnTargetReplacesTheGeneralOne() {
+    QueryRequest request =
+        StarSchema.sql("select avg(price) a, avg(quantity) b from sales").within("B", 0.5);
     QueryResult result = request.within(2).run();
-    assertThat(result.cell(0, "a").upper().doubleValue() - result.cell(0, "a").lower().doubleValue()).isCloseTo(4, within(1e-5));
-    assertThat(result.cell(0, "b").upper().doubleValue() - result.cell(0, "b").lower().doubleValue()).isCloseTo(1, within(1e-9));
+    assertThat(
+            result.cell(0, "a").upper().doubleValue() - result.cell(0, "a").lower().doubleValue())
+        .isCloseTo(4, within(1e-5));
+    assertThat(
+            result.cell(0, "b").upper().doubleValue() - result.cell(0, "b").lower().doubleValue())
+        .isCloseTo(1, within(1e-9));
     assertThatThrownBy(request::run).hasMessageContaining("\"a\" has no target");
-    assertThatThrownBy(request.within("c", 1)::run).hasMessageContaining("\"c\", which is no aggregate column");
+    assertThatThrownBy(request.within("c", 1)::run)
+        .hasMessageContaining("\"c\", which is no aggregate column");
   }
 
-  @Test void alphaIsSharedAmongAllCells() {
-    ToDoubleFunction<String> width = sql -> StarSchema.sql(sql).within(100).within("a", 1e-3).maxQueries(1).run().run().stages().get(0).halfWidth();
+  @Test
+  void alphaIsSharedAmongAllCells() {
+    ToDoubleFunction<String> width =
+        sql ->
+            StarSchema.sql(sql)
+                .within(100)
+                .within("a", 1e-3)
+                .maxQueries(1)
+                .run()
+                .run()
+                .stages()
+                .get(0)
+                .halfWidth();
     // The normal quantiles for 5% / 4 and for 5% are 2.498 and 1.960.
-    assertThat(width.applyAsDouble("select avg(rating) a, avg(rating) + 1, avg(rating) + 2, avg(rating) + 3 from sales") / width.applyAsDouble("select avg(rating) a from sales")).isCloseTo(2.498 / 1.960, within(0.02));
+    assertThat(
+            width.applyAsDouble(
+                    "select avg(rating) a, avg(rating) + 1, avg(rating) + 2, avg(rating) + 3 from"
+                        + " sales")
+                / width.applyAsDouble("select avg(rating) a from sales"))
+        .isCloseTo(2.498 / 1.960, within(0.02));
   }
 
-  @Test void theSmallSideIsReadOnceForAllStages() {
-    org.apache.spark.util.LongAccumulator calls = StarSchema.session().sparkContext().longAccumulator();
-    org.apache.spark.sql.api.java.UDF1<Double, Double> counted = weight -> {
-      calls.add(1);
-      return weight;
-    };
+  @Test
+  void theSmallSideIsReadOnceForAllStages() {
+    org.apache.spark.util.LongAccumulator calls =
+        StarSchema.session().sparkContext().longAccumulator();
+    org.apache.spark.sql.api.java.UDF1<Double, Double> counted =
+        weight -> {
+          calls.add(1);
+          return weight;
+        };
     StarSchema.session().udf().register("counted", counted, DataTypes.DoubleType);
-    QueryResult result = StarSchema.sql("select avg(price * w) from sales left join (select item, counted(weight) w from items where item > 0) using (item)").relative(0.004).sampling(Sampling.BLOCKS).run();
+    QueryResult result =
+        StarSchema.sql(
+                "select avg(price * w) from sales left join (select item, counted(weight) w from"
+                    + " items where item > 0) using (item)")
+            .relative(0.004)
+            .sampling(Sampling.BLOCKS)
+            .run();
     assertThat(result.run().stages()).hasSizeGreaterThan(1);
     assertThat(result.status()).isEqualTo(Status.MET);
     assertThat(calls.sum()).isEqualTo(179);
   }
 
-  @Test void aBudgetGivesTheIntervalsAsTheyStand() {
+  @Test
+  void aBudgetGivesTheIntervalsAsTheyStand() {
     String sql = "select avg(price) a, median(price) m from sales having avg(rating) > 3.8";
     QueryResult result = StarSchema.sql(sql.replace("3.8", "3")).relative(1e-5).maxQueries(1).run();
     assertThat(result.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
     assertThat(result.cell(0, "m").status()).isEqualTo(Status.BUDGET_EXHAUSTED);
-    StarSchema.assertCovers(result, StarSchema.session().sql(sql.replace("3.8", "3")).collectAsList());
-    assertThat(Coverage.codes(StarSchema.sql(sql).relative(0.1).maxQueries(1).run())).contains("undecided");
-    QueryResult capped = StarSchema.sql("select max(price) from sales").relative(0.1).maxRows(1000).run();
+    StarSchema.assertCovers(
+        result, StarSchema.session().sql(sql.replace("3.8", "3")).collectAsList());
+    assertThat(Coverage.codes(StarSchema.sql(sql).relative(0.1).maxQueries(1).run()))
+        .contains("undecided");
+    QueryResult capped =
+        StarSchema.sql("select max(price) from sales").relative(0.1).maxRows(1000).run();
     assertThat(capped.status()).isEqualTo(Status.BUDGET_EXHAUSTED);
     assertThat(capped.rows()).isEmpty();
   }
 
-  @Test void aChoiceAmongMeansWarnsOfRareGroups() {
-    assertThat(Coverage.codes(checked("select rating, avg(rating * price) a from sales group by 1 order by a desc limit 1", 0.1))).containsExactly("rare-groups");
+  @Test
+  void anOrderThatTheIntervalsDoNotSettleIsWarnedOf() {
+    Function<String, List<String>> codes =
+        key ->
+            Coverage.codes(
+                StarSchema.sql("select " + key + ", count(*) n from sales group by 1 order by n")
+                    .relative(0.1)
+                    .run());
+    assertThat(codes.apply("day")).containsExactly("order-in-doubt");
+    assertThat(codes.apply("returned")).isEmpty();
   }
 
-  @Test void aDatasetIsAQueryTooAndItsResultReadsBack() {
-    Dataset<Row> query = StarSchema.session().table("sales").groupBy("day").agg(functions.avg("price"), functions.count("*")).orderBy("day");
+  @Test
+  void aChoiceAmongMeansWarnsOfRareGroups() {
+    assertThat(
+            Coverage.codes(
+                checked(
+                    "select rating, avg(rating * price) a from sales group by 1 order by a desc"
+                        + " limit 1",
+                    0.1)))
+        .containsExactly("rare-groups");
+  }
+
+  @Test
+  void aDatasetIsAQueryTooAndItsResultReadsBack() {
+    Dataset<Row> query =
+        StarSchema.session()
+            .table("sales")
+            .groupBy("day")
+            .agg(functions.avg("price"), functions.count("*"))
+            .orderBy("day");
     QueryResult result = PlusMinus.query(query).relative(0.1).seed(1).run();
     assertThat(result.status()).isEqualTo(Status.MET);
     StarSchema.assertCovers(result, query.collectAsList());

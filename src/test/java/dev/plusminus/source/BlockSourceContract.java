@@ -48,7 +48,7 @@ public abstract class BlockSourceContract {
   protected static final SparkSession SPARK = TestSpark.session();
   private static final int ROWS = 60_000;
 
-  @TempDir Path folder;
+  @TempDir protected Path folder;
   private Source source;
 
   /** Writes the rows in small blocks, partitioned by "part". */
@@ -96,6 +96,11 @@ public abstract class BlockSourceContract {
   }
 
   protected abstract BlockSource.Provider provider();
+
+  /** Changes a file in the least way that the source must notice. */
+  protected void change(File file) {
+    assertThat(file.setLastModified(file.lastModified() - 5000)).isTrue();
+  }
 
   private static List<Object> totals(Tally block) {
     return List.of(block.rows(), Arrays.toString(block.of(GroupKey.ALL).means()));
@@ -172,8 +177,9 @@ public abstract class BlockSourceContract {
                                   .file()
                                   .file()
                                   .path()
-                                  .toUri());
-                      assertThat(file.setLastModified(file.lastModified() - 5000)).isTrue();
+                                  .toUri()
+                                  .getPath());
+                      change(file);
                       return read.apply(new long[] {0});
                     }))
         .hasMessageContaining("has changed");

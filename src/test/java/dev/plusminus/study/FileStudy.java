@@ -21,7 +21,9 @@ import org.apache.spark.sql.SparkSession;
  * of its own in each column. Each request is an audit, so it draws the blocks that real runs would.
  */
 final class FileStudy {
-  final SparkSession spark; final String path; final long rows;
+  final SparkSession spark;
+  final String path;
+  final long rows;
   private final SplittableRandom random;
 
   /**

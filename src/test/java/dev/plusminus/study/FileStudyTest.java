@@ -1,6 +1,4 @@
 package dev.plusminus.study;
-import java.util.stream.Stream;
-import java.util.List;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,7 +6,9 @@ import dev.plusminus.Coverage;
 import dev.plusminus.TestSpark;
 import dev.plusminus.result.Audit;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,13 +36,14 @@ class FileStudyTest {
     assertThat(Coverage.codes(audit)).doesNotContain("missing-groups");
   }
 
-static Stream<String> queries() {
+  static Stream<String> queries() {
     // One each of plain aggregates, a variance, quantiles and a join.
     List<String> all = List.copyOf(QueryStudy.queries().keySet());
     return Stream.of(0, 3, 5, 7).map(all::get);
   }
 
-  @ParameterizedTest @MethodSource("queries")
+  @ParameterizedTest
+  @MethodSource("queries")
   void allTheCellsOfAQueryHoldTogether(String query) {
     int trials = 60;
     Audit audit = QueryStudy.audit(study, query, trials, 1);

@@ -1,39 +1,56 @@
 package dev.plusminus.study;
-import dev.plusminus.PlusMinus;
-import dev.plusminus.result.Audit;
+
 import dev.plusminus.Coverage;
+import dev.plusminus.PlusMinus;
 import dev.plusminus.Source;
-import java.util.Locale;
+import dev.plusminus.result.Audit;
 import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 
-/** The part of the study that asks in SQL, on the table of the {@link FileStudy} and two small ones. Each trial is judged by Spark's own answer, in all its cells together. */
+/**
+ * The part of the study that asks in SQL, on the table of the {@link FileStudy} and two small ones.
+ * Each trial is judged by Spark's own answer, in all its cells together.
+ */
 final class QueryStudy {
   private QueryStudy() {}
 
   /** Each query, with its relative target. */
   static Map<String, Double> queries() {
     Map<String, Double> queries = new LinkedHashMap<>();
-    queries.put("select avg(capped), sum(price * quantity), count(*) from t where rating > 1", 0.01);
+    queries.put(
+        "select avg(capped), sum(price * quantity), count(*) from t where rating > 1", 0.01);
     queries.put("select count_if(failed), avg(price) filter (where flaky) from t", 0.03);
     queries.put("select sum(quantity) / sum(price), sum(capped) - sum(price) from t", 0.01);
     queries.put("select stddev(capped), variance(quantity) from t", 0.05);
-    queries.put("select corr(price, price + capped), covar_samp(price, price * quantity) from t", 0.03);
-    queries.put("select median(capped), percentile(price * quantity, 0.99), median(rating) from t", 0.02);
-    queries.put("select country, avg(int(failed)), percentile(capped, 0.75) from t group by 1", 0.05);
+    queries.put(
+        "select corr(price, price + capped), covar_samp(price, price * quantity) from t", 0.03);
+    queries.put(
+        "select median(capped), percentile(price * quantity, 0.99), median(rating) from t", 0.02);
+    queries.put(
+        "select country, avg(int(failed)), percentile(capped, 0.75) from t group by 1", 0.05);
     queries.put("select kind, sum(quantity) from t join items using (price) group by 1", 0.02);
     queries.put("select kind, avg(capped) from t left join items using (price) group by 1", 0.02);
     queries.put("select sum(quantity * weight) from t join tags using (price)", 0.01);
     queries.put("select count_if(failed) from t left semi join items using (price)", 0.03);
     queries.put("select avg(capped) from t left anti join items using (price)", 0.02);
-    queries.put("select rating, count(*) from t group by 1 having count(*) > 0.02 * # order by 2 desc limit 2", 0.05);
+    queries.put(
+        "select rating, count(*) from t group by 1 having count(*) > 0.02 * # order by 2 desc limit"
+            + " 2",
+        0.05);
     return queries;
   }
 
   /** {@code items} lack the prices from 40 up, and {@code tags} have those below 20 twice. */
   static Audit audit(FileStudy table, String query, int trials, long seed) {
-    String small = "with items as (select id price, id % 3 kind from range(40)), tags as (select id % 100 price, 1 + id % 3 weight from range(120)) ";
-    return PlusMinus.sql(table.spark, small + query.replace("#", Long.toString(table.rows))).view("t", Source.path(table.path)).relative(queries().get(query)).seed(seed).audit(trials);
+    String small =
+        "with items as (select id price, id % 3 kind from range(40)), tags as (select id % 100"
+            + " price, 1 + id % 3 weight from range(120)) ";
+    return PlusMinus.sql(table.spark, small + query.replace("#", Long.toString(table.rows)))
+        .view("t", Source.path(table.path))
+        .relative(queries().get(query))
+        .seed(seed)
+        .audit(trials);
   }
 
   /** Prints the table. Gives the cells that fell short. */
@@ -45,8 +62,16 @@ final class QueryStudy {
       Audit audit = audit(table, query.getKey(), trials, seed);
       boolean lacking = Coverage.codes(audit).contains("missing-groups");
       under += lacking || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
-      System.out.printf(Locale.ROOT, "| `%s` | %.0f%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n", query.getKey().replace("#", "N"), 100 * query.getValue(), 100 * audit.coverage(), lacking ? ", with a group missing" : "",
-          100.0 * audit.statuses().getOrDefault("exact", 0) / trials, audit.sampleSize().median(), audit.queriesPerTrial().median());
+      System.out.printf(
+          Locale.ROOT,
+          "| `%s` | %.0f%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n",
+          query.getKey().replace("#", "N"),
+          100 * query.getValue(),
+          100 * audit.coverage(),
+          lacking ? ", with a group missing" : "",
+          100.0 * audit.statuses().getOrDefault("exact", 0) / trials,
+          audit.sampleSize().median(),
+          audit.queriesPerTrial().median());
     }
     System.out.println();
     return under;

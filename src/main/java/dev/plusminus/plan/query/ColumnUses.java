@@ -1,5 +1,4 @@
 package dev.plusminus.plan.query;
-import java.util.function.Function;
 
 import dev.plusminus.result.Warning;
 import dev.plusminus.source.text.ColumnNote;
@@ -11,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
@@ -46,21 +46,32 @@ public final class ColumnUses {
   private final Map<List<String>, ColumnUse> uses = new LinkedHashMap<>();
   private final Set<String> doubts = new LinkedHashSet<>();
 
-  /** The path of a column or a field, in the table whose uses are wanted; null for any other expression. */
+  /**
+   * The path of a column or a field, in the table whose uses are wanted; null for any other
+   * expression.
+   */
   private final Function<Expression, @Nullable List<String>> pathOf;
 
   /** For queries of one table. */
-  public ColumnUses() { this(Lineage::pathOf); }
+  public ColumnUses() {
+    this(Lineage::pathOf);
+  }
 
-  public ColumnUses(Function<Expression, @Nullable List<String>> pathOf) { this.pathOf = pathOf; }
+  public ColumnUses(Function<Expression, @Nullable List<String>> pathOf) {
+    this.pathOf = pathOf;
+  }
 
   /** Notes the columns that an expression computes with. */
-  public void addValue(Expression expression) { visit(expression, new Place(ColumnUse.Kind.VALUE, List.of(), List.of())); }
+  public void addValue(Expression expression) {
+    visit(expression, new Place(ColumnUse.Kind.VALUE, List.of(), List.of()));
+  }
 
   /** Notes a column that is only grouped by, sorted or shown. */
-  public void addKey(Expression column) { visit(column, new Place(ColumnUse.Kind.CODE, List.of(), List.of())); }
+  public void addKey(Expression column) {
+    visit(column, new Place(ColumnUse.Kind.CODE, List.of(), List.of()));
+  }
 
- /**
+  /**
    * Where an expression stands.
    *
    * @param kind null where it is only put in order with strings, which then decide

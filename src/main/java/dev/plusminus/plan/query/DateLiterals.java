@@ -25,7 +25,8 @@ public final class DateLiterals {
     return query.with(
         query
             .plan()
-            .transformUpWithSubqueries(Scala.total(node -> node.mapExpressions(part -> respell(part, null)))));
+            .transformUpWithSubqueries(
+                Scala.total(node -> node.mapExpressions(part -> respell(part, null)))));
   }
 
   /** {@code outer} has the notes of the nearest column of dates that was read from text. */

@@ -1,15 +1,11 @@
 package dev.plusminus.plan.query;
 
 import dev.plusminus.source.BlockSource;
-import java.math.BigDecimal;
 import java.util.List;
 import java.util.function.BiFunction;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.Decimal;
-import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -55,6 +51,4 @@ record ExpressionRange(Expression expression, List<DataType> types)
       return figures;
     };
   }
-
-  
 }

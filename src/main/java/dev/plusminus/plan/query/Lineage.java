@@ -1,18 +1,18 @@
 package dev.plusminus.plan.query;
-import java.util.IdentityHashMap;
-import java.util.function.IntFunction;
+
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.KeySpan;
-
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.spark.Scala;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
@@ -108,17 +108,21 @@ public final class Lineage {
     }
   }
 
-  
-
   /** What each zone of a source holds of this column, which is its key of that number. */
   public IntFunction<KeySpan> spansIn(BlockSource<?> source, int key) {
     BlockStatistics zones = source.index().statistics();
     IdentityHashMap<DataFile.InPartition, KeySpan> ofFiles = new IdentityHashMap<>();
-    return ofPartition().<IntFunction<KeySpan>>map(value -> zone -> ofFiles.computeIfAbsent(source.index().fileOf(zones.start(zone)), file -> KeySpan.of(RowWork.plain(value.apply(file)))))
+    return ofPartition()
+        .<IntFunction<KeySpan>>map(
+            value ->
+                zone ->
+                    ofFiles.computeIfAbsent(
+                        source.index().fileOf(zones.start(zone)),
+                        file -> KeySpan.of(RowWork.plain(value.apply(file)))))
         .orElse(zone -> zones.keySpan(key, zone));
   }
 
- /** Gives the column's value from those of the partition columns; empty if it needs more. */
+  /** Gives the column's value from those of the partition columns; empty if it needs more. */
   public Optional<Function<DataFile.InPartition, @Nullable Object>> ofPartition() {
     if (!Expressions.readsOnly(expression, partitions)) {
       return Optional.empty();

@@ -1,17 +1,18 @@
 package dev.plusminus.plan.query;
-import org.apache.spark.sql.types.StructType;
-import java.util.function.Consumer;
-import java.util.Set;
-import java.util.LinkedHashSet;
-import dev.plusminus.source.parquet.ScanMeter;
 
 import dev.plusminus.source.FileTable;
 import dev.plusminus.source.parquet.CheckedParquetFormat;
+import dev.plusminus.source.parquet.ScanMeter;
+import dev.plusminus.spark.Internals;
+import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.storage.ObjectStores;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -19,6 +20,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,7 +42,9 @@ public final class Query {
   }
 
   /** What the caller has cached is read from the cache. */
-  public static Query of(Dataset<Row> data) { return of(data, null); }
+  public static Query of(Dataset<Row> data) {
+    return of(data, null);
+  }
 
   /** The same, with a count of what its scans of Parquet read. */
   public static Query of(Dataset<Row> data, @Nullable ScanMeter meter) {
@@ -51,15 +55,17 @@ public final class Query {
             Scala.total(
                 node ->
                     FileTable.of(node)
-                        .filter(FileTable::isPlainListing)
-                        .map(files -> over(node, checked(files, meter)))
+                        .filter(files -> files.isPlainListing() && Internals.missing().isEmpty())
+                        .map(files -> checked(files, meter).inPlaceOf(node))
                         .orElse(node))));
   }
 
   /** A Dataset's plan as it stands, to look at. */
-  public static Query analysed(Dataset<Row> data) { return new Query(data.sparkSession(), data.queryExecution().analyzed()); }
+  public static Query analysed(Dataset<Row> data) {
+    return new Query(data.sparkSession(), data.queryExecution().analyzed());
+  }
 
- private static FileTable checked(FileTable files, @Nullable ScanMeter meter) {
+  private static FileTable checked(FileTable files, @Nullable ScanMeter meter) {
     Map<String, String> options = new HashMap<>(ObjectStores.settings(files.configuration()));
     options.put(CHECKED, "true");
     return (files.isReadBy("parquet")
@@ -68,11 +74,11 @@ public final class Query {
         .with(options, files.spark());
   }
 
-  /** A leaf over other files. Its constructor differs among Spark's versions. */
-  private static LogicalPlan over(LogicalPlan leaf, FileTable files) {
-    Object[] arguments = Scala.list(leaf.productIterator().toList()).toArray();
-    arguments[0] = files.relation();
-    return leaf.makeCopy(arguments);
+  /** A Dataset with the columns of another, for a plan and in a session. */
+  @SuppressWarnings("unchecked") // The encoder is that of rows.
+  public static Dataset<Row> datasetLike(Dataset<Row> data, SparkSession spark, LogicalPlan plan) {
+    return (Dataset<Row>)
+        Reflection.construct(data.getClass(), List.of(spark, plan, data.encoder()));
   }
 
   /** The tables of files that it reads, in subqueries too. */
@@ -84,21 +90,27 @@ public final class Query {
 
   /** Visits the nodes from the leaves up, those of subqueries too. */
   public void forEachNode(Consumer<LogicalPlan> visitor) {
-    plan.transformUpWithSubqueries(Scala.total(node -> {
-      visitor.accept(node);
-      return node;
-    }));
+    plan.transformUpWithSubqueries(
+        Scala.total(
+            node -> {
+              visitor.accept(node);
+              return node;
+            }));
   }
 
-  public SparkSession spark() { return spark; }
+  public SparkSession spark() {
+    return spark;
+  }
 
- public LogicalPlan plan() {
+  public LogicalPlan plan() {
     return plan;
   }
 
-  public StructType schema() { return plan.schema(); }
+  public StructType schema() {
+    return plan.schema();
+  }
 
- public List<Attribute> output() {
+  public List<Attribute> output() {
     return Scala.list(plan.output());
   }
 

@@ -5,14 +5,10 @@ import java.io.Serializable;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Coalesce;
-import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNull;
@@ -78,7 +74,10 @@ public final class RowScan {
   /** A query of one number, as two columns without nulls: whether it is missing, and its value. */
   public static RowScan splittingNulls(Query query) {
     Attribute value = query.output().get(0);
-    Expression number = new Coalesce(Scala.seq(List.of(Expressions.toDouble(value), new Literal(0.0, DataTypes.DoubleType))));
+    Expression number =
+        new Coalesce(
+            Scala.seq(
+                List.of(Expressions.toDouble(value), new Literal(0.0, DataTypes.DoubleType))));
     return of(query.with(Expressions.select(List.of(new IsNull(value), number), query.plan())));
   }
 

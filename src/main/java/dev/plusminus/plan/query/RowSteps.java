@@ -12,11 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Alias;
-import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
@@ -76,8 +74,6 @@ public final class RowSteps implements Serializable {
   void addFilter(Expression condition, List<Attribute> input) {
     steps.add(new Step(Expressions.conjuncts(condition), input, true));
   }
-
-  
 
   void addProjection(List<? extends NamedExpression> outputs, List<Attribute> input, boolean last) {
     List<Expression> expressions =
@@ -166,11 +162,12 @@ public final class RowSteps implements Serializable {
 
   private static Function<InternalRow, @Nullable InternalRow> compile(Step step) {
     if (step.filters()) {
-      Function<Expression, BasePredicate> create = test -> {
-        BasePredicate predicate = Predicate.create(test, Scala.seq(step.input()));
-        predicate.initialize(TaskContext.getPartitionId());
-        return predicate;
-      };
+      Function<Expression, BasePredicate> create =
+          test -> {
+            BasePredicate predicate = Predicate.create(test, Scala.seq(step.input()));
+            predicate.initialize(TaskContext.getPartitionId());
+            return predicate;
+          };
       BasePredicate together = create.apply(Expressions.allOf(step.expressions()));
       // One predicate is faster than many, and serves until a row makes it fail.
       BasePredicate[][] apart = {{}};

@@ -1,25 +1,26 @@
 package dev.plusminus.plan.sql;
+
 import dev.plusminus.plan.query.Query;
-import org.apache.spark.sql.catalyst.expressions.WindowExpression;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
-import java.util.HashMap;
-import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
-import java.util.List;
-import org.apache.spark.sql.types.NumericType;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import dev.plusminus.spark.Scala;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
+import java.util.List;
 import java.util.Map;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
 import java.util.Set;
-import org.apache.spark.sql.catalyst.plans.logical.Union;
-import org.apache.spark.sql.catalyst.expressions.Alias;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.AggregateWindowFunction;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
+import org.apache.spark.sql.catalyst.expressions.WindowExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.types.NumericType;
 
 /** Finds the columns of a query that are numbers made from aggregates. The others are its keys. */
 public final class AggregateColumns {
@@ -28,38 +29,53 @@ public final class AggregateColumns {
   private AggregateColumns() {}
 
   /** Whether each column is one. */
-  public static List<Boolean> of(Query query) { LogicalPlan analysed = query.plan();
+  public static List<Boolean> of(Query query) {
+    LogicalPlan analysed = query.plan();
     List<Boolean> aggregated = new AggregateColumns().in(analysed);
     List<Attribute> columns = Scala.list(analysed.output());
-    return IntStream.range(0, columns.size()).mapToObj(i -> aggregated.get(i) && columns.get(i).dataType() instanceof NumericType).toList();
+    return IntStream.range(0, columns.size())
+        .mapToObj(i -> aggregated.get(i) && columns.get(i).dataType() instanceof NumericType)
+        .toList();
   }
 
   private List<Boolean> in(LogicalPlan node) {
-    if (node instanceof CTERelationRef reference && ofCommonTables.containsKey(reference.cteId())) { return ofCommonTables.get(reference.cteId()); }
+    if (node instanceof CTERelationRef reference && ofCommonTables.containsKey(reference.cteId())) {
+      return ofCommonTables.get(reference.cteId());
+    }
     List<Attribute> output = Scala.list(node.output());
     Set<ExprId> aggregated = new HashSet<>();
     for (LogicalPlan child : Scala.list(node.children())) {
       List<Boolean> below = in(child);
       List<Attribute> columns = node instanceof Union ? output : Scala.list(child.output());
-      IntStream.range(0, columns.size()).filter(below::get).forEach(i -> aggregated.add(columns.get(i).exprId()));
+      IntStream.range(0, columns.size())
+          .filter(below::get)
+          .forEach(i -> aggregated.add(columns.get(i).exprId()));
     }
     if (node instanceof org.apache.spark.sql.catalyst.plans.logical.Aggregate) {
       // What it groups by is a key, however that was made.
       aggregated.clear();
     }
     for (Expression expression : Scala.list(node.expressions())) {
-      if (expression instanceof Alias alias && expression.exists(part -> part instanceof AggregateExpression
-          || (part instanceof Attribute column && aggregated.contains(column.exprId()))
-          || (part instanceof ScalarSubquery subquery && in(subquery.plan()).get(0))) && !isRank(alias)) {
+      if (expression instanceof Alias alias
+          && expression.exists(
+              part ->
+                  part instanceof AggregateExpression
+                      || (part instanceof Attribute column && aggregated.contains(column.exprId()))
+                      || (part instanceof ScalarSubquery subquery && in(subquery.plan()).get(0)))
+          && !isRank(alias)) {
         aggregated.add(alias.exprId());
       }
     }
-    List<Boolean> own = output.stream().map(column -> aggregated.contains(column.exprId())).toList();
-    if (node instanceof CTERelationDef definition) { ofCommonTables.put(definition.id(), own); }
+    List<Boolean> own =
+        output.stream().map(column -> aggregated.contains(column.exprId())).toList();
+    if (node instanceof CTERelationDef definition) {
+      ofCommonTables.put(definition.id(), own);
+    }
     return own;
   }
 
   private static boolean isRank(Alias column) {
-    return column.child() instanceof WindowExpression window && window.windowFunction() instanceof AggregateWindowFunction;
+    return column.child() instanceof WindowExpression window
+        && window.windowFunction() instanceof AggregateWindowFunction;
   }
 }

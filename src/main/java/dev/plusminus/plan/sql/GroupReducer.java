@@ -1,25 +1,32 @@
 package dev.plusminus.plan.sql;
-import java.util.function.Function;
-import java.util.HashMap;
-import dev.plusminus.stats.UnitTotals;
-import java.util.ArrayList;
-import org.apache.spark.sql.types.DataType;
-import java.util.List;
-import dev.plusminus.stats.Seeds;
-import java.util.Arrays;
-import java.util.Map;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import dev.plusminus.stats.GroupTotals;
-import dev.plusminus.stats.QuantileSketch;
-import dev.plusminus.stats.GroupKey;
-import org.apache.spark.sql.catalyst.InternalRow;
+
 import static java.util.Objects.requireNonNull;
 
-/** Reduces the rows of a block, after its filters and joins, to each group's totals. For use in one task. */
+import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.GroupTotals;
+import dev.plusminus.stats.QuantileSketch;
+import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.UnitTotals;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reduces the rows of a block, after its filters and joins, to each group's totals. For use in one
+ * task.
+ */
 final class GroupReducer implements Consumer<InternalRow> {
-  /** For each measure: its rows, its origins, the sums about those, and the sum of their products. */
+  /**
+   * For each measure: its rows, its origins, the sums about those, and the sum of their products.
+   */
   private static final int SUMS = 6;
 
   private final Function<InternalRow, @Nullable InternalRow> keyOf;
@@ -43,7 +50,9 @@ final class GroupReducer implements Consumer<InternalRow> {
     final QuantileSketch.Builder[] sketches = new QuantileSketch.Builder[ranked.length];
     long rows;
 
-    Sums(GroupKey key) { this.key = key; }
+    Sums(GroupKey key) {
+      this.key = key;
+    }
   }
 
   GroupReducer(RowPipeline pipeline) {
@@ -57,20 +66,25 @@ final class GroupReducer implements Consumer<InternalRow> {
   }
 
   /** The seed is that of the block's sketches. */
-  void beginBlock(long blockSeed) { seed = blockSeed; }
+  void beginBlock(long blockSeed) {
+    seed = blockSeed;
+  }
 
   private Sums groupOf(InternalRow row) {
     InternalRow key = requireNonNull(keyOf.apply(row));
     Sums group = byBytes.get(key);
     if (group == null) {
-      if (byBytes.size() >= QueryBlocks.MOST_GROUPS) { throw QueryBlocks.tooManyGroups(); }
+      if (byBytes.size() >= QueryBlocks.MOST_GROUPS) {
+        throw QueryBlocks.tooManyGroups();
+      }
       group = byKey.computeIfAbsent(Keys.of(key, keyTypes), Sums::new);
       byBytes.put(key.copy(), group);
     }
     return group;
   }
 
-  @Override public void accept(InternalRow row) {
+  @Override
+  public void accept(InternalRow row) {
     Sums group = ungrouped == null ? groupOf(row) : ungrouped;
     if (group.rows++ == 0) {
       inBlock.add(group);
@@ -94,12 +108,17 @@ final class GroupReducer implements Consumer<InternalRow> {
       }
     }
     for (int i = 0; i < ranked.length; i++) {
-      if (!values.isNullAt(ranked[i])) { group.sketches[i].add(finite(values.getDouble(ranked[i]))); }
+      if (!values.isNullAt(ranked[i])) {
+        group.sketches[i].add(finite(values.getDouble(ranked[i])));
+      }
     }
   }
 
   private static double finite(double value) {
-    if (!Double.isFinite(value)) { throw new NeedsScan("the sample met NaN or an infinite value, of which one decides the answer"); }
+    if (!Double.isFinite(value)) {
+      throw new NeedsScan(
+          "the sample met NaN or an infinite value, of which one decides the answer");
+    }
     return value;
   }
 
@@ -116,7 +135,14 @@ final class GroupReducer implements Consumer<InternalRow> {
         figures[to + 2] = finite(sums[at + 2] + sums[at + 4] / count);
         figures[to + 3] = finite(sums[at + 5] - sums[at + 3] * sums[at + 4] / count);
       }
-      groups.put(group.key, new GroupTotals(group.rows, figures, Arrays.stream(group.sketches).map(QuantileSketch.Builder::build).toArray(QuantileSketch[]::new)));
+      groups.put(
+          group.key,
+          new GroupTotals(
+              group.rows,
+              figures,
+              Arrays.stream(group.sketches)
+                  .map(QuantileSketch.Builder::build)
+                  .toArray(QuantileSketch[]::new)));
       rows += group.rows;
       group.rows = 0;
       Arrays.fill(sums, 0);

@@ -1,20 +1,21 @@
 package dev.plusminus.plan.sql;
-import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
+
+import dev.plusminus.plan.query.Expressions;
+import dev.plusminus.plan.query.RowSteps;
+import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
 import java.util.Collections;
-import java.util.List;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
-import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
-import dev.plusminus.spark.Scala;
-import dev.plusminus.plan.query.RowSteps;
-import dev.plusminus.plan.query.Expressions;
-import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import java.util.Deque;
 import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
+import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
 
 /**
  * The way from a query's largest table up to its aggregates.
@@ -24,7 +25,9 @@ import org.apache.spark.sql.catalyst.plans.logical.Join;
  * @param others for each of the joins, its other side
  */
 record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> others) {
-  /** Throws {@link NeedsScan} unless the rows of each block can be followed apart from all others. */
+  /**
+   * Throws {@link NeedsScan} unless the rows of each block can be followed apart from all others.
+   */
   static JoinPath of(LogicalPlan optimised) {
     LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
     LogicalPlan largest = largestScan(top);
@@ -38,7 +41,8 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
         above.push(join);
         others.push(left ? join.right() : join.left());
         node = left ? join.left() : join.right();
-      } else if (node instanceof Project || node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter) {
+      } else if (node instanceof Project
+          || node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter) {
         above.push(node);
         node = node.children().head();
       } else if (node instanceof RepartitionOperation || node instanceof Sort) {
@@ -47,7 +51,9 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
         throw new NeedsScan("the largest table goes through " + QueryOutline.describe(node));
       }
     }
-    if (above.stream().flatMap(step -> Scala.list(step.expressions()).stream()).anyMatch(expression -> !RowSteps.canLift(expression))) {
+    if (above.stream()
+        .flatMap(step -> Scala.list(step.expressions()).stream())
+        .anyMatch(expression -> !RowSteps.canLift(expression))) {
       throw new NeedsScan("the query has a subquery, or an expression that is not deterministic");
     }
     return new JoinPath(node, List.copyOf(above), List.copyOf(others));
@@ -55,33 +61,56 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
 
   /** The largest table of a plan, with the filters and projections that are just above it. */
   static LogicalPlan largestScan(LogicalPlan plan) {
-    return isScan(plan) ? plan : Collections.max(Scala.list(plan.children()).stream().map(JoinPath::largestScan).toList(), Comparator.comparingDouble(JoinPath::bytes));
+    return isScan(plan)
+        ? plan
+        : Collections.max(
+            Scala.list(plan.children()).stream().map(JoinPath::largestScan).toList(),
+            Comparator.comparingDouble(JoinPath::bytes));
   }
 
- /** Spark gives a table of unknown size the greatest long. */
+  /** Spark gives a table of unknown size the greatest long. */
   static double bytes(LogicalPlan plan) {
-    return Scala.list(plan.collectLeaves()).stream().mapToDouble(leaf -> leaf.stats().sizeInBytes().doubleValue()).filter(size -> size < 0x1p62).sum();
+    return Scala.list(plan.collectLeaves()).stream()
+        .mapToDouble(leaf -> leaf.stats().sizeInBytes().doubleValue())
+        .filter(size -> size < 0x1p62)
+        .sum();
   }
 
   private static boolean isScan(LogicalPlan node) {
-    return node.children().isEmpty() || ((node instanceof Project || node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter) && isScan(node.children().head()));
+    return node.children().isEmpty()
+        || ((node instanceof Project
+                || node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter)
+            && isScan(node.children().head()));
   }
 
   /** Those that Spark adds to speed up a join drop only rows that the join would. */
   private static LogicalPlan withoutRuntimeFilters(LogicalPlan node) {
-    if (!(node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter filter)) { return node; }
-    List<Expression> tests = Expressions.conjuncts(filter.condition()).stream().filter(test -> !(test instanceof DynamicPruning || test instanceof BloomFilterMightContain)).toList();
-    return tests.isEmpty() ? filter.child() : new org.apache.spark.sql.catalyst.plans.logical.Filter(Expressions.allOf(tests), filter.child());
+    if (!(node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter filter)) {
+      return node;
+    }
+    List<Expression> tests =
+        Expressions.conjuncts(filter.condition()).stream()
+            .filter(
+                test ->
+                    !(test instanceof DynamicPruning || test instanceof BloomFilterMightContain))
+            .toList();
+    return tests.isEmpty()
+        ? filter.child()
+        : new org.apache.spark.sql.catalyst.plans.logical.Filter(
+            Expressions.allOf(tests), filter.child());
   }
 
   private static void check(Join join, boolean samplesLeft) {
-    boolean follows = switch (JoinStep.Kind.of(join)) {
-      case INNER -> true;
-      case OUTER -> samplesLeft == join.joinType().sql().equals("LEFT OUTER");
-      case SEMI, ANTI, EXISTENCE -> samplesLeft;
-    };
+    boolean follows =
+        switch (JoinStep.Kind.of(join)) {
+          case INNER -> true;
+          case OUTER -> samplesLeft == join.joinType().sql().equals("LEFT OUTER");
+          case SEMI, ANTI, EXISTENCE -> samplesLeft;
+        };
     if (!follows) {
-      throw new NeedsScan("a join keeps or tests the rows of a smaller table by their matches in the largest, which a sample lacks");
+      throw new NeedsScan(
+          "a join keeps or tests the rows of a smaller table by their matches in the largest, which"
+              + " a sample lacks");
     }
   }
 }

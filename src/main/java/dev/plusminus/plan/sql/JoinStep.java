@@ -1,57 +1,76 @@
 package dev.plusminus.plan.sql;
-import java.util.function.Function;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
-import dev.plusminus.plan.query.RowSteps;
-import java.io.Serializable;
-import org.apache.spark.sql.catalyst.expressions.JoinedRow;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.plans.logical.Join;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.plan.query.RowSteps;
+import java.io.Serializable;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Joins rows to a table that is held in full. A joined row has the columns of the row, and then those of its match.
+ * Joins rows to a table that is held in full. A joined row has the columns of the row, and then
+ * those of its match.
  *
  * @param key computes a row's key
  * @param condition what a match must meet besides; null if nothing
  * @param width the columns that a match has
  * @param nullsMatch whether a null key may match any other, as for NOT IN
  */
-record JoinStep(Kind kind, RowSteps key, @Nullable RowSteps condition, int width, boolean nullsMatch) implements Serializable {
+record JoinStep(
+    Kind kind, RowSteps key, @Nullable RowSteps condition, int width, boolean nullsMatch)
+    implements Serializable {
   enum Kind {
-    INNER, OUTER, SEMI, ANTI,
+    INNER,
+    OUTER,
+    SEMI,
+    ANTI,
     /** Adds a column that says whether the row has a match. */
     EXISTENCE;
 
     static Kind of(Join join) {
-      return join.joinType() instanceof ExistenceJoin ? EXISTENCE : switch (join.joinType().sql()) {
-        case "INNER", "CROSS" -> INNER;
-        case "LEFT OUTER", "RIGHT OUTER" -> OUTER;
-        case "LEFT SEMI" -> SEMI;
-        case "LEFT ANTI" -> ANTI;
-        default -> throw new NeedsScan("a " + join.joinType().sql() + " join keeps rows of the side that is not sampled");
-      };
+      return join.joinType() instanceof ExistenceJoin
+          ? EXISTENCE
+          : switch (join.joinType().sql()) {
+            case "INNER", "CROSS" -> INNER;
+            case "LEFT OUTER", "RIGHT OUTER" -> OUTER;
+            case "LEFT SEMI" -> SEMI;
+            case "LEFT ANTI" -> ANTI;
+            default ->
+                throw new NeedsScan(
+                    "a "
+                        + join.joinType().sql()
+                        + " join keeps rows of the side that is not sampled");
+          };
     }
   }
 
   /** For use in one task. */
   Consumer<InternalRow> compile(JoinTable table, Consumer<InternalRow> next) {
     Function<InternalRow, @Nullable InternalRow> keyOf = key.compile();
-    Function<InternalRow, @Nullable InternalRow> test = condition == null ? row -> row : condition.compile();
+    Function<InternalRow, @Nullable InternalRow> test =
+        condition == null ? row -> row : condition.compile();
     JoinTable.Cursor matches = table.cursor(width);
     JoinedRow joined = new JoinedRow();
     InternalRow nulls = new GenericInternalRow(width);
-    InternalRow[] flags = {new GenericInternalRow(new Object[] {false}), new GenericInternalRow(new Object[] {true})};
+    InternalRow[] flags = {
+      new GenericInternalRow(new Object[] {false}), new GenericInternalRow(new Object[] {true})
+    };
     return row -> {
       UnsafeRow own = (UnsafeRow) requireNonNull(keyOf.apply(row));
       boolean matched = nullsMatch && (table.hasNullKey() || (own.isNullAt(0) && !table.isEmpty()));
       for (InternalRow match = matches.first(own); match != null; match = matches.next()) {
         if (test.apply(joined.apply(row, match)) != null) {
           matched = true;
-          if (kind != Kind.INNER && kind != Kind.OUTER) { break; }
+          if (kind != Kind.INNER && kind != Kind.OUTER) {
+            break;
+          }
           next.accept(joined);
         }
       }

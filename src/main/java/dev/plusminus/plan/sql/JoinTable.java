@@ -1,22 +1,25 @@
 package dev.plusminus.plan.sql;
-import java.util.function.IntFunction;
-import java.util.function.Function;
-import java.util.List;
-import dev.plusminus.plan.query.RowSteps;
-import org.apache.spark.unsafe.Platform;
-import java.io.Serializable;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
-import org.apache.spark.unsafe.array.ByteArrayMethods;
-import org.apache.spark.unsafe.hash.Murmur3_x86_32;
-import java.util.Iterator;
-import org.apache.spark.sql.catalyst.InternalRow;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.plan.query.RowSteps;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.array.ByteArrayMethods;
+import org.apache.spark.unsafe.hash.Murmur3_x86_32;
+import org.jspecify.annotations.Nullable;
+
 /**
- * The other side of a join, packed to be broadcast. Each executor indexes it once. A record is the lengths of a key and of a row, a link, and then the bytes of both.
+ * The other side of a join, packed to be broadcast. Each executor indexes it once. A record is the
+ * lengths of a key and of a row, a link, and then the bytes of both.
  */
 final class JoinTable implements Serializable {
   private static final long serialVersionUID = 1;
@@ -29,7 +32,11 @@ final class JoinTable implements Serializable {
   private final byte[] records;
   private final int count;
   private final boolean hasNullKey;
-  /** The first record with each hash. Its link gives the next, so that a lookup touches memory twice. */
+
+  /**
+   * The first record with each hash. Its link gives the next, so that a lookup touches memory
+   * twice.
+   */
   private transient int @Nullable [] heads;
 
   private JoinTable(byte[] records, int count, boolean hasNullKey) {
@@ -39,7 +46,8 @@ final class JoinTable implements Serializable {
   }
 
   /** Packs some rows; null if they take more than {@code mostBytes}. */
-  static @Nullable JoinTable of(Iterator<InternalRow> rows, RowSteps key, RowSteps columns, long mostBytes) {
+  static @Nullable JoinTable of(
+      Iterator<InternalRow> rows, RowSteps key, RowSteps columns, long mostBytes) {
     Function<InternalRow, @Nullable InternalRow> keyOf = key.compile();
     Function<InternalRow, @Nullable InternalRow> rowOf = columns.compile();
     byte[] records = new byte[1024];
@@ -55,8 +63,12 @@ final class JoinTable implements Serializable {
       }
       UnsafeRow row = (UnsafeRow) requireNonNull(rowOf.apply(next));
       long end = (long) size + HEADER + own.getSizeInBytes() + row.getSizeInBytes();
-      if (end > mostBytes) { return null; }
-      if (end > records.length) { records = Arrays.copyOf(records, (int) Math.min(mostBytes, 2 * end)); }
+      if (end > mostBytes) {
+        return null;
+      }
+      if (end > records.length) {
+        records = Arrays.copyOf(records, (int) Math.min(mostBytes, 2 * end));
+      }
       Platform.putInt(records, BASE + size, own.getSizeInBytes());
       Platform.putInt(records, BASE + size + Integer.BYTES, row.getSizeInBytes());
       own.writeToMemory(records, BASE + size + HEADER);
@@ -71,26 +83,43 @@ final class JoinTable implements Serializable {
     byte[] records = new byte[parts.stream().mapToInt(JoinTable::bytes).sum()];
     ByteBuffer all = ByteBuffer.wrap(records);
     parts.forEach(part -> all.put(part.records));
-    return new JoinTable(records, parts.stream().mapToInt(part -> part.count).sum(), parts.stream().anyMatch(JoinTable::hasNullKey));
+    return new JoinTable(
+        records,
+        parts.stream().mapToInt(part -> part.count).sum(),
+        parts.stream().anyMatch(JoinTable::hasNullKey));
   }
 
-  int bytes() { return records.length; }
+  int bytes() {
+    return records.length;
+  }
 
-  boolean isEmpty() { return count == 0 && !hasNullKey; }
+  boolean isEmpty() {
+    return count == 0 && !hasNullKey;
+  }
 
-  boolean hasNullKey() { return hasNullKey; }
+  boolean hasNullKey() {
+    return hasNullKey;
+  }
 
-  private int keyLength(int offset) { return Platform.getInt(records, BASE + offset); }
+  private int keyLength(int offset) {
+    return Platform.getInt(records, BASE + offset);
+  }
 
-  private int rowLength(int offset) { return Platform.getInt(records, BASE + offset + Integer.BYTES); }
+  private int rowLength(int offset) {
+    return Platform.getInt(records, BASE + offset + Integer.BYTES);
+  }
 
-  private static int hash(Object base, long offset, int length) { return Murmur3_x86_32.hashUnsafeWords(base, offset, length, 0); }
+  private static int hash(Object base, long offset, int length) {
+    return Murmur3_x86_32.hashUnsafeWords(base, offset, length, 0);
+  }
 
   private synchronized int[] heads() {
     if (heads == null) {
       heads = new int[2 * Integer.highestOneBit(2 * count + 1)];
       Arrays.fill(heads, END);
-      for (int offset = 0; offset < records.length; offset += HEADER + keyLength(offset) + rowLength(offset)) {
+      for (int offset = 0;
+          offset < records.length;
+          offset += HEADER + keyLength(offset) + rowLength(offset)) {
         int bucket = hash(records, BASE + offset + HEADER, keyLength(offset)) & (heads.length - 1);
         Platform.putInt(records, BASE + offset + LINK, heads[bucket]);
         heads[bucket] = offset;
@@ -100,9 +129,14 @@ final class JoinTable implements Serializable {
   }
 
   /** Null for a table that is small enough to stay in the processor's cache. */
-  @Nullable Prefetcher prefetcher(RowSteps key, int mostRows) { return records.length < CACHED ? null : new Prefetcher(key, mostRows); }
+  @Nullable Prefetcher prefetcher(RowSteps key, int mostRows) {
+    return records.length < CACHED ? null : new Prefetcher(key, mostRows);
+  }
 
-  /** Touches the records of many keys in one tight loop. The waits for memory then overlap, which makes a join several times faster. */
+  /**
+   * Touches the records of many keys in one tight loop. The waits for memory then overlap, which
+   * makes a join several times faster.
+   */
   final class Prefetcher {
     private final int[] chains = heads();
     private final Function<InternalRow, @Nullable InternalRow> keyOf;
@@ -116,20 +150,29 @@ final class JoinTable implements Serializable {
     void fetch(IntFunction<InternalRow> rows, int count) {
       for (int i = 0; i < count; i++) {
         UnsafeRow key = (UnsafeRow) requireNonNull(keyOf.apply(rows.apply(i)));
-        places[i] = hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes()) & (chains.length - 1);
+        places[i] =
+            hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes())
+                & (chains.length - 1);
       }
-      for (int i = 0; i < count; i++) { places[i] = chains[places[i]]; }
+      for (int i = 0; i < count; i++) {
+        places[i] = chains[places[i]];
+      }
       for (int link = 0; link < 2; link++) {
         for (int i = 0; i < count; i++) {
           int offset = Math.max(0, places[i] & ~1);
-          // The record's end may be in the next line of the cache. Its bit is kept only so that the read is.
-          places[i] = Platform.getInt(records, BASE + offset + LINK) | (records[Math.min(offset + 63, records.length - 1)] & 1);
+          // The record's end may be in the next line of the cache. Its bit is kept only so that the
+          // read is.
+          places[i] =
+              Platform.getInt(records, BASE + offset + LINK)
+                  | (records[Math.min(offset + 63, records.length - 1)] & 1);
         }
       }
     }
   }
 
- Cursor cursor(int width) { return new Cursor(width); }
+  Cursor cursor(int width) {
+    return new Cursor(width);
+  }
 
   /** Goes through the rows with one key, and gives the same object for each. */
   final class Cursor {
@@ -138,19 +181,31 @@ final class JoinTable implements Serializable {
     private UnsafeRow key = new UnsafeRow(0);
     private int record;
 
-    private Cursor(int width) { row = new UnsafeRow(width); }
+    private Cursor(int width) {
+      row = new UnsafeRow(width);
+    }
 
     @Nullable InternalRow first(UnsafeRow wanted) {
       key = wanted;
-      record = chains[hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes()) & (chains.length - 1)];
+      record =
+          chains[
+              hash(key.getBaseObject(), key.getBaseOffset(), key.getSizeInBytes())
+                  & (chains.length - 1)];
       return next();
     }
 
     @Nullable InternalRow next() {
-      while (record != END) { int offset = record;
+      while (record != END) {
+        int offset = record;
         int length = keyLength(offset);
         record = Platform.getInt(records, BASE + offset + LINK);
-        if (length == key.getSizeInBytes() && ByteArrayMethods.arrayEquals(records, BASE + offset + HEADER, key.getBaseObject(), key.getBaseOffset(), length)) {
+        if (length == key.getSizeInBytes()
+            && ByteArrayMethods.arrayEquals(
+                records,
+                BASE + offset + HEADER,
+                key.getBaseObject(),
+                key.getBaseOffset(),
+                length)) {
           row.pointTo(records, BASE + offset + HEADER + length, rowLength(offset));
           return row;
         }

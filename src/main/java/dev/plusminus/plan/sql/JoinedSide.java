@@ -1,15 +1,15 @@
 package dev.plusminus.plan.sql;
-import dev.plusminus.plan.query.RowScan;
-import org.apache.spark.sql.catalyst.InternalRow;
+
 import dev.plusminus.plan.query.Query;
-import java.util.ArrayList;
-import dev.plusminus.source.rows.Partitionwise;
-import java.util.stream.Stream;
-import java.util.List;
+import dev.plusminus.plan.query.RowScan;
 import dev.plusminus.plan.query.RowSteps;
-import org.apache.spark.api.java.JavaRDD;
-import dev.plusminus.spark.Serialization;
+import dev.plusminus.source.rows.Partitionwise;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
  * The side of a join that is read in full, once.
@@ -21,28 +21,41 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
   /** No one task's share is less than this, since a filter may leave all its rows in a few. */
   private static final long LEAST_A_TASK = 8 << 20;
 
-  /** Throws {@link NeedsScan} if it takes more than {@code mostBytes}. It belongs inside {@link Jobs#query}. */
+  /**
+   * Throws {@link NeedsScan} if it takes more than {@code mostBytes}. It belongs inside {@link
+   * Jobs#query}.
+   */
   JoinTable read(long mostBytes) {
     JavaRDD<InternalRow> rows = RowScan.of(query).rows().toJavaRDD();
-    long each = Math.min(mostBytes, Math.max(LEAST_A_TASK, 3 * mostBytes / (2 * Math.max(1, rows.getNumPartitions()))));
+    long each =
+        Math.min(
+            mostBytes,
+            Math.max(LEAST_A_TASK, 3 * mostBytes / (2 * Math.max(1, rows.getNumPartitions()))));
     JavaRDD<List<JoinTable>> packed = Partitionwise.map(rows, packing(key, columns, each));
-    
-    // A wave of tasks at a time, so that a side which is too large is found out early and never fills the driver.
+
+    // A wave of tasks at a time, so that a side which is too large is found out early and never
+    // fills the driver.
     int wave = Math.max(2, Math.min(64, query.spark().sparkContext().defaultParallelism()));
     List<JoinTable> parts = new ArrayList<>();
     long bytes = 0;
     for (int from = 0; from < rows.getNumPartitions(); from += wave) {
-      for (List<List<JoinTable>> partition : packed.collectPartitions(IntStream.range(from, Math.min(from + wave, rows.getNumPartitions())).toArray())) {
+      for (List<List<JoinTable>> partition :
+          packed.collectPartitions(
+              IntStream.range(from, Math.min(from + wave, rows.getNumPartitions())).toArray())) {
         List<JoinTable> part = partition.get(0);
         bytes += part.stream().mapToLong(JoinTable::bytes).sum();
-        if (part.isEmpty() || bytes > mostBytes) { throw new NeedsScan("the other tables of the join are too large to hold in memory"); }
+        if (part.isEmpty() || bytes > mostBytes) {
+          throw new NeedsScan("the other tables of the join are too large to hold in memory");
+        }
         parts.addAll(part);
       }
     }
     return JoinTable.of(parts);
   }
 
-  private static Partitionwise.Task<InternalRow, List<JoinTable>> packing(RowSteps key, RowSteps columns, long mostBytes) {
-    return (partition, rows) -> new ArrayList<>(Stream.ofNullable(JoinTable.of(rows, key, columns, mostBytes)).toList());
+  private static Partitionwise.Task<InternalRow, List<JoinTable>> packing(
+      RowSteps key, RowSteps columns, long mostBytes) {
+    return (partition, rows) ->
+        new ArrayList<>(Stream.ofNullable(JoinTable.of(rows, key, columns, mostBytes)).toList());
   }
 }

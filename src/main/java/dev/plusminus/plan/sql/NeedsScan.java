@@ -4,7 +4,11 @@ package dev.plusminus.plan.sql;
 public final class NeedsScan extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  public NeedsScan(String reason) { super(reason, null, false, false); }
+  public NeedsScan(String reason) {
+    super(reason, null, false, false);
+  }
 
-  public String reason() { return String.valueOf(getMessage()); }
+  public String reason() {
+    return String.valueOf(getMessage());
+  }
 }

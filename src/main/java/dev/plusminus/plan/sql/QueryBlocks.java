@@ -1,28 +1,31 @@
 package dev.plusminus.plan.sql;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-import dev.plusminus.source.BlockIndex;
-import java.util.List;
-import dev.plusminus.spark.Jobs;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
-import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Tally;
-import org.apache.spark.sql.catalyst.InternalRow;
-import dev.plusminus.stats.UnitTotals;
-import java.util.ArrayList;
-import dev.plusminus.storage.Reads;
-import org.apache.spark.broadcast.Broadcast;
-import java.io.Serializable;
-import dev.plusminus.stats.Seeds;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.TaskContext;
-import dev.plusminus.stats.GroupTotals;
-import dev.plusminus.engine.BlockReader;
-import java.util.Locale;
-import dev.plusminus.source.BlockSource;
 
-/** The jobs that read chosen blocks for a query. Each block's totals come back to the driver, within a bound on memory. */
+import dev.plusminus.engine.BlockReader;
+import dev.plusminus.source.BlockIndex;
+import dev.plusminus.source.BlockSource;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.GroupTotals;
+import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
+import dev.plusminus.storage.Reads;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The jobs that read chosen blocks for a query. Each block's totals come back to the driver, within
+ * a bound on memory.
+ */
 public final class QueryBlocks<L extends Serializable> implements BlockReader {
   static final int MOST_GROUPS = 20_000;
 
@@ -45,12 +48,15 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   private long bytesLeft = MOST_BYTES;
 
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
-  private record Task<L extends Serializable>(List<BlockIndex.FileBlocks<L>> files, long[] seeds, long bytesEach) implements Serializable {}
+  private record Task<L extends Serializable>(
+      List<BlockIndex.FileBlocks<L>> files, long[] seeds, long bytesEach) implements Serializable {}
 
   /** A task that gives up says why, since one that throws is tried again. */
-  private record Done(List<UnitTotals> blocks, Reads reads, @Nullable String whyNot) implements Serializable {}
+  private record Done(List<UnitTotals> blocks, Reads reads, @Nullable String whyNot)
+      implements Serializable {}
 
-  public QueryBlocks(BlockSource<L> source, SampledScan rows, long seed, Jobs jobs, Runnable exactScan) {
+  public QueryBlocks(
+      BlockSource<L> source, SampledScan rows, long seed, Jobs jobs, Runnable exactScan) {
     this.index = source.index();
     this.reader = source.reader(jobs);
     this.rows = rows;
@@ -59,11 +65,16 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
     this.exactScan = exactScan;
   }
 
-  static NeedsScan tooManyGroups() { return new NeedsScan("there are too many groups to keep each block's totals of"); }
+  static NeedsScan tooManyGroups() {
+    return new NeedsScan("there are too many groups to keep each block's totals of");
+  }
 
-  private static long bytesOf(UnitTotals block) { return block.groups().values().stream().mapToLong(GroupTotals::bytes).sum(); }
+  private static long bytesOf(UnitTotals block) {
+    return block.groups().values().stream().mapToLong(GroupTotals::bytes).sum();
+  }
 
-  @Override public Tally scanAll() {
+  @Override
+  public Tally scanAll() {
     exactScan.run();
     return new Tally();
   }
@@ -71,63 +82,99 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   private Broadcast<JoinTable[]> joined() {
     if (joined == null) {
       List<JoinTable> tables = new ArrayList<>();
-       long most = Math.min(MOST_JOINED_BYTES, Runtime.getRuntime().maxMemory() / 8);
+      long most = Math.min(MOST_JOINED_BYTES, Runtime.getRuntime().maxMemory() / 8);
       if (!rows.sides().isEmpty()) {
-        jobs.query("the other tables of the join", () -> {
-          rows.sides().forEach(side -> tables.add(side.read(most - tables.stream().mapToLong(JoinTable::bytes).sum())));
-          return tables;
-        });
+        jobs.query(
+            "the other tables of the join",
+            () -> {
+              rows.sides()
+                  .forEach(
+                      side ->
+                          tables.add(
+                              side.read(most - tables.stream().mapToLong(JoinTable::bytes).sum())));
+              return tables;
+            });
       }
-       joined = jobs.broadcast(tables.toArray(JoinTable[]::new)); 
+      joined = jobs.broadcast(tables.toArray(JoinTable[]::new));
     }
     return joined;
   }
 
-  @Override public Batch read(long[] blocks, int[] buckets, int bucketCount) {
+  @Override
+  public Batch read(long[] blocks, int[] buckets, int bucketCount) {
     long[] rising = Arrays.stream(blocks).sorted().toArray();
-    List<Task<L>> tasks = Jobs.cut(Arrays.stream(rising).boxed().toList(), jobs.taskCount()).stream()
-        .map(some -> new Task<>(index.locate(some.stream().mapToLong(block -> block).toArray()), some.stream().mapToLong(block -> Seeds.derive(seed, block)).toArray(), bytesLeft / blocks.length)).toList();
+    List<Task<L>> tasks =
+        Jobs.cut(Arrays.stream(rising).boxed().toList(), jobs.taskCount()).stream()
+            .map(
+                some ->
+                    new Task<>(
+                        index.locate(some.stream().mapToLong(block -> block).toArray()),
+                        some.stream().mapToLong(block -> Seeds.derive(seed, block)).toArray(),
+                        bytesLeft / blocks.length))
+            .toList();
     Jobs.Task<Task<L>, Done> reducing = reducing(reader, rows.pipeline(), joined());
-    List<Done> done = jobs.query(String.format(Locale.ROOT, "%,d blocks", blocks.length), () -> jobs.each(tasks, reducing));
+    List<Done> done =
+        jobs.query(
+            String.format(Locale.ROOT, "%,d blocks", blocks.length),
+            () -> jobs.each(tasks, reducing));
     done.forEach(task -> jobs.budget().countReads(task.reads().bytes(), task.reads().requests()));
     for (Done task : done) {
-      if (task.whyNot() != null) { throw new NeedsScan(task.whyNot()); }
+      if (task.whyNot() != null) {
+        throw new NeedsScan(task.whyNot());
+      }
     }
     List<UnitTotals> read = done.stream().flatMap(task -> task.blocks().stream()).toList();
-    List<UnitTotals> totals = Arrays.stream(blocks).mapToObj(block -> read.get(Arrays.binarySearch(rising, block))).toList();
+    List<UnitTotals> totals =
+        Arrays.stream(blocks)
+            .mapToObj(block -> read.get(Arrays.binarySearch(rising, block)))
+            .toList();
     List<Tally> tallies = Stream.generate(Tally::new).limit(bucketCount).toList();
     for (int i = 0; i < blocks.length; i++) {
       UnitTotals block = totals.get(i);
       Tally tally = tallies.get(buckets[i]);
       tally.addUnits(1);
       tally.keep(block);
-      if (block.rows() > 0) { tally.of(GroupKey.ALL).add(block.means(), block.rows()); }
+      if (block.rows() > 0) {
+        tally.of(GroupKey.ALL).add(block.means(), block.rows());
+      }
       bytesLeft -= bytesOf(block);
     }
     return new Batch(tallies, totals);
   }
 
-  private static <L extends Serializable> Jobs.Task<Task<L>, Done> reducing(BlockSource.Reader<L> format, RowPipeline pipeline, Broadcast<JoinTable[]> joined) {
+  private static <L extends Serializable> Jobs.Task<Task<L>, Done> reducing(
+      BlockSource.Reader<L> format, RowPipeline pipeline, Broadcast<JoinTable[]> joined) {
     return task -> {
       GroupReducer reducer = new GroupReducer(pipeline);
       RowPipeline.Compiled first = pipeline.compile(List.of(joined.value()), reducer);
       List<UnitTotals> blocks = new ArrayList<>();
       reducer.beginBlock(task.seeds()[0]);
-      BlockSource.Sink sink = new BlockSource.Sink() {
-        private long bytes;
+      BlockSource.Sink sink =
+          new BlockSource.Sink() {
+            private long bytes;
 
-        @Override public void accept(InternalRow row) { first.accept(row); }
+            @Override
+            public void accept(InternalRow row) {
+              first.accept(row);
+            }
 
-        @Override public void accept(ColumnarBatch batch, int from, int to) { first.accept(batch, from, to); }
+            @Override
+            public void accept(ColumnarBatch batch, int from, int to) {
+              first.accept(batch, from, to);
+            }
 
-        @Override public void endBlock() {
-          blocks.add(reducer.endBlock());
-          bytes += bytesOf(blocks.get(blocks.size() - 1));
-          if (bytes > task.bytesEach() * Math.min(task.seeds().length, blocks.size() + LEEWAY)) { throw tooManyGroups(); }
-          reducer.beginBlock(task.seeds()[blocks.size() % task.seeds().length]);
-          TaskContext.get().killTaskIfInterrupted();
-        }
-      };
+            @Override
+            public void endBlock() {
+              blocks.add(reducer.endBlock());
+              bytes += bytesOf(blocks.get(blocks.size() - 1));
+              if (bytes
+                  > task.bytesEach() * Math.min(task.seeds().length, blocks.size() + LEEWAY)) {
+                throw tooManyGroups();
+              }
+              reducer.beginBlock(task.seeds()[blocks.size() % task.seeds().length]);
+              TaskContext.get().killTaskIfInterrupted();
+            }
+          };
       try {
         return new Done(blocks, format.read(task.files(), sink), null);
       } catch (NeedsScan e) {

@@ -1,13 +1,14 @@
 package dev.plusminus.plan.sql;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-import java.util.function.Function;
-import java.util.function.Consumer;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.types.DataType;
-import java.util.List;
+
 import dev.plusminus.plan.query.RowSteps;
 import java.io.Serializable;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is done with each row of a sampled block: its filters and joins in order, and then its keys
@@ -15,9 +16,17 @@ import java.io.Serializable;
  *
  * @param steps each a filter, as {@link RowSteps}, or a {@link JoinStep}
  */
-record RowPipeline(List<Serializable> steps, RowSteps keys, List<DataType> keyTypes, RowSteps values, Measures.Layout layout) implements Serializable {
+record RowPipeline(
+    List<Serializable> steps,
+    RowSteps keys,
+    List<DataType> keyTypes,
+    RowSteps values,
+    Measures.Layout layout)
+    implements Serializable {
   /** For use in one task, with one table for each join. */
-  Compiled compile(List<JoinTable> tables, Consumer<InternalRow> last) { return new Compiled(steps, tables, last); }
+  Compiled compile(List<JoinTable> tables, Consumer<InternalRow> last) {
+    return new Compiled(steps, tables, last);
+  }
 
   /** The steps, ready to take rows. */
   static final class Compiled {
@@ -32,7 +41,12 @@ record RowPipeline(List<Serializable> steps, RowSteps keys, List<DataType> keyTy
 
     private Compiled(List<Serializable> steps, List<JoinTable> tables, Consumer<InternalRow> last) {
       int leading = (int) steps.stream().takeWhile(RowSteps.class::isInstance).count();
-      filters = steps.stream().limit(leading).map(Compiled::filter).reduce(java.util.function.Predicate::and).orElse(row -> true);
+      filters =
+          steps.stream()
+              .limit(leading)
+              .map(Compiled::filter)
+              .reduce(java.util.function.Predicate::and)
+              .orElse(row -> true);
       Consumer<InternalRow> all = last;
       for (int i = steps.size() - 1, join = tables.size(); i >= leading; i--) {
         Consumer<InternalRow> next = all;
@@ -40,11 +54,19 @@ record RowPipeline(List<Serializable> steps, RowSteps keys, List<DataType> keyTy
           all = step.compile(tables.get(--join), next);
         } else {
           java.util.function.Predicate<InternalRow> filter = filter(steps.get(i));
-          all = row -> { if (filter.test(row)) { next.accept(row); } };
+          all =
+              row -> {
+                if (filter.test(row)) {
+                  next.accept(row);
+                }
+              };
         }
       }
       rest = all;
-      prefetcher = tables.isEmpty() ? null : tables.get(0).prefetcher(((JoinStep) steps.get(leading)).key(), CHUNK);
+      prefetcher =
+          tables.isEmpty()
+              ? null
+              : tables.get(0).prefetcher(((JoinStep) steps.get(leading)).key(), CHUNK);
     }
 
     private static java.util.function.Predicate<InternalRow> filter(Serializable step) {
@@ -52,7 +74,11 @@ record RowPipeline(List<Serializable> steps, RowSteps keys, List<DataType> keyTy
       return row -> filter.apply(row) != null;
     }
 
-    void accept(InternalRow row) { if (filters.test(row)) { rest.accept(row); } }
+    void accept(InternalRow row) {
+      if (filters.test(row)) {
+        rest.accept(row);
+      }
+    }
 
     void accept(ColumnarBatch batch, int from, int to) {
       for (int row = from; row < to; ) {
@@ -61,8 +87,12 @@ record RowPipeline(List<Serializable> steps, RowSteps keys, List<DataType> keyTy
           passed[count] = row;
           count += filters.test(batch.getRow(row)) ? 1 : 0;
         }
-        if (prefetcher != null) { prefetcher.fetch(i -> batch.getRow(passed[i]), count); }
-        for (int i = 0; i < count; i++) { rest.accept(batch.getRow(passed[i])); }
+        if (prefetcher != null) {
+          prefetcher.fetch(i -> batch.getRow(passed[i]), count);
+        }
+        for (int i = 0; i < count; i++) {
+          rest.accept(batch.getRow(passed[i]));
+        }
       }
     }
   }

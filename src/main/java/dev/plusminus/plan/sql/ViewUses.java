@@ -1,41 +1,42 @@
 package dev.plusminus.plan.sql;
-import org.apache.spark.sql.types.StringType;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.Metadata;
-import java.util.List;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
-import java.util.Optional;
-import java.util.Map;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.expressions.EvalMode;
-import dev.plusminus.plan.query.Lineage;
-import org.apache.spark.sql.catalyst.expressions.Cast;
-import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.Alias;
-import dev.plusminus.source.FileTable;
-import java.util.HashMap;
-import org.apache.spark.sql.catalyst.expressions.SortOrder;
-import dev.plusminus.plan.query.Query;
-import org.apache.spark.sql.catalyst.expressions.ListQuery;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
-import dev.plusminus.spark.Scala;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
-import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.plans.logical.SetOperation;
-import dev.plusminus.source.text.ColumnUse;
-import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
+
 import dev.plusminus.plan.query.ColumnUses;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.plans.logical.Union;
-import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import dev.plusminus.plan.query.Lineage;
+import dev.plusminus.plan.query.Query;
+import dev.plusminus.source.FileTable;
 import dev.plusminus.source.text.ColumnNote;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
+import dev.plusminus.source.text.ColumnUse;
+import dev.plusminus.spark.Scala;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.ListQuery;
+import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.SetOperation;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
 
 /** Finds how a whole query uses the columns of one view whose types were guessed from text. */
 public final class ViewUses {
@@ -57,8 +58,13 @@ public final class ViewUses {
 
   private @Nullable List<String> pathOf(Expression expression) {
     List<String> path = Lineage.pathOf(expression);
-    List<String> origin = path == null ? null : origins.get(Scala.list(expression.references().toSeq()).get(0).exprId());
-    return path == null || origin == null ? null : Stream.concat(origin.stream(), path.stream().skip(1)).toList();
+    List<String> origin =
+        path == null
+            ? null
+            : origins.get(Scala.list(expression.references().toSeq()).get(0).exprId());
+    return path == null || origin == null
+        ? null
+        : Stream.concat(origin.stream(), path.stream().skip(1)).toList();
   }
 
   private void visit(LogicalPlan node, FileTable view) {
@@ -68,11 +74,15 @@ public final class ViewUses {
       commonTables.put(definition.id(), output);
     } else if (node instanceof CTERelationRef reference) {
       List<Attribute> defined = commonTables.getOrDefault(reference.cteId(), List.of());
-      IntStream.range(0, defined.size()).forEach(i -> rename(defined.get(i), output.get(i).exprId()));
-    } else if (FileTable.of(node).filter(table -> table.relation().location() == view.relation().location()).isPresent()) {
+      IntStream.range(0, defined.size())
+          .forEach(i -> rename(defined.get(i), output.get(i).exprId()));
+    } else if (FileTable.of(node)
+        .filter(table -> table.relation().location() == view.relation().location())
+        .isPresent()) {
       output.forEach(column -> origins.put(column.exprId(), List.of(column.name())));
     } else if (node instanceof Union || node instanceof SetOperation) {
-      Scala.list(node.children()).forEach(child -> Scala.list(child.output()).forEach(uses::addValue));
+      Scala.list(node.children())
+          .forEach(child -> Scala.list(child.output()).forEach(uses::addValue));
     } else if (!node.children().isEmpty()) {
       for (LogicalPlan subquery : Scala.list(node.subqueries())) {
         visit(subquery, view);
@@ -82,13 +92,20 @@ public final class ViewUses {
   }
 
   private void visit(Expression expression, LogicalPlan node) {
-    Expression plain = expression instanceof Alias alias ? alias.child() : expression instanceof SortOrder order && node instanceof Sort ? order.child() : expression;
+    Expression plain =
+        expression instanceof Alias alias
+            ? alias.child()
+            : expression instanceof SortOrder order && node instanceof Sort
+                ? order.child()
+                : expression;
     if (pathOf(plain) == null) {
       uses.addValue(plain);
       addResultsOfSubqueries(plain);
       return;
     }
-    if (expression instanceof Alias alias) { rename(plain, alias.exprId()); }
+    if (expression instanceof Alias alias) {
+      rename(plain, alias.exprId());
+    }
     if (node instanceof Sort && ColumnUse.isTemporal(plain.dataType())) {
       uses.addValue(plain);
     } else if (!(node instanceof Project)) {
@@ -97,23 +114,51 @@ public final class ViewUses {
   }
 
   private void addResultsOfSubqueries(Expression expression) {
-    if (expression instanceof ScalarSubquery || expression instanceof ListQuery) { Scala.list(((SubqueryExpression) expression).plan().output()).forEach(uses::addValue); }
+    if (expression instanceof ScalarSubquery || expression instanceof ListQuery) {
+      Scala.list(((SubqueryExpression) expression).plan().output()).forEach(uses::addValue);
+    }
     Scala.list(expression.children()).forEach(this::addResultsOfSubqueries);
   }
 
- private void rename(Expression column, ExprId as) { Optional.ofNullable(pathOf(column)).ifPresent(path -> origins.put(as, path)); }
+  private void rename(Expression column, ExprId as) {
+    Optional.ofNullable(pathOf(column)).ifPresent(path -> origins.put(as, path));
+  }
 
   /** Numbers that are read as codes still sort as numbers, and then by their spelling. */
   public static Query sortingCodes(Query query) {
-    return query.with(query.plan().transformUpWithSubqueries(Scala.total(node -> {
-      if (!(node instanceof Sort sort)) { return node; }
-      Object[] arguments = Scala.list(node.productIterator().toList()).toArray();
-      arguments[0] = Scala.seq(Scala.list(sort.order()).stream().flatMap(term -> term.child() instanceof Attribute column && isCode(column.dataType(), column.metadata())
-          ? Stream.of(term.mapChildren(code -> new Cast(code, DataTypes.DoubleType, scala.Option.empty(), EvalMode.TRY())), term) : Stream.of(term)).toList());
-      return node.makeCopy(arguments);
-    })));
+    return query.with(
+        query
+            .plan()
+            .transformUpWithSubqueries(
+                Scala.total(
+                    node -> {
+                      if (!(node instanceof Sort sort)) {
+                        return node;
+                      }
+                      Object order =
+                          Scala.seq(
+                              Scala.list(sort.order()).stream()
+                                  .flatMap(
+                                      term ->
+                                          term.child() instanceof Attribute column
+                                                  && isCode(column.dataType(), column.metadata())
+                                              ? Stream.of(
+                                                  term.mapChildren(
+                                                      code ->
+                                                          new Cast(
+                                                              code,
+                                                              DataTypes.DoubleType,
+                                                              scala.Option.empty(),
+                                                              EvalMode.TRY())),
+                                                  term)
+                                              : Stream.of(term))
+                                  .toList());
+                      return node.makeCopy(Scala.fieldsOf(node, Map.of(0, order)));
+                    })));
   }
 
   /** Whether a column holds numbers, and is read as they are written. */
-  public static boolean isCode(DataType type, Metadata notes) { return type instanceof StringType && ColumnNote.MATCHED.isOn(notes); }
+  public static boolean isCode(DataType type, Metadata notes) {
+    return type instanceof StringType && ColumnNote.MATCHED.isOn(notes);
+  }
 }

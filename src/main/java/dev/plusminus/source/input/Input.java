@@ -72,8 +72,12 @@ public record Input(
     return strictFormat().map(StrictFileFormat::warnings).orElse(notices);
   }
 
+  public Input with(Dataset<Row> other) {
+    return new Input(other, label, detected, notices, metadataQueries);
+  }
+
   Input over(FileTable files) {
-    return new Input(files.toDataset(), label, detected, notices, metadataQueries);
+    return with(files.toDataset());
   }
 
   /** The same files, with each column read as a query needs it. A path names a nested field. */

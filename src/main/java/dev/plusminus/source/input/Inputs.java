@@ -3,6 +3,7 @@ package dev.plusminus.source.input;
 import dev.plusminus.message.Causes;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Warning;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.source.parquet.ParquetSchema;
 import dev.plusminus.spark.Scala;
@@ -11,6 +12,7 @@ import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -25,6 +27,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -87,7 +90,12 @@ public final class Inputs {
       SparkSession spark, String location, @Nullable String stated, Map<String, String> options) {
     String label = new Secrets(options).mask(location);
     String format = stated == null ? null : canonical(stated);
-    if (format != null && !PLAIN_FILES.contains(format)) {
+    if (format == null && location.endsWith(".metadata.json")) {
+      format = "iceberg";
+    }
+    if (format != null
+        && !PLAIN_FILES.contains(format)
+        && !(format.equals("iceberg") && location.contains("/"))) {
       return new Input(
           reader(spark, format, options).load(location), label, Map.of(), List.of(), 1);
     }
@@ -97,16 +105,15 @@ public final class Inputs {
       DataFiles files = new DataFiles(location, label, configuration);
       TableFormats.Found table =
           TableFormats.find(files.firstMatch(), configuration, new HashSet<>());
-      if (table != null
-          && format == null
-          && table.root().equals(files.firstMatch())
-          && FileTable.hasConnector(spark, table.format())) {
-        return new Input(
-            reader(spark, table.format(), options).load(location),
+      if ("iceberg".equals(format)
+          || (table != null && format == null && table.root().equals(files.firstMatch()))) {
+        return ofTableFormat(
+            spark,
+            table == null || format != null ? "iceberg" : table.format(),
+            files.firstMatch(),
             label,
-            Map.of("format", table.format()),
-            List.of(),
-            1);
+            options,
+            configuration);
       }
       if (table != null) {
         throw TableFormats.rawFiles(files.firstMatch(), table);
@@ -169,6 +176,32 @@ public final class Inputs {
       throw new BadInputException(
           "The input %s cannot be read: %s", label, String.valueOf(e.getMessage()));
     }
+  }
+
+  private static Input ofTableFormat(
+      SparkSession spark,
+      String format,
+      Path root,
+      String label,
+      Map<String, String> options,
+      Configuration configuration)
+      throws IOException {
+    if (!FileTable.hasConnector(spark, format)) {
+      throw new BadInputException(
+          "%s is a table of %s, whose plain files still hold deleted rows. %s",
+          label, TableFormats.title(format), TableFormats.connectorAdvice(format));
+    }
+    List<Warning> warnings = new ArrayList<>();
+    Path opened =
+        format.equals("iceberg") && !root.getName().endsWith(".json")
+            ? TableFormats.icebergMetadata(root, configuration, warnings)
+            : root;
+    return new Input(
+        reader(spark, format, options).load(opened.toString()),
+        label,
+        Map.of("format", format),
+        warnings,
+        1);
   }
 
   private static Input parquet(
@@ -245,7 +278,7 @@ public final class Inputs {
         ? "csv"
         : name.equals("jsonl") || name.equals("ndjson")
             ? "json"
-            : PLAIN_FILES.contains(name) ? name : format;
+            : PLAIN_FILES.contains(name) || name.equals("iceberg") ? name : format;
   }
 
   static DataFrameReader reader(SparkSession spark, String format, Map<String, String> options) {

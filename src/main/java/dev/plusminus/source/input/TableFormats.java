@@ -1,16 +1,20 @@
 package dev.plusminus.source.input;
 
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Warning;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileTable;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
@@ -89,6 +93,72 @@ public final class TableFormats {
         title(found.format()),
         DataFile.nameOf(found.root()),
         found.format());
+  }
+
+  /** How to get the connector of a format, for the Spark that is running. */
+  public static String connectorAdvice(String format) {
+    String spark =
+        org.apache.spark.package$.MODULE$.SPARK_VERSION().replaceFirst("(\\d+\\.\\d+).*", "$1");
+    String line = spark + (spark.startsWith("3") ? "_2.12" : "_2.13");
+    String coordinates =
+        switch (format + " " + spark) {
+          case "delta 3.5" -> "io.delta:delta-spark_2.12:3.3.3";
+          case "delta 4.0", "delta 4.1", "delta 4.2" -> "io.delta:delta-spark_" + line + ":4.4.1";
+          case "iceberg 3.5", "iceberg 4.0", "iceberg 4.1" ->
+              "org.apache.iceberg:iceberg-spark-runtime-" + line + ":1.12.0";
+          default -> null;
+        };
+    if (format.equals("hudi")) {
+      return "Put its connector on Spark's class path.";
+    }
+    return coordinates != null
+        ? "Add its connector to spark-submit: --packages " + coordinates
+        : "No connector is known for Spark "
+            + spark
+            + ". Use Spark 4.1, as jobs/plusminus does when it is given --format "
+            + format
+            + ".";
+  }
+
+  /**
+   * What Iceberg can open: a table's folder if that says which metadata is current, and otherwise
+   * its latest metadata.
+   */
+  static Path icebergMetadata(Path table, Configuration configuration, List<Warning> warnings)
+      throws IOException {
+    FileSystem files = table.getFileSystem(configuration);
+    Path folder = new Path(table, "metadata");
+    if (!files.exists(folder) || files.exists(new Path(folder, "version-hint.text"))) {
+      return table;
+    }
+    TreeMap<BigInteger, List<Path>> versions = new TreeMap<>();
+    for (FileStatus file :
+        files.listStatus(folder, path -> path.getName().matches("\\d+-.*\\.metadata\\.json"))) {
+      versions
+          .computeIfAbsent(
+              new BigInteger(file.getPath().getName().split("-", 2)[0]),
+              version -> new ArrayList<>())
+          .add(file.getPath());
+    }
+    if (versions.isEmpty()) {
+      return table;
+    }
+    List<Path> latest = versions.lastEntry().getValue();
+    String advice =
+        "Only the table's catalog knows which was committed. To be sure, use --table, or give a"
+            + " metadata file as the input.";
+    if (latest.size() > 1) {
+      throw new BadInputException(
+          "%s has several latest metadata files. %s", DataFile.nameOf(table), advice);
+    }
+    warnings.add(
+        new Warning(
+            "guessed-metadata",
+            "The Iceberg table was read as its latest metadata file has it, "
+                + latest.get(0).getName()
+                + ". "
+                + advice));
+    return latest.get(0);
   }
 
   static String title(String format) {

@@ -1,5 +1,4 @@
 package dev.plusminus.source.parquet;
-import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 
 import dev.plusminus.source.DataFile;
 import dev.plusminus.spark.Scala;
@@ -8,6 +7,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.schema.MessageType;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -38,7 +38,9 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
 
   private final @Nullable ScanMeter meter;
 
-  public CheckedParquetFormat(@Nullable ScanMeter meter) { this.meter = meter; }
+  public CheckedParquetFormat(@Nullable ScanMeter meter) {
+    this.meter = meter;
+  }
 
   public Function1<PartitionedFile, Iterator<InternalRow>> buildReaderWithPartitionValues(
       SparkSession spark,
@@ -80,7 +82,8 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
     List<Filter> trusted = StatisticsTrust.filters(Scala.list(filters));
     Function1<PartitionedFile, Iterator<InternalRow>> whole = reader.apply(List.of());
     ParquetSchema.configure(configuration, spark);
-    return new Reader( meter,
+    return new Reader(
+        meter,
         whole,
         trusted.isEmpty() ? whole : reader.apply(trusted),
         required,
@@ -94,16 +97,20 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
 
     private final Function1<PartitionedFile, Iterator<InternalRow>> whole;
     private final Function1<PartitionedFile, Iterator<InternalRow>> filtered;
-    private final StructType required; private final @Nullable ScanMeter meter;
+    private final StructType required;
+    private final @Nullable ScanMeter meter;
     private final Broadcast<SerializableConfiguration> configuration;
     private transient @Nullable ParquetReadOptions options;
     private transient @Nullable RequiredColumns columns;
 
-    Reader(@Nullable ScanMeter meter, Function1<PartitionedFile, Iterator<InternalRow>> whole,
+    Reader(
+        @Nullable ScanMeter meter,
+        Function1<PartitionedFile, Iterator<InternalRow>> whole,
         Function1<PartitionedFile, Iterator<InternalRow>> filtered,
         StructType required,
         Broadcast<SerializableConfiguration> configuration) {
-      this.meter = meter; this.whole = whole;
+      this.meter = meter;
+      this.whole = whole;
       this.filtered = filtered;
       this.required = required;
       this.configuration = configuration;
@@ -116,8 +123,10 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         options = ParquetFile.options(settings);
         columns = new RequiredColumns(required, settings);
       }
-      if (meter != null) { meter.begin(); }
- DataFile file = new DataFile(split.toPath(), split.fileSize(), split.modificationTime());
+      if (meter != null) {
+        meter.begin();
+      }
+      DataFile file = new DataFile(split.toPath(), split.fileSize(), split.modificationTime());
       ParquetMetadata footer;
       MessageType requested;
       try (ParquetFile parquet = ParquetFile.openAsListed(file, settings, options)) {
@@ -127,11 +136,24 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         // Spark's reader decides whether to decrypt such a file, pass over it, or fail.
         return whole.apply(split);
       }
-      List<ColumnChunkMetaData> read = footer.getBlocks().stream().flatMap(group -> group.getColumns().stream()).filter(column -> requested.containsPath(column.getPath().toArray())).toList();
+      List<ColumnChunkMetaData> read =
+          footer.getBlocks().stream()
+              .flatMap(group -> group.getColumns().stream())
+              .filter(column -> requested.containsPath(column.getPath().toArray()))
+              .toList();
       if (meter != null) {
-        meter.addColumns(read.stream().filter(column -> column.getStartingPos() >= split.start() && column.getStartingPos() < split.start() + split.length()).mapToLong(ColumnChunkMetaData::getTotalSize).sum());
+        meter.addColumns(
+            read.stream()
+                .filter(
+                    column ->
+                        column.getStartingPos() >= split.start()
+                            && column.getStartingPos() < split.start() + split.length())
+                .mapToLong(ColumnChunkMetaData::getTotalSize)
+                .sum());
       }
-      boolean trusted = StatisticsTrust.statisticsOf(footer.getFileMetaData()) && read.stream().allMatch(StatisticsTrust::skippingIn);
+      boolean trusted =
+          StatisticsTrust.statisticsOf(footer.getFileMetaData())
+              && read.stream().allMatch(StatisticsTrust::skippingIn);
       return (trusted ? filtered : whole).apply(split);
     }
   }

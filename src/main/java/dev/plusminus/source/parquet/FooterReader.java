@@ -1,8 +1,8 @@
 package dev.plusminus.source.parquet;
-import java.util.Arrays;
 
 import dev.plusminus.stats.Interval;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -59,7 +59,8 @@ final class FooterReader {
     return new Footer(
         rowGroups,
         zones.build(),
-        file.reader().getRecordCount(), Arrays.stream(watchlist.countedLeaves()).mapToObj(this::valuesOf).toList(),
+        file.reader().getRecordCount(),
+        Arrays.stream(watchlist.countedLeaves()).mapToObj(this::valuesOf).toList(),
         Math.round(columnBytes),
         survey.wanted().range() == null ? new Interval(low, high) : zones.carried(),
         blindBlocks,
@@ -67,18 +68,28 @@ final class FooterReader {
   }
 
   private long valuesOf(int leaf) {
-    if (!trusted || leaf < 0 || leaves.size() != watchlist.leafCount()) { return -1; }
+    if (!trusted || leaf < 0 || leaves.size() != watchlist.leafCount()) {
+      return -1;
+    }
     long values = 0;
     for (BlockMetaData group : file.reader().getRowGroups()) {
-      long nulls = group.getColumns().stream().filter(column -> column.getPath().equals(leaves.get(leaf)) && column.getStatistics() != null)
-          .mapToLong(column -> column.getStatistics().getNumNulls()).findFirst().orElse(-1);
-      if (nulls < 0) { return -1; }
+      long nulls =
+          group.getColumns().stream()
+              .filter(
+                  column ->
+                      column.getPath().equals(leaves.get(leaf)) && column.getStatistics() != null)
+              .mapToLong(column -> column.getStatistics().getNumNulls())
+              .findFirst()
+              .orElse(-1);
+      if (nulls < 0) {
+        return -1;
+      }
       values += group.getRowCount() - nulls;
     }
     return values;
   }
 
- private void add(int index, BlockMetaData group, int mostZones) {
+  private void add(int index, BlockMetaData group, int mostZones) {
     long rows = group.getRowCount();
     Map<ColumnPath, ColumnChunkMetaData> read = new LinkedHashMap<>();
     Set<ColumnPath> wanted = Set.copyOf(leaves);

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileScan;
+import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.RecentCache;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.storage.ReadMeter;
@@ -18,9 +19,11 @@ import java.util.Locale;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
+import org.apache.parquet.schema.MessageType;
 import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.util.SerializableConfiguration;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the footers of a scan: once, in parallel on executors, and remembered for later runs. */
 final class Footers {
@@ -41,14 +44,20 @@ final class Footers {
 
   private record Key(DataFile file, String survey) {}
 
-  private record Surveyed(List<Footer> footers, Reads reads) implements Serializable {}
+  private record Surveyed(List<Footer> footers, Reads reads, @Nullable String whyNot)
+      implements Serializable {}
 
   static List<Footer> of(FileScan scan, BlockSource.Wanted wanted, Pruning pruning, Jobs jobs) {
     int figures = FIGURES_A_ZONE + new Watchlist(scan.required(), wanted).signalCount();
     int zones =
         Math.max(LEAST_ZONES_A_FILE, MOST_FIGURES / figures / Math.max(1, scan.files().size()));
     Footer.Survey survey =
-        new Footer.Survey(scan.required(), wanted, pruning, Integer.highestOneBit(zones));
+        new Footer.Survey(
+            scan.required(),
+            scan.snapshot().map(FileScan.Snapshot::columns).orElse(null),
+            wanted,
+            pruning,
+            Integer.highestOneBit(zones));
     String asked = (survey + survey.required().json()).intern();
     Map<DataFile, Footer> found = new HashMap<>();
     List<DataFile> unknown = new ArrayList<>();
@@ -72,6 +81,9 @@ final class Footers {
       Iterator<DataFile> files = unknown.iterator();
       for (Surveyed task : tasks) {
         jobs.budget().countReads(task.reads().bytes(), task.reads().requests());
+        if (task.whyNot() != null) {
+          throw new NotByBlocks(task.whyNot());
+        }
         for (Footer footer : task.footers()) {
           DataFile file = files.next();
           found.put(file, footer);
@@ -91,22 +103,23 @@ final class Footers {
     List<Footer> footers = new ArrayList<>();
     Reads reads = Reads.NONE;
     for (DataFile file : files) {
-      try (ParquetFile parquet = ParquetFile.open(file, configuration, options)) {
+      try (ParquetFile parquet = ParquetFile.open(file, configuration, options, survey.columns())) {
+        MessageType schema = parquet.reader().getFileMetaData().getSchema();
+        if (survey.columns() != null) {
+          columns.checkConverts(schema);
+        }
         try {
           footers.add(
-              new FooterReader(
-                      parquet,
-                      columns.in(file, parquet.reader().getFileMetaData().getSchema()),
-                      survey,
-                      watchlist)
-                  .read());
+              new FooterReader(parquet, columns.in(file, schema), survey, watchlist).read());
         } catch (RuntimeException e) {
           throw parquet.unreadable(e);
         }
         reads = reads.plus(new Reads(parquet.bytes(), parquet.requests()));
+      } catch (NotByBlocks e) {
+        return new Surveyed(List.of(), reads, e.reason());
       }
       TaskContext.get().killTaskIfInterrupted();
     }
-    return new Surveyed(footers, meter.orElse(reads));
+    return new Surveyed(footers, meter.orElse(reads), null);
   }
 }

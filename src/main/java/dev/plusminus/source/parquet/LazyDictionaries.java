@@ -1,44 +1,57 @@
 package dev.plusminus.source.parquet;
-import org.apache.parquet.bytes.BytesInput;
-import org.apache.parquet.column.page.DictionaryPage;
-import org.apache.parquet.column.page.DataPage;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import org.apache.parquet.column.ColumnDescriptor;
-import java.io.UncheckedIOException;
-import java.util.function.Consumer;
-import dev.plusminus.spark.Reflection;
-import org.apache.spark.sql.execution.datasources.parquet.VectorizedColumnReader;
-import java.util.Optional;
-import java.util.Map;
-import java.io.IOException;
-import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
-import java.nio.ByteOrder;
-import java.io.DataInputStream;
-import java.nio.ByteBuffer;
-import java.util.Objects;
-import java.util.HashMap;
-import org.apache.parquet.column.page.PageReadStore;
-import java.util.PrimitiveIterator;
+
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.spark.Reflection;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.PrimitiveIterator;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.parquet.bytes.BytesInput;
+import org.apache.parquet.column.ColumnDescriptor;
+import org.apache.parquet.column.page.DataPage;
+import org.apache.parquet.column.page.DictionaryPage;
+import org.apache.parquet.column.page.PageReadStore;
+import org.apache.spark.sql.execution.datasources.parquet.VectorizedColumnReader;
+import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Pages whose dictionaries of numbers are never decoded. Parquet decodes a whole dictionary before the
- * first row, a few bytes at a time, and that costs more than a page does. So the reader is shown an empty
- * one, and is then given one that looks each value up in the stored bytes.
+ * Pages whose dictionaries of numbers are never decoded. Parquet decodes a whole dictionary before
+ * the first row, a few bytes at a time, and that costs more than a page does. So the reader is
+ * shown an empty one, and is then given one that looks each value up in the stored bytes.
  */
 final class LazyDictionaries implements PageReadStore {
-  private static final Optional<Consumer<Object>> OPEN_COLUMNS = Reflection.method(VectorizedParquetRecordReader.class, "checkEndOfRowGroup");
-  private static final Optional<Reflection.Slot> VECTORS = Reflection.field(VectorizedParquetRecordReader.class, "columnVectors");
-  private static final Optional<Reflection.Slot> READER = VECTORS.flatMap(vectors -> Reflection.field(vectors.type().getComponentType(), "columnReader"));
-  private static final Optional<Reflection.Slot> COLUMN = Reflection.field(VectorizedColumnReader.class, "descriptor");
-  private static final Optional<Reflection.Slot> DICTIONARY = Reflection.field(VectorizedColumnReader.class, "dictionary").filter(slot -> slot.type() == org.apache.parquet.column.Dictionary.class);
-  private static final boolean AVAILABLE = Stream.of(OPEN_COLUMNS, READER, COLUMN, DICTIONARY).allMatch(Optional::isPresent);
+  private static final Optional<Consumer<Object>> OPEN_COLUMNS =
+      Reflection.method(VectorizedParquetRecordReader.class, "checkEndOfRowGroup");
+  private static final Optional<Reflection.Slot> VECTORS =
+      Reflection.field(VectorizedParquetRecordReader.class, "columnVectors");
+  private static final Optional<Reflection.Slot> READER =
+      VECTORS.flatMap(
+          vectors -> Reflection.field(vectors.type().getComponentType(), "columnReader"));
+  private static final Optional<Reflection.Slot> COLUMN =
+      Reflection.field(VectorizedColumnReader.class, "descriptor");
+  private static final Optional<Reflection.Slot> DICTIONARY =
+      Reflection.field(VectorizedColumnReader.class, "dictionary")
+          .filter(slot -> slot.type() == org.apache.parquet.column.Dictionary.class);
+  private static final boolean AVAILABLE =
+      Stream.of(OPEN_COLUMNS, READER, COLUMN, DICTIONARY).allMatch(Optional::isPresent);
 
   private final PageReadStore pages;
-  private final Map<ColumnDescriptor, org.apache.parquet.column.Dictionary> withheld = new HashMap<>();
+  private final Map<ColumnDescriptor, org.apache.parquet.column.Dictionary> withheld =
+      new HashMap<>();
 
-  LazyDictionaries(PageReadStore pages) { this.pages = pages; }
+  LazyDictionaries(PageReadStore pages) {
+    this.pages = pages;
+  }
 
   /** Has a reader of these pages open its columns, and gives them their dictionaries. */
   void handTo(VectorizedParquetRecordReader reader) {
@@ -46,35 +59,69 @@ final class LazyDictionaries implements PageReadStore {
       OPEN_COLUMNS.orElseThrow().accept(reader);
       for (Object vector : (Object[]) requireNonNull(VECTORS.orElseThrow().get(reader))) {
         Object column = READER.orElseThrow().get(vector);
-        Object dictionary = column == null ? null : withheld.remove((ColumnDescriptor) COLUMN.orElseThrow().get(column));
-        if (column != null && dictionary != null) { DICTIONARY.orElseThrow().set(column, dictionary); }
+        Object dictionary =
+            column == null
+                ? null
+                : withheld.remove((ColumnDescriptor) COLUMN.orElseThrow().get(column));
+        if (column != null && dictionary != null) {
+          DICTIONARY.orElseThrow().set(column, dictionary);
+        }
       }
     }
-    if (!withheld.isEmpty()) { throw new IllegalStateException("No reader took the dictionary of " + withheld.keySet()); }
+    if (!withheld.isEmpty()) {
+      throw new IllegalStateException("No reader took the dictionary of " + withheld.keySet());
+    }
   }
 
-  @Override public long getRowCount() { return pages.getRowCount(); }
+  @Override
+  public long getRowCount() {
+    return pages.getRowCount();
+  }
 
-  @Override public Optional<Long> getRowIndexOffset() { return pages.getRowIndexOffset(); }
+  @Override
+  public Optional<Long> getRowIndexOffset() {
+    return pages.getRowIndexOffset();
+  }
 
-  @Override public Optional<PrimitiveIterator.OfLong> getRowIndexes() { return pages.getRowIndexes(); }
+  @Override
+  public Optional<PrimitiveIterator.OfLong> getRowIndexes() {
+    return pages.getRowIndexes();
+  }
 
-  @Override public org.apache.parquet.column.page.PageReader getPageReader(ColumnDescriptor column) {
+  @Override
+  public org.apache.parquet.column.page.PageReader getPageReader(ColumnDescriptor column) {
     org.apache.parquet.column.page.PageReader own = pages.getPageReader(column);
-    int width = switch (column.getPrimitiveType().getPrimitiveTypeName()) {
-      case INT32, FLOAT -> Integer.BYTES;
-      case INT64, DOUBLE -> Long.BYTES;
-      default -> 0;
-    };
-    if (!AVAILABLE || width == 0 || column.getPath().length > 1 || column.getMaxRepetitionLevel() > 0) { return own; }
+    int width =
+        switch (column.getPrimitiveType().getPrimitiveTypeName()) {
+          case INT32, FLOAT -> Integer.BYTES;
+          case INT64, DOUBLE -> Long.BYTES;
+          default -> 0;
+        };
+    if (!AVAILABLE
+        || width == 0
+        || column.getPath().length > 1
+        || column.getMaxRepetitionLevel() > 0) {
+      return own;
+    }
     return new org.apache.parquet.column.page.PageReader() {
-      @Override public long getTotalValueCount() { return own.getTotalValueCount(); }
+      @Override
+      public long getTotalValueCount() {
+        return own.getTotalValueCount();
+      }
 
-      @Override public DataPage readPage() { return own.readPage(); }
+      @Override
+      public DataPage readPage() {
+        return own.readPage();
+      }
 
-      @Override public @Nullable DictionaryPage readDictionaryPage() {
+      @Override
+      public @Nullable DictionaryPage readDictionaryPage() {
         DictionaryPage page = own.readDictionaryPage();
-        if (page == null || !page.getEncoding().name().startsWith("PLAIN") || page.getBytes().size() != (long) width * page.getDictionarySize()) { return page; }
+        if (page == null
+            || !page.getEncoding().name().startsWith("PLAIN")
+            || page.getBytes().size() != (long) width * page.getDictionarySize()) {
+          return page;
+        }
         try {
           withheld.put(column, new StoredDictionary(page));
         } catch (IOException e) {
@@ -98,16 +145,33 @@ final class LazyDictionaries implements PageReadStore {
       size = page.getDictionarySize();
     }
 
-    private int at(int id, int width) { return Objects.checkIndex(id, size) * width; }
+    private int at(int id, int width) {
+      return Objects.checkIndex(id, size) * width;
+    }
 
-    @Override public int getMaxId() { return size - 1; }
+    @Override
+    public int getMaxId() {
+      return size - 1;
+    }
 
-    @Override public int decodeToInt(int id) { return bytes.getInt(at(id, Integer.BYTES)); }
+    @Override
+    public int decodeToInt(int id) {
+      return bytes.getInt(at(id, Integer.BYTES));
+    }
 
-    @Override public float decodeToFloat(int id) { return bytes.getFloat(at(id, Integer.BYTES)); }
+    @Override
+    public float decodeToFloat(int id) {
+      return bytes.getFloat(at(id, Integer.BYTES));
+    }
 
-    @Override public long decodeToLong(int id) { return bytes.getLong(at(id, Long.BYTES)); }
+    @Override
+    public long decodeToLong(int id) {
+      return bytes.getLong(at(id, Long.BYTES));
+    }
 
-    @Override public double decodeToDouble(int id) { return bytes.getDouble(at(id, Long.BYTES)); }
+    @Override
+    public double decodeToDouble(int id) {
+      return bytes.getDouble(at(id, Long.BYTES));
+    }
   }
 }

@@ -2,8 +2,11 @@ package dev.plusminus.source.parquet;
 
 import dev.plusminus.source.DataFile;
 import dev.plusminus.spark.Reflection;
+import java.io.IOException;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.VersionParser;
 import org.apache.parquet.column.page.PageReadStore;
@@ -12,12 +15,18 @@ import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.schema.MessageType;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.util.RebaseDateTime;
 import org.apache.spark.sql.execution.datasources.DataSourceUtils;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetToSparkSchemaConverter;
 import org.apache.spark.sql.execution.datasources.parquet.SpecificParquetRecordReaderBase;
 import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
+import org.apache.spark.sql.execution.vectorized.ColumnVectorUtils;
+import org.apache.spark.sql.execution.vectorized.ConstantColumnVector;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /**
  * Spark's vectorised Parquet reader, pointed at pages that we chose. Every type, and every
@@ -42,6 +51,8 @@ final class PageReader extends VectorizedParquetRecordReader {
   /** Only Spark 4 has this one. */
   private static final Optional<Reflection.Slot> SETTINGS =
       Reflection.field(SpecificParquetRecordReaderBase.class, "configuration");
+
+  private ColumnarBatch rows = new ColumnarBatch(new ColumnVector[0]);
 
   private PageReader(
       RebaseDateTime.RebaseSpec datetime, RebaseDateTime.RebaseSpec int96, int batchRows) {
@@ -89,8 +100,38 @@ final class PageReader extends VectorizedParquetRecordReader {
     LazyDictionaries lazy = new LazyDictionaries(pages);
     reader.point(metadata, requested, table.required(), lazy, configuration);
     reader.initBatch(table.partitionSchema(), place.partition());
-    reader.enableReturningBatches(); lazy.handTo(reader);
+    reader.enableReturningBatches();
+    lazy.handTo(reader);
+    reader.fillIn(table.required(), place.constants());
     return reader;
+  }
+
+  /** Gives the columns that the file lacks their constants. Spark's reader has them all null. */
+  private void fillIn(StructType required, Map<Integer, Object> constants) {
+    ColumnarBatch read = resultBatch();
+    ColumnVector[] columns =
+        IntStream.range(0, read.numCols()).mapToObj(read::column).toArray(ColumnVector[]::new);
+    constants.forEach(
+        (place, value) -> {
+          StructField field = required.fields()[place];
+          if (!fileSchema.containsField(field.name())) {
+            ConstantColumnVector constant = new ConstantColumnVector(BATCH_ROWS, field.dataType());
+            ColumnVectorUtils.populate(constant, new GenericInternalRow(new Object[] {value}), 0);
+            columns[place] = constant;
+          }
+        });
+    rows = new ColumnarBatch(columns);
+  }
+
+  /** The batch that {@link #nextRows} fills. */
+  ColumnarBatch rows() {
+    return rows;
+  }
+
+  boolean nextRows() throws IOException {
+    boolean more = nextBatch();
+    rows.setNumRows(resultBatch().numRows());
+    return more;
   }
 
   private void point(

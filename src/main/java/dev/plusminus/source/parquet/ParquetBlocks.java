@@ -3,12 +3,15 @@ package dev.plusminus.source.parquet;
 import dev.plusminus.source.BlockIndex;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
+import dev.plusminus.source.Deletes;
+import dev.plusminus.source.StoredColumn;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongPredicate;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.page.PageReadStore;
@@ -21,12 +24,14 @@ import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.apache.spark.util.SerializableConfiguration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads chosen pages. A row group's blocks share one reader, and so one copy of each dictionary.
  */
 record ParquetBlocks(
     StructType required,
+    @Nullable List<StoredColumn> stored,
     StructType partitionSchema,
     String datetimeRebase,
     String int96Rebase,
@@ -41,7 +46,7 @@ record ParquetBlocks(
     ReadMeter meter = new ReadMeter();
     Reads reads = Reads.NONE;
     for (BlockIndex.FileBlocks<RowGroup[]> work : files) {
-      try (ParquetFile file = ParquetFile.open(work.file().file(), settings, options)) {
+      try (ParquetFile file = ParquetFile.open(work.file().file(), settings, options, stored)) {
         try {
           readFile(
               file,
@@ -66,6 +71,8 @@ record ParquetBlocks(
       BlockSource.Sink sink)
       throws IOException {
     file.reader().setRequestedSchema(requested);
+    Deletes deletes = work.file().deletes();
+    LongPredicate isDeleted = deletes == null ? null : deletes.load(settings);
     long first = 0;
     for (RowGroup group : work.layout()) {
       long start = first;
@@ -85,13 +92,13 @@ record ParquetBlocks(
         throw file.unreadable(e);
       }
       try (PageReader reader = opened.reader()) {
-        feed(file, reader, opened.blockRows(), sink);
+        feed(file, reader, opened, isDeleted, sink);
       }
     }
   }
 
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
-  private record Opened(PageReader reader, long[] blockRows) {}
+  private record Opened(PageReader reader, long[] firstRows, long[] blockRows) {}
 
   private Opened open(
       ParquetFile file,
@@ -103,6 +110,12 @@ record ParquetBlocks(
       throws IOException {
     BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
     long[] rows = {metadata.getRowCount()};
+    long start =
+        file.reader().getRowGroups().stream()
+            .limit(group.index())
+            .mapToLong(BlockMetaData::getRowCount)
+            .sum();
+    long[] firstRows = {start};
     PageReadStore store;
     if (group.lead() < 0) {
       store = file.reader().readRowGroup(group.index());
@@ -124,6 +137,8 @@ record ParquetBlocks(
                           - offsets.getFirstRowIndex(page)
                           + 1)
               .toArray();
+      firstRows =
+          Arrays.stream(pages).mapToLong(page -> start + offsets.getFirstRowIndex(page)).toArray();
       store =
           file.reader()
               .readFilteredRowGroup(
@@ -132,16 +147,23 @@ record ParquetBlocks(
                       metadata.getRowCount(), Arrays.stream(pages).iterator(), offsets));
     }
     return new Opened(
-        PageReader.open(file.reader(), requested, store, this, partition, settings), rows);
+        PageReader.open(file.reader(), requested, store, this, partition, settings),
+        firstRows,
+        rows);
   }
 
   /** The reader gives the blocks' rows end to end, and their counts tell where each block stops. */
   private static void feed(
-      ParquetFile file, PageReader reader, long[] blockRows, BlockSource.Sink sink) {
-    ColumnarBatch batch = reader.resultBatch();
+      ParquetFile file,
+      PageReader reader,
+      Opened blocks,
+      @Nullable LongPredicate isDeleted,
+      BlockSource.Sink sink) {
+    ColumnarBatch batch = reader.rows();
     int at = 0;
     int end = 0;
-    for (long rows : blockRows) {
+    for (int block = 0; block < blocks.blockRows().length; block++) {
+      long rows = blocks.blockRows()[block];
       for (long left = rows; left > 0; ) {
         if (at == end) {
           advance(file, reader);
@@ -149,9 +171,17 @@ record ParquetBlocks(
           end = batch.numRows();
         }
         int stop = (int) Math.min(end, at + left);
+        long position = blocks.firstRows()[block] + rows - left;
         left -= stop - at;
         try {
-          sink.accept(batch, at, stop);
+          int from = at;
+          for (int row = at; isDeleted != null && row < stop; row++) {
+            if (isDeleted.test(position + row - at)) {
+              sink.accept(batch, from, row);
+              from = row + 1;
+            }
+          }
+          sink.accept(batch, from, stop);
         } catch (RuntimeException e) {
           throw ParquetFaults.isOfDictionary(e) ? file.unreadable(e) : e;
         }
@@ -163,7 +193,7 @@ record ParquetBlocks(
 
   private static void advance(ParquetFile file, PageReader reader) {
     try {
-      if (!reader.nextBatch()) {
+      if (!reader.nextRows()) {
         throw new EOFException("its pages hold fewer rows than its index says");
       }
     } catch (Exception e) {

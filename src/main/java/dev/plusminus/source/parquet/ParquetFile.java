@@ -4,12 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.source.DataFile;
+import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.RecentCache;
+import dev.plusminus.source.StoredColumn;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.HadoopReadOptions;
@@ -42,9 +45,13 @@ public final class ParquetFile implements AutoCloseable {
   private final CountedStream stream;
   private @Nullable ParquetFileReader reader;
 
+  /** The length that the reader is told. A footer with other names lies past the file's own end. */
+  private long length;
+
   private ParquetFile(DataFile file, CountedStream stream) {
     this.file = file;
     this.stream = stream;
+    this.length = file.length();
   }
 
   /** Options are slow to build, so a task builds them once for all its files. */
@@ -55,17 +62,30 @@ public final class ParquetFile implements AutoCloseable {
   /** Opens a file, which must still be as it was listed. */
   public static ParquetFile open(
       DataFile file, Configuration configuration, ParquetReadOptions options) {
-    return open(file, configuration, options, true);
+    return open(file, configuration, options, true, null);
+  }
+
+  /** The same, with a table format's names for its columns unless those are null. */
+  static ParquetFile open(
+      DataFile file,
+      Configuration configuration,
+      ParquetReadOptions options,
+      @Nullable List<StoredColumn> columns) {
+    return open(file, configuration, options, true, columns);
   }
 
   /** Opens a file without asking whether it has changed. */
   static ParquetFile openAsListed(
       DataFile file, Configuration configuration, ParquetReadOptions options) {
-    return open(file, configuration, options, false);
+    return open(file, configuration, options, false, null);
   }
 
   private static ParquetFile open(
-      DataFile file, Configuration configuration, ParquetReadOptions options, boolean check) {
+      DataFile file,
+      Configuration configuration,
+      ParquetReadOptions options,
+      boolean check,
+      @Nullable List<StoredColumn> columns) {
     ParquetFile opened;
     try {
       FileSystem files = file.path().getFileSystem(configuration);
@@ -77,7 +97,12 @@ public final class ParquetFile implements AutoCloseable {
       throw new UncheckedIOException(e);
     }
     try {
-      opened.holdFooter();
+      byte[] tail = opened.holdFooter();
+      byte[] renamed = columns == null ? null : FooterRenaming.of(tail, columns);
+      if (renamed != null) {
+        opened.stream.hold(file.length(), renamed);
+        opened.length += renamed.length;
+      }
       opened.reader = new ParquetFileReader(opened.asInputFile(), options);
       return opened;
     } catch (IOException | RuntimeException e) {
@@ -86,7 +111,7 @@ public final class ParquetFile implements AutoCloseable {
     }
   }
 
-  private void holdFooter() throws IOException {
+  private byte[] holdFooter() throws IOException {
     byte[] tail = TAILS.get(file);
     if (tail == null) {
       tail = holdLast(Math.min(file.length(), FIRST_READ));
@@ -108,6 +133,7 @@ public final class ParquetFile implements AutoCloseable {
       TAILS.put(file, tail);
     }
     stream.hold(file.length() - tail.length, tail);
+    return tail;
   }
 
   private byte[] holdLast(long length) throws IOException {
@@ -141,7 +167,7 @@ public final class ParquetFile implements AutoCloseable {
     return new InputFile() {
       @Override
       public long getLength() {
-        return file.length();
+        return length;
       }
 
       @Override
@@ -171,8 +197,8 @@ public final class ParquetFile implements AutoCloseable {
 
   /** The error for a file that failed to read. A failure of the network is not the file's fault. */
   public RuntimeException unreadable(Exception cause) {
-    if (cause instanceof BadInputException bad) {
-      return bad;
+    if (cause instanceof BadInputException || cause instanceof NotByBlocks) {
+      return (RuntimeException) cause;
     }
     return ParquetFaults.isOfNetwork(cause)
         ? new IllegalStateException(cause)

@@ -3,6 +3,7 @@ package dev.plusminus.source.parquet;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.source.BlockIndex;
 import dev.plusminus.source.BlockSource;
+import dev.plusminus.source.Deletes;
 import dev.plusminus.source.FileScan;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Interval;
@@ -11,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
 import org.apache.spark.sql.internal.SQLConf;
@@ -36,8 +38,17 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
         new BlockIndex<>(
             scan,
             footers.stream().map(footer -> footer.rowGroups().toArray(RowGroup[]::new)).toList(),
-            footers.stream().map(Footer::zones).toList(),
+            IntStream.range(0, footers.size())
+                .mapToObj(
+                    i ->
+                        scan.files().get(i).deletes() == null
+                            ? footers.get(i).zones()
+                            : footers.get(i).zones().withFewerRows())
+                .toList(),
             (paged ? "Parquet pages" : "Parquet row groups")
+                + scan.snapshot()
+                    .map(snapshot -> " of a snapshot of the " + snapshot.format() + " table,")
+                    .orElse("")
                 + (footers.stream().anyMatch(Footer::cannotSkip)
                     ? " (row groups with delta encodings are whole, since this Spark misreads parts"
                         + " of them)"
@@ -46,7 +57,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
 
   /** As a {@link BlockSource.Provider}. */
   public static Optional<BlockSource<?>> survey(FileScan scan, Wanted wanted, Jobs jobs) {
-    if (!(scan.table().format() instanceof CheckedParquetFormat)) {
+    if (!(scan.table().format() instanceof CheckedParquetFormat) && scan.snapshot().isEmpty()) {
       return Optional.empty();
     }
     ParquetSchema.configure(scan.configuration(), scan.table().spark());
@@ -128,20 +139,34 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
         footers.stream().mapToDouble(footer -> footer.extremes().lower()).min().orElse(Double.NaN);
     double high =
         footers.stream().mapToDouble(footer -> footer.extremes().upper()).max().orElse(Double.NaN);
-    return !wanted.measure().isEmpty() && Double.isFinite(high - low)
+    return !wanted.measure().isEmpty()
+            && scan.files().stream().allMatch(file -> file.constants().isEmpty())
+            && Double.isFinite(high - low)
         ? new Statistic.Bound<>(
             new Interval(low, Math.max(high, low + Math.max(Math.ulp(low), 1e-100))))
         : new Statistic.Absent<>();
   }
 
-  @Override public Statistic<Long> count(int file, List<String> column) {
+  @Override
+  public Statistic<Long> count(int file, List<String> column) {
     Footer footer = footers.get(file);
     int place = wanted.measure().indexOf(column);
-    long count = column.isEmpty() ? footer.rows() : place >= 0 && place < footer.values().size() ? footer.values().get(place) : -1;
+    long count =
+        column.isEmpty()
+            ? footer.rows()
+            : place >= 0 && place < footer.values().size() ? footer.values().get(place) : -1;
+    Deletes deletes = scan.files().get(file).deletes();
+    if (deletes != null) {
+      // A deleted row may or may not have had a value.
+      count =
+          count == footer.rows() && deletes.count().orElse(count) < count
+              ? count - deletes.count().orElseThrow()
+              : -1;
+    }
     return count < 0 ? new Statistic.Absent<>() : new Statistic.Exact<>(count);
   }
 
- @Override
+  @Override
   public OptionalDouble blindShare() {
     return wanted.measure().isEmpty()
         ? OptionalDouble.empty()
@@ -155,6 +180,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
     ParquetOptions options = new ParquetOptions(scan.table().relation().options(), settings());
     return new ParquetBlocks(
         scan.required(),
+        scan.snapshot().map(FileScan.Snapshot::columns).orElse(null),
         scan.table().partitionSchema(),
         String.valueOf(options.datetimeRebaseModeInRead()),
         String.valueOf(options.int96RebaseModeInRead()),

@@ -1,6 +1,7 @@
 package dev.plusminus.source.parquet;
 
 import dev.plusminus.source.DataFile;
+import dev.plusminus.source.NotByBlocks;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.schema.MessageType;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
@@ -21,24 +22,43 @@ public final class RequiredColumns {
     this.configuration = configuration;
   }
 
+  /**
+   * A table format's own reader converts some types that Spark's does not. Throws {@link
+   * NotByBlocks} for those.
+   */
+  void checkConverts(MessageType schema) {
+    if (!schema.equals(latest)) {
+      StructType stored =
+          typesOf(
+              schema, ParquetReadSupport.getRequestedSchema(schema, required, configuration, true));
+      if (!Widening.conflicts(required, stored).isEmpty()
+          || (org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.")
+              && !Widening.conflicts(stored, required).isEmpty())) {
+        throw new NotByBlocks(
+            "a file stores a column in a type that this Spark's Parquet reader cannot convert");
+      }
+    }
+  }
+
+  private StructType typesOf(MessageType schema, MessageType part) {
+    MessageType present =
+        new MessageType(
+            schema.getName(),
+            part.getFields().stream()
+                .filter(column -> schema.containsField(column.getName()))
+                .map(column -> schema.getType(column.getName()))
+                .toList());
+    return ParquetSchema.byColumn(present, new ParquetToSparkSchemaConverter(configuration))
+        .readable();
+  }
+
   /** Throws an undeclared {@link Widening.Conflict} if the file's types would be misread. */
   public MessageType in(DataFile file, MessageType schema) {
     if (requested == null || !schema.equals(latest)) {
       MessageType part =
           ParquetReadSupport.getRequestedSchema(schema, required, configuration, true);
-      MessageType present =
-          new MessageType(
-              schema.getName(),
-              part.getFields().stream()
-                  .filter(column -> schema.containsField(column.getName()))
-                  .map(column -> schema.getType(column.getName()))
-                  .toList());
       try {
-        Widening.check(
-            file,
-            required,
-            ParquetSchema.byColumn(present, new ParquetToSparkSchemaConverter(configuration))
-                .readable());
+        Widening.check(file, required, typesOf(schema, part));
       } catch (Widening.Conflict e) {
         org.apache.commons.lang3.exception.ExceptionUtils.rethrow(e);
       }

@@ -1,10 +1,11 @@
 package dev.plusminus.source.parquet;
+
+import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
-import org.apache.spark.sql.SparkSession;
-import org.jspecify.annotations.Nullable;
 import java.io.Serializable;
 import org.apache.spark.TaskContext;
-import dev.plusminus.storage.ReadMeter;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /** Counts what Spark's own scans of Parquet read, in whatever stage of a query they are. */
 public final class ScanMeter implements Serializable {
@@ -13,7 +14,10 @@ public final class ScanMeter implements Serializable {
   private final org.apache.spark.util.LongAccumulator bytes;
   private final org.apache.spark.util.LongAccumulator requests;
 
-  /** The size of the columns in the running task's splits, since Hadoop does not count vectored reads. */
+  /**
+   * The size of the columns in the running task's splits, since Hadoop does not count vectored
+   * reads.
+   */
   private transient long columnBytes;
 
   private transient @Nullable ReadMeter ofTask;
@@ -28,15 +32,22 @@ public final class ScanMeter implements Serializable {
     if (ofTask == null) {
       ReadMeter meter = new ReadMeter();
       ofTask = meter;
-      TaskContext.get().addTaskCompletionListener((org.apache.spark.util.TaskCompletionListener) task -> {
-        Reads reads = meter.orElse(new Reads(columnBytes, 0));
-        bytes.add(reads.bytes());
-        requests.add(reads.requests());
-      });
+      TaskContext.get()
+          .addTaskCompletionListener(
+              (org.apache.spark.util.TaskCompletionListener)
+                  task -> {
+                    Reads reads = meter.orElse(new Reads(columnBytes, 0));
+                    bytes.add(reads.bytes());
+                    requests.add(reads.requests());
+                  });
     }
   }
 
-  void addColumns(long size) { columnBytes += size; }
+  void addColumns(long size) {
+    columnBytes += size;
+  }
 
-  public Reads reads() { return new Reads(bytes.sum(), requests.sum()); }
+  public Reads reads() {
+    return new Reads(bytes.sum(), requests.sum());
+  }
 }

@@ -98,7 +98,9 @@ final class Watchlist {
     }
     for (int i = 0; wanted.range() != null && i < wanted.range().measures(); i++) {
       addSignals(true, Signal.Type.LOW, Signal.Type.HIGH);
-      if (hasCorners()) { addSignals(false, Signal.Type.LEVEL, Signal.Type.LEVEL); }
+      if (hasCorners()) {
+        addSignals(false, Signal.Type.LEVEL, Signal.Type.LEVEL);
+      }
     }
   }
 
@@ -151,10 +153,15 @@ final class Watchlist {
         : -1;
   }
 
-  /** The leaf of each of the measure's first columns, whose values are counted; −1 for one that is no single leaf. */
-  int[] countedLeaves() { return Arrays.copyOf(measure, Math.min(measure.length, MOST_WATCHED)); }
+  /**
+   * The leaf of each of the measure's first columns, whose values are counted; −1 for one that is
+   * no single leaf.
+   */
+  int[] countedLeaves() {
+    return Arrays.copyOf(measure, Math.min(measure.length, MOST_WATCHED));
+  }
 
- boolean isNumberOfMeasure(int leaf) {
+  boolean isNumberOfMeasure(int leaf) {
     DataType type = leaves.get(leaf).type();
     return ofMeasure.get(leaf)
         && !leaves.get(leaf).repeated()

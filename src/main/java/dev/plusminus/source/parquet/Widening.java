@@ -42,6 +42,14 @@ public final class Widening {
 
   /** Refuses a file whose values in the required columns would be misread. */
   public static void check(DataFile file, StructType required, StructType ofFile) throws Conflict {
+    List<String> conflicts = conflicts(required, ofFile);
+    if (!conflicts.isEmpty()) {
+      throw new Conflict(otherType(file.toString(), conflicts.get(0)), ofFile);
+    }
+  }
+
+  /** A few words for each column whose stored values the required type would not hold. */
+  static List<String> conflicts(StructType required, StructType ofFile) {
     List<String> conflicts = new ArrayList<>();
     merge(
         required,
@@ -59,9 +67,7 @@ public final class Widening {
           }
           return table;
         });
-    if (!conflicts.isEmpty()) {
-      throw new Conflict(otherType(file.toString(), conflicts.get(0)), ofFile);
-    }
+    return conflicts;
   }
 
   static String otherType(String file, String detail) {
