@@ -5,7 +5,7 @@
   <modelVersion>4.0.0</modelVersion>
 
   <groupId>dev.plusminus</groupId>
-  <artifactId>plusminus${artifact.suffix}</artifactId>
+  <artifactId>plusminus</artifactId>
   <version>0.1.0</version>
   <name>plusminus</name>
   <description>Fixed-width confidence intervals from a small part of a Spark table</description>
@@ -21,7 +21,6 @@
     <delta.version>4.4.1</delta.version>
     <iceberg.artifact>iceberg-spark-runtime-4.1_2.13</iceberg.artifact>
     <iceberg.version>1.12.0</iceberg.version>
-    <artifact.suffix/>
     <build.folder>${project.basedir}/target</build.folder>
     <!-- Parquet has an assertion that valid files with empty row groups trip. -->
     <test.jvm>"@${project.basedir}/jobs/jvm.options" -Xmx3g -XX:+UseParallelGC -da:org.apache.parquet...</test.jvm>
@@ -200,23 +199,6 @@
           </classpathDependencyExcludes>
         </configuration>
       </plugin>
-      <!-- The installed POM must spell out its own name. -->
-      <plugin>
-        <groupId>org.codehaus.mojo</groupId>
-        <artifactId>flatten-maven-plugin</artifactId>
-        <version>1.10.1</version>
-        <executions>
-          <execution>
-            <phase>prepare-package</phase>
-            <goals>
-              <goal>flatten</goal>
-            </goals>
-            <configuration>
-              <outputDirectory>${project.build.directory}</outputDirectory>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
@@ -370,12 +352,41 @@
         <scala.binary.version>2.12</scala.binary.version>
         <scala.version>2.12.18</scala.version>
         <hadoop.version>3.3.4</hadoop.version>
-        <artifact.suffix>-spark-3.5</artifact.suffix>
         <delta.artifact>delta-spark_2.12</delta.artifact>
         <delta.version>3.3.3</delta.version>
         <iceberg.artifact>iceberg-spark-runtime-3.5_2.12</iceberg.artifact>
         <build.folder>${project.basedir}/target/spark-3.5</build.folder>
       </properties>
+      <build>
+        <plugins>
+          <!-- This jar has coordinates of its own. -->
+          <plugin>
+            <artifactId>maven-install-plugin</artifactId>
+            <version>3.1.4</version>
+            <executions>
+              <execution>
+                <id>default-install</id>
+                <phase>none</phase>
+              </execution>
+              <execution>
+                <id>own-coordinates</id>
+                <phase>install</phase>
+                <goals>
+                  <goal>install-file</goal>
+                </goals>
+                <configuration>
+                  <file>${project.build.directory}/plusminus.jar</file>
+                  <groupId>${project.groupId}</groupId>
+                  <artifactId>plusminus-spark-3.5</artifactId>
+                  <version>${project.version}</version>
+                  <packaging>jar</packaging>
+                  <generatePom>true</generatePom>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <!-- Other versions for the launcher and for tests. The one jar for Spark 4 is that of the default build. -->

@@ -28,7 +28,7 @@ final class QueryCells implements Combination {
     final Selection selection;
     final Map<QueryCell, Double> halfWidths;
     final Map<QueryCell, List<Check>> checks = new LinkedHashMap<>();
-    final Map<Summary, Check> bySummary = new IdentityHashMap<>();
+    final IdentityHashMap<Summary, Check> bySummary = new IdentityHashMap<>();
     final List<Summary> summaries = new ArrayList<>();
 
     Standing() {

@@ -35,7 +35,7 @@ public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches
 
   /** About how much memory this takes. */
   public long bytes() {
-    long all = OVERHEAD + figures.length;
+    long all = (long) OVERHEAD + figures.length;
     for (QuantileSketch sketch : sketches) {
       all += OVERHEAD + 2L * sketch.values().length;
     }

@@ -46,7 +46,7 @@ class FileStudyTest {
   @MethodSource("queries")
   void allTheCellsOfAQueryHoldTogether(String query) {
     int trials = 60;
-    Audit audit = QueryStudy.audit(study, query, trials, 1);
+    Audit audit = QueryStudy.request(study, query, 1).audit(trials);
     Coverage.assertAtLeast(audit.coverage(), 0.95, trials);
     assertThat(audit.statuses()).containsKey("met");
   }

@@ -1,4 +1,7 @@
 package dev.plusminus.study;
+import dev.plusminus.result.Stage;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.QueryRequest;
 
 import dev.plusminus.Coverage;
 import dev.plusminus.PlusMinus;
@@ -13,9 +16,11 @@ import java.util.Map;
  * Each trial is judged by Spark's own answer, in all its cells together.
  */
 final class QueryStudy {
-  private QueryStudy() {}
+  private static final double TIGHTER = 0.8;
 
-  /** Each query, with its relative target. */
+ private QueryStudy() {}
+
+  /** Each query, with its loosest relative target. */
   static Map<String, Double> queries() {
     Map<String, Double> queries = new LinkedHashMap<>();
     queries.put(
@@ -42,15 +47,14 @@ final class QueryStudy {
   }
 
   /** {@code items} lack the prices from 40 up, and {@code tags} have those below 20 twice. */
-  static Audit audit(FileStudy table, String query, int trials, long seed) {
+  static QueryRequest request(FileStudy table, String query, long seed) {
     String small =
         "with items as (select id price, id % 3 kind from range(40)), tags as (select id % 100"
             + " price, 1 + id % 3 weight from range(120)) ";
     return PlusMinus.sql(table.spark, small + query.replace("#", Long.toString(table.rows)))
         .view("t", Source.path(table.path))
         .relative(queries().get(query))
-        .seed(seed)
-        .audit(trials);
+        .seed(seed);
   }
 
   /** Prints the table. Gives the cells that fell short. */
@@ -58,20 +62,16 @@ final class QueryStudy {
     System.out.println("| Query | Target | Coverage | Exact | Blocks drawn | Queries |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: |");
     long under = 0;
-    for (Map.Entry<String, Double> query : queries().entrySet()) {
-      Audit audit = audit(table, query.getKey(), trials, seed);
+    for (String query : queries().keySet()) {
+      // A target that the first stage meets with ease would say nothing of the interval.
+      QueryRequest request = request(table, query, seed).sampling(Sampling.BLOCKS);
+      Stage first = request.maxQueries(2).run().run().stages().get(0);
+      double target = Math.min(queries().get(query), TIGHTER * first.halfWidth() / Math.abs(first.estimate()));
+      Audit audit = request.relative(target).audit(trials);
       boolean lacking = Coverage.codes(audit).contains("missing-groups");
       under += lacking || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
-      System.out.printf(
-          Locale.ROOT,
-          "| `%s` | %.0f%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n",
-          query.getKey().replace("#", "N"),
-          100 * query.getValue(),
-          100 * audit.coverage(),
-          lacking ? ", with a group missing" : "",
-          100.0 * audit.statuses().getOrDefault("exact", 0) / trials,
-          audit.sampleSize().median(),
-          audit.queriesPerTrial().median());
+      System.out.printf(Locale.ROOT, "| `%s` | %.2g%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n", query.replace("#", "N"), 100 * target, 100 * audit.coverage(), lacking ? ", with a group missing" : "",
+          100.0 * audit.statuses().getOrDefault("exact", 0) / trials, audit.sampleSize().median(), audit.queriesPerTrial().median());
     }
     System.out.println();
     return under;

@@ -30,7 +30,7 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
     long each =
         Math.min(
             mostBytes,
-            Math.max(LEAST_A_TASK, 3 * mostBytes / (2 * Math.max(1, rows.getNumPartitions()))));
+            Math.max(LEAST_A_TASK, 3 * mostBytes / (2L * Math.max(1, rows.getNumPartitions()))));
     JavaRDD<List<JoinTable>> packed = Partitionwise.map(rows, packing(key, columns, each));
 
     // A wave of tasks at a time, so that a side which is too large is found out early and never
