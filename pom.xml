@@ -490,6 +490,7 @@
               <doclint>all,-missing</doclint>
               <quiet>true</quiet>
               <detectJavaApiLink>false</detectJavaApiLink>
+              <!-- Javadoc 17 crashes on a type that is nested in an unlisted record of these packages. -->
               <sourceFileIncludes>
                 <include>dev/plusminus/*.java</include>
                 <include>dev/plusminus/result/*.java</include>

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class QuantileSketchTest {
   private static QuantileSketch of(long seed, DoubleStream values) {
-    QuantileSketch.Builder builder = new QuantileSketch.Builder(seed);
+    SketchBuilder builder = new SketchBuilder(seed);
     values.forEach(builder::add);
     return builder.build();
   }

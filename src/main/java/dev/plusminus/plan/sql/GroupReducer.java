@@ -1,4 +1,5 @@
 package dev.plusminus.plan.sql;
+import dev.plusminus.stats.SketchBuilder;
 
 import static java.util.Objects.requireNonNull;
 
@@ -47,7 +48,7 @@ final class GroupReducer implements Consumer<InternalRow> {
   private final class Sums {
     final GroupKey key;
     final double[] sums = new double[SUMS * xs.length];
-    final QuantileSketch.Builder[] sketches = new QuantileSketch.Builder[ranked.length];
+    final SketchBuilder[] sketches = new SketchBuilder[ranked.length];
     long rows;
 
     Sums(GroupKey key) {
@@ -88,7 +89,7 @@ final class GroupReducer implements Consumer<InternalRow> {
     Sums group = ungrouped == null ? groupOf(row) : ungrouped;
     if (group.rows++ == 0) {
       inBlock.add(group);
-      Arrays.setAll(group.sketches, i -> new QuantileSketch.Builder(Seeds.derive(seed, i)));
+      Arrays.setAll(group.sketches, i -> new SketchBuilder(Seeds.derive(seed, i)));
     }
     UnsafeRow values = (UnsafeRow) requireNonNull(valuesOf.apply(row));
     double[] sums = group.sums;
@@ -141,7 +142,7 @@ final class GroupReducer implements Consumer<InternalRow> {
               group.rows,
               figures,
               Arrays.stream(group.sketches)
-                  .map(QuantileSketch.Builder::build)
+                  .map(SketchBuilder::build)
                   .toArray(QuantileSketch[]::new)));
       rows += group.rows;
       group.rows = 0;

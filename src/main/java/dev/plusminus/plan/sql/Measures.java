@@ -85,7 +85,7 @@ public final class Measures {
       return number.dataType().equals(DataTypes.DoubleType) ? number : Expressions.toDouble(number);
     }
     if (number instanceof Multiply product
-        && type.scale() == scale(product.left()) + scale(product.right())) {
+        && keepsAllDigits(product)) {
       return new Multiply(asDouble(product.left()), asDouble(product.right()));
     }
     if ((number instanceof Add || number instanceof Subtract)
@@ -113,7 +113,9 @@ public final class Measures {
         : Expressions.toDouble(number);
   }
 
-  private static int scale(Expression number) {
+  static boolean keepsAllDigits(Multiply product) { return scale(product) == scale(product.left()) + scale(product.right()); }
+
+ private static int scale(Expression number) {
     return number.dataType() instanceof DecimalType type ? type.scale() : 0;
   }
 
