@@ -1,6 +1,7 @@
 """The data source from each kind of client, with nothing but the jar."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -10,7 +11,10 @@ import pytest
 from pyspark.sql import SparkSession
 from support import FLIGHTS, JAR, NO_UI, ROOT, SPARK, environment, free_port, run, start, wait_for
 
-QUERY = "select origin, avg(distance) as miles from flights group by origin"
+QUERY = (
+    "select origin, avg(distance) as miles from flights"
+    " join values ('EWR'), ('JFK'), ('LGA') as airports(origin) using (origin) group by origin"
+)
 
 
 def true_miles():
@@ -62,6 +66,8 @@ def connect(tmp_path):
         yield spark
         spark.stop()
     finally:
+        # Left there, this would make every later PySpark a Connect client.
+        os.environ.pop("SPARK_CONNECT_MODE_ENABLED", None)
         server.terminate()
         server.wait(60)
 

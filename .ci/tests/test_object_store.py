@@ -137,7 +137,8 @@ def test_a_sample_of_a_large_csv_file_fetches_little_of_it(store):
     mean = ["mean", "--input", "s3a://data/large.csv", "--column", "x", "--seed", "1"]
     sample = counted(store, [*mean, "--within", "0.5"])
     assert sample["sampling"] == "blocks"
-    assert sample["bytesRead"] < sample["tableBytes"] / 20
+    # Text has no statistics, so the first stage takes up to 15% of a file as small as this.
+    assert sample["bytesRead"] < 0.15 * sample["tableBytes"]
     assert sample["lower"] <= sum(values) / len(values) <= sample["upper"]
     exact = counted(store, [*mean, "--method", "exact"])
     assert exact["estimate"] == pytest.approx(sum(values) / len(values))

@@ -41,7 +41,6 @@ public record Questions(
 
   /** HAVING, with each NOT taken into its operand. */
   public sealed interface Condition {
-    
 
     /** All of some conditions, or else any. */
     record Joined(List<Condition> parts, boolean all) implements Condition {}

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 
 /** A table's blocks, numbered through its files in order. Immutable. */
 public final class BlockIndex<L extends Serializable> {
@@ -20,7 +21,20 @@ public final class BlockIndex<L extends Serializable> {
    */
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
   public record FileBlocks<L>(DataFile.InPartition file, L layout, long[] blocks)
-      implements Serializable {}
+      implements Serializable {
+    /** In pieces of at most so many blocks. */
+    public List<FileBlocks<L>> split(int most) {
+      return IntStream.range(0, (blocks.length + most - 1) / most)
+          .mapToObj(
+              i ->
+                  new FileBlocks<>(
+                      file,
+                      layout,
+                      Arrays.copyOfRange(
+                          blocks, i * most, Math.min(blocks.length, (i + 1) * most))))
+          .toList();
+    }
+  }
 
   /** From each file's layout and statistics. {@code unit} is what its blocks are called. */
   public BlockIndex(FileScan scan, List<L> layouts, List<BlockStatistics> ofFiles, String unit) {

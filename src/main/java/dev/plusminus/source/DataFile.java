@@ -1,12 +1,14 @@
 package dev.plusminus.source;
 
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.storage.MeteredS3;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.Map;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -69,6 +71,17 @@ public record DataFile(Path path, long length, long modified) implements Seriali
     }
     throw new BadInputException(
         "%s has changed or gone since it was listed. Run again once the table is at rest.", this);
+  }
+
+  /** Opens it without asking the store for the length that the listing gave. */
+  public FSDataInputStream open(FileSystem files) throws IOException {
+    return files instanceof MeteredS3
+        ? org.apache.hadoop.util.functional.FutureIO.awaitFuture(
+            files
+                .openFile(path)
+                .withFileStatus(new FileStatus(length, false, 1, 0, Math.max(0, modified), path))
+                .build())
+        : files.open(path, 4096);
   }
 
   /** A store may list times in milliseconds, and give whole seconds for one object. */

@@ -2,7 +2,6 @@ package dev.plusminus.stats;
 
 import java.io.Serializable;
 import java.util.Arrays;
-import java.util.SplittableRandom;
 
 /**
  * The values of one block, in bounded memory. Few distinct ones are kept as they are. Otherwise the
@@ -31,5 +30,4 @@ public record QuantileSketch(double[] values, long[] counts, double noise) imple
     double share = noise == 0 ? 0 : (double) countUpTo(value) / count();
     return 4 * noise * share * (1 - share);
   }
-
 }

@@ -110,6 +110,10 @@ public final class MeteredS3 extends FilterFileSystem {
     FileStatus known = latest;
     FileStatus status =
         known != null && known.getPath().equals(makeQualified(path)) ? known : getFileStatus(path);
+    return open(status);
+  }
+
+  private FSDataInputStream open(FileStatus status) throws IOException {
     FSDataInputStream object =
         org.apache.hadoop.util.functional.FutureIO.awaitFuture(
             fs.openFile(status.getPath()).withFileStatus(status).build());
@@ -124,7 +128,8 @@ public final class MeteredS3 extends FilterFileSystem {
   @Override
   protected CompletableFuture<FSDataInputStream> openFileWithOptions(
       Path path, org.apache.hadoop.fs.impl.OpenFileParameters parameters) throws IOException {
-    return CompletableFuture.completedFuture(open(path));
+    return CompletableFuture.completedFuture(
+        parameters.getStatus() == null ? open(path) : open(parameters.getStatus()));
   }
 
   /** Other views share the connector. */

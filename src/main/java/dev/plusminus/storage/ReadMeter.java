@@ -6,12 +6,20 @@ import org.apache.hadoop.fs.FileSystem;
 public final class ReadMeter {
   private static final ThreadLocal<Reads> FROM_STORES = ThreadLocal.withInitial(() -> Reads.NONE);
 
+  private static final ThreadLocal<Long> BY_OTHERS = ThreadLocal.withInitial(() -> 0L);
+
   private final Reads storesBefore = FROM_STORES.get();
   private final long hadoopBefore = hadoopBytes();
 
   /** Counts requests that were made of an object store for this thread. */
   public static void count(Reads reads) {
     FROM_STORES.set(FROM_STORES.get().plus(reads));
+  }
+
+  /** Counts what another thread has read for this one: of stores, and as Hadoop reports it. */
+  static void countForOthers(Reads stores, long hadoopBytes) {
+    count(stores);
+    BY_OTHERS.set(BY_OTHERS.get() + hadoopBytes);
   }
 
   /** What went to and from object stores, which is counted request by request. */
@@ -31,8 +39,9 @@ public final class ReadMeter {
 
   @SuppressWarnings("deprecation") // Its replacement has no figures by thread.
   private static long hadoopBytes() {
-    return FileSystem.getAllStatistics().stream()
-        .mapToLong(statistics -> statistics.getThreadStatistics().getBytesRead())
-        .sum();
+    return BY_OTHERS.get()
+        + FileSystem.getAllStatistics().stream()
+            .mapToLong(statistics -> statistics.getThreadStatistics().getBytesRead())
+            .sum();
   }
 }

@@ -1,5 +1,6 @@
 package dev.plusminus.benchmark;
 
+import dev.plusminus.DelayedStore;
 import dev.plusminus.Flights;
 import dev.plusminus.TestSpark;
 import dev.plusminus.result.Estimate;
@@ -15,7 +16,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -41,8 +41,9 @@ public final class Benchmark implements Callable<Integer> {
       names = "--only",
       split = ",",
       description =
-          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, delta, iceberg,"
-              + " process, limits, tpch, or one query of that, such as q6.")
+          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, store-1e9,"
+              + " store-1e10, store-csv, store-json, delta, iceberg, process, limits, tpch, or one"
+              + " query of that, such as q6.")
   List<String> only = new ArrayList<>();
 
   @Option(names = "--runs", description = "Timed runs of plusminus (5).")
@@ -84,9 +85,14 @@ public final class Benchmark implements Callable<Integer> {
         "| Table | plusminus | Spark `avg` | Ratio | Spark `sample` | DuckDB | Read | Queries |"
             + " Requests | Error ÷ d |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
-    List<Case> cases =
-        Stream.concat(Case.all(spark, tables).stream(), Case.ofTableFormats(spark, tables).stream())
-            .toList();
+    List<Case> cases = new ArrayList<>(Case.all(spark, tables));
+    cases.addAll(
+        cases.stream()
+            .filter(row -> row.id().matches("1e9|1e10|csv|json"))
+            .map(Case::delayed)
+            .toList());
+    cases.addAll(Case.ofTableFormats(spark, tables));
+    DelayedStore.install(spark, 20);
     for (Case row : cases) {
       if (isChosen(row.id())) {
         measure(row);

@@ -55,6 +55,18 @@ record Case(
     this(id, title, table, copies, values, estimate, duckdb, null);
   }
 
+  /** The same table in a store whose requests take 20 ms. */
+  Case delayed() {
+    return new Case(
+        "store-" + id,
+        title + ", delayed store",
+        table,
+        copies,
+        path -> values.apply("delayed://" + path),
+        (path, seed) -> estimate.apply("delayed://" + path, seed),
+        null);
+  }
+
   /** The 10¹⁰ rows in each table format whose connector is there. */
   static List<Case> ofTableFormats(SparkSession spark, Tables tables) {
     BiFunction<String, Consumer<Path>, Case> of =

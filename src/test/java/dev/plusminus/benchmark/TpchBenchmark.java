@@ -87,7 +87,8 @@ final class TpchBenchmark {
   }
 
   /** Each answer is checked against Spark's. {@code alone} leaves that out. */
-  void measure(Predicate<String> chosen, boolean alone) { System.out.println();
+  void measure(Predicate<String> chosen, boolean alone) {
+    System.out.println();
     System.out.println("| Query | Spark | ±5% | Ratio | ±1% | Ratio | How |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: | --- |");
     for (String warmUp : List.of("q1", "q14", "q6")) {

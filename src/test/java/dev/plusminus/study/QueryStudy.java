@@ -1,15 +1,16 @@
 package dev.plusminus.study;
-import dev.plusminus.result.Stage;
-import dev.plusminus.result.Sampling;
-import dev.plusminus.QueryRequest;
 
 import dev.plusminus.Coverage;
 import dev.plusminus.PlusMinus;
+import dev.plusminus.QueryRequest;
 import dev.plusminus.Source;
 import dev.plusminus.result.Audit;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Stage;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Predicate;
 
 /**
  * The part of the study that asks in SQL, on the table of the {@link FileStudy} and two small ones.
@@ -18,7 +19,7 @@ import java.util.Map;
 final class QueryStudy {
   private static final double TIGHTER = 0.8;
 
- private QueryStudy() {}
+  private QueryStudy() {}
 
   /** Each query, with its loosest relative target. */
   static Map<String, Double> queries() {
@@ -31,9 +32,13 @@ final class QueryStudy {
     queries.put(
         "select corr(price, price + capped), covar_samp(price, price * quantity) from t", 0.03);
     queries.put(
-        "select median(capped), percentile(price * quantity, 0.99), median(rating) from t", 0.02);
+        "select median(capped + price / 100), percentile(price + capped / 500, 0.9), median(rating)"
+            + " from t",
+        0.02);
     queries.put(
-        "select country, avg(int(failed)), percentile(capped, 0.75) from t group by 1", 0.05);
+        "select country, avg(int(failed)), percentile(price + capped / 500, 0.25) from t group by"
+            + " 1",
+        0.05);
     queries.put("select kind, sum(quantity) from t join items using (price) group by 1", 0.02);
     queries.put("select kind, avg(capped) from t left join items using (price) group by 1", 0.02);
     queries.put("select sum(quantity * weight) from t join tags using (price)", 0.01);
@@ -58,20 +63,29 @@ final class QueryStudy {
   }
 
   /** Prints the table. Gives the cells that fell short. */
-  static long print(FileStudy table, int trials, long seed) {
+  static long print(FileStudy table, int trials, long seed, Predicate<String> chosen) {
     System.out.println("| Query | Target | Coverage | Exact | Blocks drawn | Queries |");
     System.out.println("| --- | ---: | ---: | ---: | ---: | ---: |");
     long under = 0;
-    for (String query : queries().keySet()) {
+    for (String query : queries().keySet().stream().filter(chosen).toList()) {
       // A target that the first stage meets with ease would say nothing of the interval.
       QueryRequest request = request(table, query, seed).sampling(Sampling.BLOCKS);
       Stage first = request.maxQueries(2).run().run().stages().get(0);
-      double target = Math.min(queries().get(query), TIGHTER * first.halfWidth() / Math.abs(first.estimate()));
+      double target =
+          Math.min(queries().get(query), TIGHTER * first.halfWidth() / Math.abs(first.estimate()));
       Audit audit = request.relative(target).audit(trials);
       boolean lacking = Coverage.codes(audit).contains("missing-groups");
       under += lacking || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
-      System.out.printf(Locale.ROOT, "| `%s` | %.2g%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n", query.replace("#", "N"), 100 * target, 100 * audit.coverage(), lacking ? ", with a group missing" : "",
-          100.0 * audit.statuses().getOrDefault("exact", 0) / trials, audit.sampleSize().median(), audit.queriesPerTrial().median());
+      System.out.printf(
+          Locale.ROOT,
+          "| `%s` | %.2g%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n",
+          query.replace("#", "N"),
+          100 * target,
+          100 * audit.coverage(),
+          lacking ? ", with a group missing" : "",
+          100.0 * audit.statuses().getOrDefault("exact", 0) / trials,
+          audit.sampleSize().median(),
+          audit.queriesPerTrial().median());
     }
     System.out.println();
     return under;

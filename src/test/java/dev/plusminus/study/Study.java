@@ -56,7 +56,7 @@ public final class Study implements Callable<Integer> {
   @Option(
       names = "--only",
       paramLabel = "REGEX",
-      description = "Only the tables whose names have this.")
+      description = "Only the tables whose names, or the queries whose texts, have this.")
   String only = "";
 
   @Option(
@@ -127,7 +127,10 @@ public final class Study implements Callable<Integer> {
       try {
         FileStudy table = new FileStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed);
         under += parts.contains("files") ? table.print(trials, seed) : 0;
-        under += parts.contains("queries") ? QueryStudy.print(table, trials, seed) : 0;
+        under +=
+            parts.contains("queries")
+                ? QueryStudy.print(table, trials, seed, Pattern.compile(only).asPredicate())
+                : 0;
       } finally {
         org.apache.commons.io.FileUtils.deleteDirectory(folder.toFile());
       }

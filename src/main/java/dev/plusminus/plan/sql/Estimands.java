@@ -58,7 +58,9 @@ final class Estimands {
             ? aggregate(call)
             : function(expression, rounds);
     boolean divides =
-        expression instanceof Divide || (expression instanceof Multiply product && !Measures.keepsAllDigits(product)) || (expression instanceof AggregateExpression call
+        expression instanceof Divide
+            || (expression instanceof Multiply product && !Measures.keepsAllDigits(product))
+            || (expression instanceof AggregateExpression call
                 && call.aggregateFunction() instanceof Average);
     return rounds && divides && expression.dataType() instanceof DecimalType type
         ? rounded(plain, type.scale())

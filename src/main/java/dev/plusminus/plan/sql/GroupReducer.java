@@ -1,5 +1,4 @@
 package dev.plusminus.plan.sql;
-import dev.plusminus.stats.SketchBuilder;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.GroupTotals;
 import dev.plusminus.stats.QuantileSketch;
 import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.SketchBuilder;
 import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayList;
 import java.util.Arrays;

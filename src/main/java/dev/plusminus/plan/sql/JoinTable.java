@@ -3,7 +3,6 @@ package dev.plusminus.plan.sql;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.plan.query.RowSteps;
-import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -18,11 +17,15 @@ import org.apache.spark.unsafe.hash.Murmur3_x86_32;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The other side of a join, packed to be broadcast. Each executor indexes it once. A record is the
- * lengths of a key and of a row, a link, and then the bytes of both.
+ * The other side of a join, as a hash table in two arrays. The records begin with their count, and
+ * whether a key was null. Each is then the lengths of a key and of a row, a link to the next with
+ * its hash, and the bytes of both.
+ *
+ * <p>Only arrays travel, since under Spark Connect the driver and a local executor each load this
+ * class for themselves.
  */
-final class JoinTable implements Serializable {
-  private static final long serialVersionUID = 1;
+final class JoinTable {
+  private static final int FIRST = 2 * Integer.BYTES;
   private static final int LINK = 2 * Integer.BYTES;
   private static final int HEADER = LINK + Long.BYTES;
   private static final int END = -1;
@@ -30,28 +33,22 @@ final class JoinTable implements Serializable {
   private static final int BASE = Platform.BYTE_ARRAY_OFFSET;
 
   private final byte[] records;
-  private final int count;
-  private final boolean hasNullKey;
 
-  /**
-   * The first record with each hash. Its link gives the next, so that a lookup touches memory
-   * twice.
-   */
-  private transient int @Nullable [] heads;
+  /** The first record with each hash. */
+  private final int[] chains;
 
-  private JoinTable(byte[] records, int count, boolean hasNullKey) {
-    this.records = records;
-    this.count = count;
-    this.hasNullKey = hasNullKey;
+  /** From what {@link #index} gives. */
+  JoinTable(Object[] arrays) {
+    this.records = (byte[]) arrays[0];
+    this.chains = (int[]) arrays[1];
   }
 
-  /** Packs some rows; null if they take more than {@code mostBytes}. */
-  static @Nullable JoinTable of(
-      Iterator<InternalRow> rows, RowSteps key, RowSteps columns, long mostBytes) {
+  /** Packs some rows; nothing if they take more than {@code mostBytes}. */
+  static byte[] pack(Iterator<InternalRow> rows, RowSteps key, RowSteps columns, long mostBytes) {
     Function<InternalRow, @Nullable InternalRow> keyOf = key.compile();
     Function<InternalRow, @Nullable InternalRow> rowOf = columns.compile();
     byte[] records = new byte[1024];
-    int size = 0;
+    int size = FIRST;
     int count = 0;
     boolean hasNullKey = false;
     while (rows.hasNext()) {
@@ -64,7 +61,7 @@ final class JoinTable implements Serializable {
       UnsafeRow row = (UnsafeRow) requireNonNull(rowOf.apply(next));
       long end = (long) size + HEADER + own.getSizeInBytes() + row.getSizeInBytes();
       if (end > mostBytes) {
-        return null;
+        return new byte[0];
       }
       if (end > records.length) {
         records = Arrays.copyOf(records, (int) Math.min(mostBytes, 2 * end));
@@ -76,29 +73,46 @@ final class JoinTable implements Serializable {
       size = (int) end;
       count++;
     }
-    return new JoinTable(Arrays.copyOf(records, size), count, hasNullKey);
+    return headed(Arrays.copyOf(records, size), count, hasNullKey);
   }
 
-  static JoinTable of(List<JoinTable> parts) {
-    byte[] records = new byte[parts.stream().mapToInt(JoinTable::bytes).sum()];
-    ByteBuffer all = ByteBuffer.wrap(records);
-    parts.forEach(part -> all.put(part.records));
-    return new JoinTable(
-        records,
-        parts.stream().mapToInt(part -> part.count).sum(),
-        parts.stream().anyMatch(JoinTable::hasNullKey));
+  private static byte[] headed(byte[] records, int count, boolean hasNullKey) {
+    ByteBuffer.wrap(records).putInt(count).putInt(hasNullKey ? 1 : 0);
+    return records;
   }
 
-  int bytes() {
-    return records.length;
+  private static int countOf(byte[] records) {
+    return ByteBuffer.wrap(records).getInt(0);
+  }
+
+  private static boolean hasNullKey(byte[] records) {
+    return ByteBuffer.wrap(records).getInt(Integer.BYTES) != 0;
+  }
+
+  /** Makes one table of what some tasks packed, and gives its arrays. */
+  static Object[] index(List<byte[]> parts) {
+    byte[] records = new byte[FIRST + parts.stream().mapToInt(part -> part.length - FIRST).sum()];
+    ByteBuffer all = ByteBuffer.wrap(records).position(FIRST);
+    parts.forEach(part -> all.put(part, FIRST, part.length - FIRST));
+    int count = parts.stream().mapToInt(JoinTable::countOf).sum();
+    Object[] arrays = {
+      headed(records, count, parts.stream().anyMatch(JoinTable::hasNullKey)),
+      new int[2 * Integer.highestOneBit(count + 1)]
+    };
+    new JoinTable(arrays).link();
+    return arrays;
+  }
+
+  long bytes() {
+    return records.length + 4L * chains.length;
   }
 
   boolean isEmpty() {
-    return count == 0 && !hasNullKey;
+    return records.length == FIRST && !hasNullKey();
   }
 
   boolean hasNullKey() {
-    return hasNullKey;
+    return hasNullKey(records);
   }
 
   private int keyLength(int offset) {
@@ -113,19 +127,15 @@ final class JoinTable implements Serializable {
     return Murmur3_x86_32.hashUnsafeWords(base, offset, length, 0);
   }
 
-  private synchronized int[] heads() {
-    if (heads == null) {
-      heads = new int[2 * Integer.highestOneBit(2 * count + 1)];
-      Arrays.fill(heads, END);
-      for (int offset = 0;
-          offset < records.length;
-          offset += HEADER + keyLength(offset) + rowLength(offset)) {
-        int bucket = hash(records, BASE + offset + HEADER, keyLength(offset)) & (heads.length - 1);
-        Platform.putInt(records, BASE + offset + LINK, heads[bucket]);
-        heads[bucket] = offset;
-      }
+  private void link() {
+    Arrays.fill(chains, END);
+    for (int offset = FIRST;
+        offset < records.length;
+        offset += HEADER + keyLength(offset) + rowLength(offset)) {
+      int bucket = hash(records, BASE + offset + HEADER, keyLength(offset)) & (chains.length - 1);
+      Platform.putInt(records, BASE + offset + LINK, chains[bucket]);
+      chains[bucket] = offset;
     }
-    return heads;
   }
 
   /** Null for a table that is small enough to stay in the processor's cache. */
@@ -138,7 +148,7 @@ final class JoinTable implements Serializable {
    * makes a join several times faster.
    */
   final class Prefetcher {
-    private final int[] chains = heads();
+
     private final Function<InternalRow, @Nullable InternalRow> keyOf;
     private final int[] places;
 
@@ -159,7 +169,7 @@ final class JoinTable implements Serializable {
       }
       for (int link = 0; link < 2; link++) {
         for (int i = 0; i < count; i++) {
-          int offset = Math.max(0, places[i] & ~1);
+          int offset = Math.max(FIRST, places[i] & ~1);
           // The record's end may be in the next line of the cache. Its bit is kept only so that the
           // read is.
           places[i] =
@@ -176,7 +186,7 @@ final class JoinTable implements Serializable {
 
   /** Goes through the rows with one key, and gives the same object for each. */
   final class Cursor {
-    private final int[] chains = heads();
+
     private final UnsafeRow row;
     private UnsafeRow key = new UnsafeRow(0);
     private int record;

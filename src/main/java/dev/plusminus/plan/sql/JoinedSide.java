@@ -7,7 +7,6 @@ import dev.plusminus.source.rows.Partitionwise;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 
@@ -22,40 +21,39 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
   private static final long LEAST_A_TASK = 8 << 20;
 
   /**
-   * Throws {@link NeedsScan} if it takes more than {@code mostBytes}. It belongs inside {@link
-   * Jobs#query}.
+   * Gives the arrays of its {@link JoinTable}. Throws {@link NeedsScan} if it takes more than
+   * {@code mostBytes}. It belongs inside {@link Jobs#query}.
    */
-  JoinTable read(long mostBytes) {
+  Object[] read(long mostBytes) {
     JavaRDD<InternalRow> rows = RowScan.of(query).rows().toJavaRDD();
     long each =
         Math.min(
             mostBytes,
             Math.max(LEAST_A_TASK, 3 * mostBytes / (2L * Math.max(1, rows.getNumPartitions()))));
-    JavaRDD<List<JoinTable>> packed = Partitionwise.map(rows, packing(key, columns, each));
+    JavaRDD<byte[]> packed = Partitionwise.map(rows, packing(key, columns, each));
 
     // A wave of tasks at a time, so that a side which is too large is found out early and never
     // fills the driver.
     int wave = Math.max(2, Math.min(64, query.spark().sparkContext().defaultParallelism()));
-    List<JoinTable> parts = new ArrayList<>();
+    List<byte[]> parts = new ArrayList<>();
     long bytes = 0;
     for (int from = 0; from < rows.getNumPartitions(); from += wave) {
-      for (List<List<JoinTable>> partition :
+      for (List<byte[]> partition :
           packed.collectPartitions(
               IntStream.range(from, Math.min(from + wave, rows.getNumPartitions())).toArray())) {
-        List<JoinTable> part = partition.get(0);
-        bytes += part.stream().mapToLong(JoinTable::bytes).sum();
-        if (part.isEmpty() || bytes > mostBytes) {
+        byte[] part = partition.get(0);
+        bytes += part.length;
+        if (part.length == 0 || bytes > mostBytes) {
           throw new NeedsScan("the other tables of the join are too large to hold in memory");
         }
-        parts.addAll(part);
+        parts.add(part);
       }
     }
-    return JoinTable.of(parts);
+    return JoinTable.index(parts);
   }
 
-  private static Partitionwise.Task<InternalRow, List<JoinTable>> packing(
+  private static Partitionwise.Task<InternalRow, byte[]> packing(
       RowSteps key, RowSteps columns, long mostBytes) {
-    return (partition, rows) ->
-        new ArrayList<>(Stream.ofNullable(JoinTable.of(rows, key, columns, mostBytes)).toList());
+    return (partition, rows) -> JoinTable.pack(rows, key, columns, mostBytes);
   }
 }

@@ -84,8 +84,7 @@ public final class Measures {
     if (!(number.dataType() instanceof DecimalType type) || number.foldable()) {
       return number.dataType().equals(DataTypes.DoubleType) ? number : Expressions.toDouble(number);
     }
-    if (number instanceof Multiply product
-        && keepsAllDigits(product)) {
+    if (number instanceof Multiply product && keepsAllDigits(product)) {
       return new Multiply(asDouble(product.left()), asDouble(product.right()));
     }
     if ((number instanceof Add || number instanceof Subtract)
@@ -113,9 +112,11 @@ public final class Measures {
         : Expressions.toDouble(number);
   }
 
-  static boolean keepsAllDigits(Multiply product) { return scale(product) == scale(product.left()) + scale(product.right()); }
+  static boolean keepsAllDigits(Multiply product) {
+    return scale(product) == scale(product.left()) + scale(product.right());
+  }
 
- private static int scale(Expression number) {
+  private static int scale(Expression number) {
     return number.dataType() instanceof DecimalType type ? type.scale() : 0;
   }
 

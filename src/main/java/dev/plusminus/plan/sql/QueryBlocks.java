@@ -44,7 +44,7 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   private final long seed;
   private final Jobs jobs;
   private final Runnable exactScan;
-  private @Nullable Broadcast<JoinTable[]> joined;
+  private @Nullable Broadcast<Object[][]> joined;
   private long bytesLeft = MOST_BYTES;
 
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
@@ -79,9 +79,9 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
     return new Tally();
   }
 
-  private Broadcast<JoinTable[]> joined() {
+  private Broadcast<Object[][]> joined() {
     if (joined == null) {
-      List<JoinTable> tables = new ArrayList<>();
+      List<Object[]> tables = new ArrayList<>();
       long most = Math.min(MOST_JOINED_BYTES, Runtime.getRuntime().maxMemory() / 8);
       if (!rows.sides().isEmpty()) {
         jobs.query(
@@ -91,11 +91,16 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
                   .forEach(
                       side ->
                           tables.add(
-                              side.read(most - tables.stream().mapToLong(JoinTable::bytes).sum())));
+                              side.read(
+                                  most
+                                      - tables.stream()
+                                          .map(JoinTable::new)
+                                          .mapToLong(JoinTable::bytes)
+                                          .sum())));
               return tables;
             });
       }
-      joined = jobs.broadcast(tables.toArray(JoinTable[]::new));
+      joined = jobs.broadcast(tables.toArray(Object[][]::new));
     }
     return joined;
   }
@@ -143,10 +148,11 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
   }
 
   private static <L extends Serializable> Jobs.Task<Task<L>, Done> reducing(
-      BlockSource.Reader<L> format, RowPipeline pipeline, Broadcast<JoinTable[]> joined) {
+      BlockSource.Reader<L> format, RowPipeline pipeline, Broadcast<Object[][]> joined) {
     return task -> {
       GroupReducer reducer = new GroupReducer(pipeline);
-      RowPipeline.Compiled first = pipeline.compile(List.of(joined.value()), reducer);
+      RowPipeline.Compiled first =
+          pipeline.compile(Arrays.stream(joined.value()).map(JoinTable::new).toList(), reducer);
       List<UnitTotals> blocks = new ArrayList<>();
       reducer.beginBlock(task.seeds()[0]);
       BlockSource.Sink sink =

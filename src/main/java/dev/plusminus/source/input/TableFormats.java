@@ -4,15 +4,19 @@ import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Warning;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileTable;
+import dev.plusminus.storage.InFlight;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
@@ -31,36 +35,43 @@ public final class TableFormats {
 
   /** The Delta, Hudi or Iceberg table that a qualified path is, or lies in. */
   static @Nullable Found find(Path path, Configuration configuration, Set<Path> searched) {
-    for (Path folder = path; folder != null && searched.add(folder); folder = folder.getParent()) {
-      try {
-        String format = formatOf(folder.getFileSystem(configuration), folder);
-        if (format != null) {
-          return new Found(format, folder);
-        }
-      } catch (IOException e) {
-        // A user may read a table and not the folders above it.
-        return null;
-      }
-      if (DataFiles.isHidden(folder)) {
-        return null;
-      }
+    List<Path> folders = new ArrayList<>();
+    for (Path folder = path;
+        folder != null && searched.add(folder);
+        folder = DataFiles.isHidden(folder) ? null : folder.getParent()) {
+      folders.add(folder);
     }
-    return null;
+    try (InFlight requester = new InFlight(path, configuration)) {
+      List<Found> guesses =
+          folders.stream()
+              .flatMap(
+                  folder ->
+                      Stream.of("delta", "hudi", "iceberg")
+                          .map(format -> new Found(format, folder)))
+              .toList();
+      int first = requester.all(guesses, guess -> holds(guess, configuration)).indexOf(true);
+      return first < 0 ? null : guesses.get(first);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
-  private static @Nullable String formatOf(FileSystem files, Path folder) throws IOException {
-    if (files.exists(new Path(folder, "_delta_log"))) {
-      return "delta";
+  private static boolean holds(Found guess, Configuration configuration) {
+    try {
+      FileSystem files = guess.root().getFileSystem(configuration);
+      Path marker =
+          new Path(
+              guess.root(),
+              Map.of("delta", "_delta_log", "hudi", ".hoodie")
+                  .getOrDefault(guess.format(), "metadata"));
+      return files.exists(marker)
+          && (!guess.format().equals("iceberg")
+              || files.listStatus(marker, file -> file.getName().contains(".metadata.json")).length
+                  > 0);
+    } catch (IOException e) {
+      // A user may read a table and not the folders above it.
+      return false;
     }
-    if (files.exists(new Path(folder, ".hoodie"))) {
-      return "hudi";
-    }
-    Path metadata = new Path(folder, "metadata");
-    boolean iceberg =
-        files.exists(metadata)
-            && files.listStatus(metadata, file -> file.getName().contains(".metadata.json")).length
-                > 0;
-    return iceberg ? "iceberg" : null;
   }
 
   /** Refuses a Dataset that reads the raw files of such a table, at its paths or below them. */

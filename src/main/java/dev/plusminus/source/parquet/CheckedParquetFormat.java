@@ -129,7 +129,7 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
       DataFile file = new DataFile(split.toPath(), split.fileSize(), split.modificationTime());
       ParquetMetadata footer;
       MessageType requested;
-      try (ParquetFile parquet = ParquetFile.openAsListed(file, settings, options)) {
+      try (ParquetFile parquet = ParquetFile.open(file, settings, options)) {
         footer = parquet.reader().getFooter();
         requested = columns.in(file, footer.getFileMetaData().getSchema());
       } catch (RuntimeException e) {

@@ -1,11 +1,16 @@
 package dev.plusminus.source.parquet;
 
+import dev.plusminus.source.DataFile;
+import dev.plusminus.storage.InFlight;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.io.SeekableInputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A file's bytes for the Parquet reader, counted. Hadoop's own statistics miss vectored reads.
@@ -14,7 +19,10 @@ import org.apache.parquet.io.SeekableInputStream;
  * first.
  */
 final class CountedStream extends SeekableInputStream {
-  private final FSDataInputStream in;
+  private final DataFile file;
+  private final FileSystem files;
+  private final InFlight requester;
+  private @Nullable FSDataInputStream in;
   private final TreeMap<Long, byte[]> held = new TreeMap<>();
   private byte[] window = new byte[0];
   private long windowStart;
@@ -26,13 +34,49 @@ final class CountedStream extends SeekableInputStream {
   private long bytes;
   private long requests;
 
-  CountedStream(FSDataInputStream in) {
-    this.in = in;
+  CountedStream(DataFile file, FileSystem files, InFlight requester) {
+    this.file = file;
+    this.files = files;
+    this.requester = requester;
+  }
+
+  /** Whether all of a range is held. */
+  boolean holds(Range range) {
+    Map.Entry<Long, byte[]> near = held.floorEntry(range.from());
+    return near != null && range.to() <= near.getKey() + near.getValue().length;
+  }
+
+  /**
+   * Fetches ranges that do not overlap, many at once, and holds them. Each has a stream of its own,
+   * since one serves a request at a time.
+   */
+  void holdAll(List<Range> ranges) throws IOException {
+    List<byte[]> fetched =
+        requester.all(
+            ranges,
+            range -> {
+              try (FSDataInputStream own = file.open(files)) {
+                byte[] content = new byte[range.length()];
+                own.readFully(range.from(), content);
+                return content;
+              }
+            });
+    for (int i = 0; i < ranges.size(); i++) {
+      hold(ranges.get(i).from(), fetched.get(i));
+      bytes += fetched.get(i).length;
+      requests++;
+    }
   }
 
   /** Serves later reads of a range from these bytes. */
   void hold(long offset, byte[] range) {
-    held.put(offset, range);
+    // A part of a range that is held would hide the rest of that.
+    if (!holds(new Range(offset, offset + range.length))) {
+      held.subMap(offset, offset + range.length)
+          .entrySet()
+          .removeIf(part -> part.getKey() + part.getValue().length <= offset + range.length);
+      held.put(offset, range);
+    }
   }
 
   byte[] fetch(long offset, int length) throws IOException {
@@ -67,13 +111,17 @@ final class CountedStream extends SeekableInputStream {
       count = (int) Math.min(length, windowStart + window.length - position);
       System.arraycopy(window, (int) (position - windowStart), buffer, offset, count);
     } else {
-      if (position != streamAt) {
-        in.seek(position);
-        requests++;
-      }
+      requests += position == streamAt ? 0 : 1;
       Long nextHeld = held.higherKey(position);
       count = nextHeld == null ? length : (int) Math.min(length, nextHeld - position);
-      in.readFully(buffer, offset, count);
+      int wanted = count;
+      requester.request(
+          () -> {
+            in = in == null ? file.open(files) : in;
+            in.seek(position);
+            in.readFully(buffer, offset, wanted);
+            return wanted;
+          });
       bytes += count;
       streamAt = position + count;
     }
@@ -131,6 +179,10 @@ final class CountedStream extends SeekableInputStream {
 
   @Override
   public void close() throws IOException {
-    in.close();
+    if (in != null) {
+      in.close();
+      in = null;
+      streamAt = -1;
+    }
   }
 }

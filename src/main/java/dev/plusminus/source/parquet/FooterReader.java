@@ -1,6 +1,7 @@
 package dev.plusminus.source.parquet;
 
 import dev.plusminus.stats.Interval;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntToLongFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.parquet.filter2.predicate.FilterPredicate;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
@@ -47,8 +49,24 @@ final class FooterReader {
     this.trusted = StatisticsTrust.statisticsOf(metadata);
   }
 
-  Footer read() {
+  Footer read() throws IOException {
     List<BlockMetaData> groups = file.reader().getRowGroups();
+    if (survey.wanted().blocks() || test.isPresent()) {
+      Set<ColumnPath> wanted = Set.copyOf(leaves);
+      Set<ColumnPath> watched =
+          IntStream.range(0, Math.min(leaves.size(), watchlist.leafCount()))
+              .filter(watchlist::wantsIndexOf)
+              .mapToObj(leaves::get)
+              .collect(Collectors.toSet());
+      List<ColumnChunkMetaData> columns =
+          groups.stream()
+              .filter(group -> test.filter(filter -> Pruning.rulesOut(filter, group)).isEmpty())
+              .flatMap(group -> group.getColumns().stream())
+              .filter(column -> wanted.contains(column.getPath()))
+              .toList();
+      file.prefetchIndexes(
+          columns, columns.stream().filter(column -> watched.contains(column.getPath())).toList());
+    }
     for (int index = 0; index < groups.size(); index++) {
       BlockMetaData group = groups.get(index);
       if (group.getRowCount() > 0

@@ -8,8 +8,10 @@ import dev.plusminus.source.FileScan;
 import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.RecentCache;
 import dev.plusminus.spark.Jobs;
+import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
+import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -95,31 +97,51 @@ final class Footers {
   }
 
   private static Surveyed survey(
-      List<DataFile> files, Footer.Survey survey, Configuration configuration) {
+      List<DataFile> files, Footer.Survey survey, Configuration configuration) throws IOException {
     ParquetReadOptions options = ParquetFile.options(configuration);
     RequiredColumns columns = new RequiredColumns(survey.required(), configuration);
     ReadMeter meter = new ReadMeter();
     Watchlist watchlist = new Watchlist(survey.required(), survey.wanted());
     List<Footer> footers = new ArrayList<>();
-    Reads reads = Reads.NONE;
-    for (DataFile file : files) {
-      try (ParquetFile parquet = ParquetFile.open(file, configuration, options, survey.columns())) {
-        MessageType schema = parquet.reader().getFileMetaData().getSchema();
-        if (survey.columns() != null) {
-          columns.checkConverts(schema);
-        }
-        try {
-          footers.add(
-              new FooterReader(parquet, columns.in(file, schema), survey, watchlist).read());
-        } catch (RuntimeException e) {
-          throw parquet.unreadable(e);
-        }
-        reads = reads.plus(new Reads(parquet.bytes(), parquet.requests()));
-      } catch (NotByBlocks e) {
-        return new Surveyed(List.of(), reads, e.reason());
-      }
-      TaskContext.get().killTaskIfInterrupted();
+    List<Reads> reads = new ArrayList<>();
+    try (InFlight requester = new InFlight(files.get(0).path(), configuration)) {
+      requester.inOrder(
+          files,
+          file -> 0,
+          file -> {
+            // Closing a reader empties its options' codecs, and a survey uses none.
+            try (ParquetFile parquet =
+                ParquetFile.open(file, configuration, options, survey.columns(), requester)) {
+              return read(file, parquet, columns, survey, watchlist);
+            }
+          },
+          one -> {
+            footers.addAll(one.footers());
+            reads.add(one.reads());
+            TaskContext.get().killTaskIfInterrupted();
+          });
+    } catch (NotByBlocks e) {
+      return new Surveyed(List.of(), Reads.NONE, e.reason());
     }
-    return new Surveyed(footers, meter.orElse(reads), null);
+    return new Surveyed(
+        footers, meter.orElse(reads.stream().reduce(Reads.NONE, Reads::plus)), null);
+  }
+
+  private static Surveyed read(
+      DataFile file,
+      ParquetFile parquet,
+      RequiredColumns columns,
+      Footer.Survey survey,
+      Watchlist watchlist) {
+    MessageType schema = parquet.reader().getFileMetaData().getSchema();
+    if (survey.columns() != null) {
+      columns.checkConverts(schema);
+    }
+    try {
+      Footer footer = new FooterReader(parquet, columns.in(file, schema), survey, watchlist).read();
+      return new Surveyed(List.of(footer), new Reads(parquet.bytes(), parquet.requests()), null);
+    } catch (IOException | RuntimeException e) {
+      throw parquet.unreadable(e);
+    }
   }
 }

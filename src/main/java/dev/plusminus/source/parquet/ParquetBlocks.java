@@ -5,20 +5,16 @@ import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.Deletes;
 import dev.plusminus.source.StoredColumn;
+import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongPredicate;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
-import org.apache.parquet.column.page.PageReadStore;
-import org.apache.parquet.hadoop.metadata.BlockMetaData;
-import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
-import org.apache.parquet.internal.column.columnindex.OffsetIndex;
-import org.apache.parquet.internal.filter2.columnindex.RowRanges;
 import org.apache.parquet.schema.MessageType;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.types.StructType;
@@ -35,128 +31,116 @@ record ParquetBlocks(
     StructType partitionSchema,
     String datetimeRebase,
     String int96Rebase,
+    double bytesPerBlock,
     Broadcast<SerializableConfiguration> configuration)
     implements BlockSource.Reader<RowGroup[]> {
 
+  /** From a store, no more than about this is fetched of a file at a time. */
+  private static final int MOST_BYTES = 32 << 20;
+
+  /** A file with all that is needed to read its blocks. */
+  private record Fetched(
+      DataFile.InPartition place,
+      ParquetFile file,
+      MessageType requested,
+      List<ChosenPages> groups,
+      @Nullable LongPredicate isDeleted) {}
+
   @Override
-  public Reads read(List<BlockIndex.FileBlocks<RowGroup[]>> files, BlockSource.Sink sink) {
+  public Reads read(List<BlockIndex.FileBlocks<RowGroup[]>> files, BlockSource.Sink sink)
+      throws IOException {
     Configuration settings = configuration.value().value();
     ParquetReadOptions options = ParquetFile.options(settings);
     RequiredColumns columns = new RequiredColumns(required, settings);
     ReadMeter meter = new ReadMeter();
-    Reads reads = Reads.NONE;
-    for (BlockIndex.FileBlocks<RowGroup[]> work : files) {
-      try (ParquetFile file = ParquetFile.open(work.file().file(), settings, options, stored)) {
-        try {
-          readFile(
-              file,
-              columns.in(work.file().file(), file.reader().getFileMetaData().getSchema()),
-              work,
-              settings,
-              sink);
-        } catch (IOException e) {
-          throw file.unreadable(e);
-        }
-        reads = reads.plus(new Reads(file.bytes(), file.requests()));
-      }
+    List<Reads> reads = new ArrayList<>();
+    try (InFlight requester = new InFlight(files.get(0).file().file().path(), settings)) {
+      int most =
+          requester.isRemote()
+              ? (int) Math.max(1, Math.min(1 << 20, MOST_BYTES / bytesPerBlock))
+              : 1 << 30;
+      requester.inOrder(
+          files.stream().flatMap(work -> work.split(most).stream()).toList(),
+          work -> (long) (work.blocks().length * bytesPerBlock),
+          work ->
+              fetch(
+                  work,
+                  ParquetFile.open(work.file().file(), settings, options, stored, requester),
+                  columns,
+                  requester),
+          fetched -> {
+            try (ParquetFile file = fetched.file()) {
+              fetched.groups().forEach(group -> readGroup(fetched, group, sink));
+              reads.add(new Reads(file.bytes(), file.requests()));
+            }
+          });
     }
-    return meter.orElse(reads);
+    return meter.orElse(reads.stream().reduce(Reads.NONE, Reads::plus));
   }
 
-  private void readFile(
-      ParquetFile file,
-      MessageType requested,
+  /**
+   * It may run beside the reading of other files, so it decodes nothing: they share their codecs.
+   */
+  private Fetched fetch(
       BlockIndex.FileBlocks<RowGroup[]> work,
-      Configuration settings,
-      BlockSource.Sink sink)
+      ParquetFile file,
+      RequiredColumns columns,
+      InFlight requester)
       throws IOException {
-    file.reader().setRequestedSchema(requested);
-    Deletes deletes = work.file().deletes();
-    LongPredicate isDeleted = deletes == null ? null : deletes.load(settings);
-    long first = 0;
-    for (RowGroup group : work.layout()) {
-      long start = first;
-      int[] pages =
-          Arrays.stream(work.blocks())
-              .filter(block -> block >= start && block < start + group.blocks())
-              .mapToInt(block -> group.page((int) (block - start)))
-              .toArray();
-      first += group.blocks();
-      if (pages.length == 0) {
-        continue;
-      }
-      Opened opened;
+    try {
+      InFlight.Work<?> check = file.check();
+      MessageType requested =
+          columns.in(work.file().file(), file.reader().getFileMetaData().getSchema());
+      file.reader().setRequestedSchema(requested);
+      List<ChosenPages> groups;
       try {
-        opened = open(file, requested, group, pages, work.file(), settings);
-      } catch (Exception e) {
+        groups = ChosenPages.fetch(file, requested, work, requester.isRemote());
+      } catch (IOException | RuntimeException e) {
         throw file.unreadable(e);
       }
-      try (PageReader reader = opened.reader()) {
-        feed(file, reader, opened, isDeleted, sink);
-      }
+      check.run();
+      Deletes deletes = work.file().deletes();
+      return new Fetched(
+          work.file(),
+          file,
+          requested,
+          groups,
+          deletes == null
+              ? null
+              : requester.request(() -> deletes.load(configuration.value().value())));
+    } catch (Exception e) {
+      file.release();
+      throw e;
     }
   }
 
-  @SuppressWarnings("ArrayRecordComponent") // Only carried.
-  private record Opened(PageReader reader, long[] firstRows, long[] blockRows) {}
-
-  private Opened open(
-      ParquetFile file,
-      MessageType requested,
-      RowGroup group,
-      int[] pages,
-      DataFile.InPartition partition,
-      Configuration settings)
-      throws IOException {
-    BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
-    long[] rows = {metadata.getRowCount()};
-    long start =
-        file.reader().getRowGroups().stream()
-            .limit(group.index())
-            .mapToLong(BlockMetaData::getRowCount)
-            .sum();
-    long[] firstRows = {start};
-    PageReadStore store;
-    if (group.lead() < 0) {
-      store = file.reader().readRowGroup(group.index());
-    } else {
-      for (ColumnChunkMetaData column : metadata.getColumns()) {
-        if (requested.containsPath(column.getPath().toArray())) {
-          file.holdOffsets(column);
-        }
-      }
-      OffsetIndex offsets =
-          file.reader()
-              .getColumnIndexStore(group.index())
-              .getOffsetIndex(metadata.getColumns().get(group.lead()).getPath());
-      rows =
-          Arrays.stream(pages)
-              .mapToLong(
-                  page ->
-                      offsets.getLastRowIndex(page, metadata.getRowCount())
-                          - offsets.getFirstRowIndex(page)
-                          + 1)
-              .toArray();
-      firstRows =
-          Arrays.stream(pages).mapToLong(page -> start + offsets.getFirstRowIndex(page)).toArray();
-      store =
-          file.reader()
-              .readFilteredRowGroup(
-                  group.index(),
-                  RowRanges.create(
-                      metadata.getRowCount(), Arrays.stream(pages).iterator(), offsets));
+  private void readGroup(Fetched fetched, ChosenPages group, BlockSource.Sink sink) {
+    ParquetFile file = fetched.file();
+    PageReader reader;
+    try {
+      reader =
+          PageReader.open(
+              file.reader(),
+              fetched.requested(),
+              group.read(file.reader()),
+              this,
+              fetched.place(),
+              configuration.value().value());
+    } catch (Exception e) {
+      throw file.unreadable(e);
     }
-    return new Opened(
-        PageReader.open(file.reader(), requested, store, this, partition, settings),
-        firstRows,
-        rows);
+    try (reader) {
+      feed(file, reader, group, fetched.isDeleted(), sink);
+    } catch (IOException e) {
+      throw file.unreadable(e);
+    }
   }
 
   /** The reader gives the blocks' rows end to end, and their counts tell where each block stops. */
   private static void feed(
       ParquetFile file,
       PageReader reader,
-      Opened blocks,
+      ChosenPages blocks,
       @Nullable LongPredicate isDeleted,
       BlockSource.Sink sink) {
     ColumnarBatch batch = reader.rows();

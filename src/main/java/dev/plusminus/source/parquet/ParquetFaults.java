@@ -1,5 +1,7 @@
 package dev.plusminus.source.parquet;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.message.Causes;
 import dev.plusminus.source.DataFile;
 import java.io.InterruptedIOException;
@@ -84,6 +86,9 @@ public final class ParquetFaults {
     Throwable root = chain.get(chain.size() - 1);
     String detail =
         Causes.firstSentences(root).replaceFirst("^\\[[\\w.]+] ", "").replaceFirst("\\.$", "");
+    if (COLON_IN_NAME.matcher(detail).find()) {
+      return requireNonNull(explain(chain));
+    }
     Matcher codec = CODEC.matcher(detail);
     if (root instanceof ClassNotFoundException && codec.find()) {
       return file

@@ -7,12 +7,16 @@ import dev.plusminus.source.DataFile;
 import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.RecentCache;
 import dev.plusminus.source.StoredColumn;
+import dev.plusminus.storage.InFlight;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.HadoopReadOptions;
@@ -33,24 +37,45 @@ public final class ParquetFile implements AutoCloseable {
   private static final int TRAILER = 8;
 
   private static final int FIRST_READ = 2048;
+
+  /**
+   * A request to a store takes as long as megabytes do. So there the first read may take in the
+   * indexes too, and small gaps are read over.
+   */
+  private static final int FIRST_READ_OF_STORE = 1 << 16;
+
+  private static final int GAP = 1 << 14;
+  private static final int LONGEST_REQUEST = 8 << 20;
+
+  /** Neither adds more than this share of the file to a request. */
+  private static final int SMALL_PART = 256;
+
   private static final RecentCache<DataFile, byte[]> TAILS =
       new RecentCache<>(32 << 20, tail -> 400L + tail.length);
 
   private static final RecentCache<Place, byte[]> OFFSETS =
       new RecentCache<>(32 << 20, index -> 150L + index.length);
 
+  private static final RecentCache<Place, byte[]> DICTIONARIES =
+      new RecentCache<>(64 << 20, page -> 150L + page.length);
+
   private record Place(DataFile file, long offset) {}
 
   private final DataFile file;
   private final CountedStream stream;
+  private final FileSystem files;
+  private final InFlight requester;
+  private long checks;
   private @Nullable ParquetFileReader reader;
 
   /** The length that the reader is told. A footer with other names lies past the file's own end. */
   private long length;
 
-  private ParquetFile(DataFile file, CountedStream stream) {
+  private ParquetFile(DataFile file, FileSystem files, InFlight requester) {
     this.file = file;
-    this.stream = stream;
+    this.files = files;
+    this.requester = requester;
+    this.stream = new CountedStream(file, files, requester);
     this.length = file.length();
   }
 
@@ -59,10 +84,10 @@ public final class ParquetFile implements AutoCloseable {
     return HadoopReadOptions.builder(configuration).build();
   }
 
-  /** Opens a file, which must still be as it was listed. */
+  /** Opens a file by the length that it was listed with. */
   public static ParquetFile open(
       DataFile file, Configuration configuration, ParquetReadOptions options) {
-    return open(file, configuration, options, true, null);
+    return open(file, configuration, options, null, new InFlight(file.path(), configuration));
   }
 
   /** The same, with a table format's names for its columns unless those are null. */
@@ -70,29 +95,11 @@ public final class ParquetFile implements AutoCloseable {
       DataFile file,
       Configuration configuration,
       ParquetReadOptions options,
-      @Nullable List<StoredColumn> columns) {
-    return open(file, configuration, options, true, columns);
-  }
-
-  /** Opens a file without asking whether it has changed. */
-  static ParquetFile openAsListed(
-      DataFile file, Configuration configuration, ParquetReadOptions options) {
-    return open(file, configuration, options, false, null);
-  }
-
-  private static ParquetFile open(
-      DataFile file,
-      Configuration configuration,
-      ParquetReadOptions options,
-      boolean check,
-      @Nullable List<StoredColumn> columns) {
+      @Nullable List<StoredColumn> columns,
+      InFlight requester) {
     ParquetFile opened;
     try {
-      FileSystem files = file.path().getFileSystem(configuration);
-      if (check) {
-        file.checkUnchanged(files);
-      }
-      opened = new ParquetFile(file, new CountedStream(files.open(file.path(), 4096)));
+      opened = new ParquetFile(file, file.path().getFileSystem(configuration), requester);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -114,7 +121,8 @@ public final class ParquetFile implements AutoCloseable {
   private byte[] holdFooter() throws IOException {
     byte[] tail = TAILS.get(file);
     if (tail == null) {
-      tail = holdLast(Math.min(file.length(), FIRST_READ));
+      tail =
+          holdLast(Math.min(file.length(), Math.max(FIRST_READ, smallPart(FIRST_READ_OF_STORE))));
       if (tail.length < TRAILER
           || !new String(tail, tail.length - 4, 4, StandardCharsets.ISO_8859_1)
               .matches("PAR[1E]")) {
@@ -130,10 +138,87 @@ public final class ParquetFile implements AutoCloseable {
       if (footer > tail.length && footer <= Math.min(file.length(), Integer.MAX_VALUE)) {
         tail = holdLast(footer);
       }
-      TAILS.put(file, tail);
+      TAILS.put(
+          file,
+          Arrays.copyOfRange(
+              tail, (int) Math.max(0, tail.length - Math.max(footer, FIRST_READ)), tail.length));
     }
     stream.hold(file.length() - tail.length, tail);
     return tail;
+  }
+
+  private long smallPart(int most) {
+    return requester.isRemote() ? Math.min(most, file.length() / SMALL_PART) : 0;
+  }
+
+  /**
+   * Starts to ask whether the file is still the one that was listed. Running what this gives
+   * refuses one that is not.
+   */
+  InFlight.Work<?> check() throws IOException {
+    checks++;
+    return requester.start(
+        () ->
+            requester.request(
+                () -> {
+                  file.checkUnchanged(files);
+                  return file;
+                }));
+  }
+
+  /** From a store, fetches in one go the ranges that the reader is about to ask for one by one. */
+  void prefetch(List<Range> ranges) throws IOException {
+    if (requester.isRemote()) {
+      stream.holdAll(
+          Range.merged(
+              ranges.stream()
+                  .filter(
+                      range ->
+                          range.to() > range.from()
+                              && range.to() <= file.length()
+                              && !stream.holds(range))
+                  .toList(),
+              smallPart(GAP),
+              LONGEST_REQUEST));
+    }
+  }
+
+  /** The same for the indexes of some columns: the offsets of all, and the extremes of some. */
+  void prefetchIndexes(List<ColumnChunkMetaData> offsets, List<ColumnChunkMetaData> extremes)
+      throws IOException {
+    prefetch(
+        Stream.concat(
+                offsets.stream()
+                    .map(ColumnChunkMetaData::getOffsetIndexReference)
+                    .filter(index -> index != null && !holdKnown(OFFSETS, index.getOffset())),
+                extremes.stream()
+                    .map(ColumnChunkMetaData::getColumnIndexReference)
+                    .filter(Objects::nonNull))
+            .map(Range::of)
+            .toList());
+  }
+
+  /** The same for pages, and for their dictionaries unless an earlier stage has fetched those. */
+  void prefetchPages(List<Range> pages, List<Range> dictionaries) throws IOException {
+    if (requester.isRemote()) {
+      List<Range> unknown =
+          dictionaries.stream().filter(range -> !holdKnown(DICTIONARIES, range.from())).toList();
+      prefetch(Stream.concat(pages.stream(), unknown.stream()).toList());
+      for (Range range : unknown) {
+        DICTIONARIES.put(new Place(file, range.from()), stream.fetch(range.from(), range.length()));
+      }
+      // A stream that is left open could keep its connection from the requests that the task waits
+      // for.
+      stream.close();
+    }
+  }
+
+  private boolean holdKnown(RecentCache<Place, byte[]> known, long offset) {
+    byte[] bytes = known.get(new Place(file, offset));
+    if (bytes != null) {
+      stream.hold(offset, bytes);
+    }
+    return bytes != null;
   }
 
   private byte[] holdLast(long length) throws IOException {
@@ -192,17 +277,32 @@ public final class ParquetFile implements AutoCloseable {
 
   /** The check of length and time, and each read from a new position. */
   public long requests() {
-    return 1 + stream.requests();
+    return checks + stream.requests();
   }
 
   /** The error for a file that failed to read. A failure of the network is not the file's fault. */
   public RuntimeException unreadable(Exception cause) {
+    if (!(cause instanceof NotByBlocks) && !ParquetFaults.isOfNetwork(cause)) {
+      try {
+        file.checkUnchanged(files);
+      } catch (IOException e) {
+        cause.addSuppressed(e);
+      }
+    }
     if (cause instanceof BadInputException || cause instanceof NotByBlocks) {
       return (RuntimeException) cause;
     }
     return ParquetFaults.isOfNetwork(cause)
         ? new IllegalStateException(cause)
         : new BadInputException("%s", ParquetFaults.rejected(file.toString(), cause));
+  }
+
+  /**
+   * Lets go of the file from any thread. Closing the reader would empty codecs that others are
+   * using.
+   */
+  void release() throws IOException {
+    stream.close();
   }
 
   @Override

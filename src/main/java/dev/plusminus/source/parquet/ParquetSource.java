@@ -184,6 +184,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
         scan.table().partitionSchema(),
         String.valueOf(options.datetimeRebaseModeInRead()),
         String.valueOf(options.int96RebaseModeInRead()),
+        bytesPerBlock(),
         jobs.shared(scan.configuration()));
   }
 }

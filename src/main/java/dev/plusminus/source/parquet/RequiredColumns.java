@@ -26,7 +26,7 @@ public final class RequiredColumns {
    * A table format's own reader converts some types that Spark's does not. Throws {@link
    * NotByBlocks} for those.
    */
-  void checkConverts(MessageType schema) {
+  synchronized void checkConverts(MessageType schema) {
     if (!schema.equals(latest)) {
       StructType stored =
           typesOf(
@@ -53,7 +53,7 @@ public final class RequiredColumns {
   }
 
   /** Throws an undeclared {@link Widening.Conflict} if the file's types would be misread. */
-  public MessageType in(DataFile file, MessageType schema) {
+  public synchronized MessageType in(DataFile file, MessageType schema) {
     if (requested == null || !schema.equals(latest)) {
       MessageType part =
           ParquetReadSupport.getRequestedSchema(schema, required, configuration, true);

@@ -8,12 +8,19 @@ import dev.plusminus.source.FileScan;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.spark.Scala;
+import dev.plusminus.spark.Serialization;
+import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
+import java.io.IOException;
 import java.io.Reader;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
+import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.paths.SparkPath;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -163,39 +170,105 @@ public final class TextSource implements BlockSource<Long> {
       Broadcast<SerializableConfiguration> configuration,
       @Nullable CsvDialect watched)
       implements Reader<Long> {
+    /** From a store, each thread reads a file's header and then so many of its blocks. */
+    private static final int BLOCKS_A_THREAD = 4;
+
     @Override
-    public Reads read(List<BlockIndex.FileBlocks<Long>> files, Sink sink) {
+    public Reads read(List<BlockIndex.FileBlocks<Long>> files, Sink sink) throws IOException {
       ReadMeter meter = new ReadMeter();
-      long requests = 0;
-      for (BlockIndex.FileBlocks<Long> some : files) {
-        DataFile file = some.file().file();
-        file.checkUnchanged(configuration.value().value());
-        TextFile text =
-            watched == null
-                ? null
-                : new TextFile(file.path(), configuration.value().value(), "ISO-8859-1");
-        watch(text, 0, SMALLEST);
-        for (long block : some.blocks()) {
-          long start = block * some.layout();
-          long length = Math.min(some.layout(), file.length() - start);
-          watch(text, start, start + length);
-          PartitionedFile range =
-              new PartitionedFile(
-                  some.file().partition(),
-                  SparkPath.fromPath(file.path()),
-                  start,
-                  length,
-                  new String[0],
-                  file.modified(),
-                  file.length(),
-                  scala.collection.immutable.Map$.MODULE$.empty());
-          Scala.iterator(parser.apply(range)).forEachRemaining(sink::accept);
-          sink.endBlock();
+      List<BlockIndex.FileBlocks<Long>> pieces = files;
+      try (InFlight requester =
+          new InFlight(files.get(0).file().file().path(), configuration.value().value())) {
+        if (requester.isRemote()) {
+          pieces = files.stream().flatMap(some -> some.split(BLOCKS_A_THREAD).stream()).toList();
+          readAhead(pieces, requester, sink);
+        } else {
+          files.forEach(
+              some ->
+                  read(
+                      some,
+                      parser,
+                      rows -> {
+                        rows.forEachRemaining(sink::accept);
+                        sink.endBlock();
+                      }));
         }
-        // The check of length and time, the encoding, the header, and each range.
-        requests += 3 + some.blocks().length;
       }
-      return meter.orElse(new Reads(meter.read().bytes(), requests));
+      // The check of length and time, the encoding, the header, and each range.
+      return meter.orElse(
+          new Reads(
+              meter.read().bytes(),
+              pieces.stream().mapToLong(some -> 3L + some.blocks().length).sum()));
+    }
+
+    /** A parser keeps state, so each thread has a copy, and parses as a part of this task. */
+    private void readAhead(List<BlockIndex.FileBlocks<Long>> pieces, InFlight requester, Sink sink)
+        throws IOException {
+      TaskContext task = TaskContext.get();
+      byte[] packed = Serialization.pack(parser);
+      requester.inOrder(
+          pieces,
+          some -> 0,
+          some ->
+              requester.request(
+                  () -> {
+                    List<List<InternalRow>> blocks = new ArrayList<>();
+                    org.apache.spark.TaskContext$.MODULE$.setTaskContext(task);
+                    try {
+                      Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> own;
+                      // Unpacking registers accumulators with the task.
+                      synchronized (task) {
+                        own = Serialization.unpack(packed);
+                      }
+                      read(
+                          some,
+                          own,
+                          rows -> {
+                            blocks.add(new ArrayList<>());
+                            rows.forEachRemaining(
+                                row -> blocks.get(blocks.size() - 1).add(row.copy()));
+                          });
+                    } finally {
+                      org.apache.spark.TaskContext$.MODULE$.unset();
+                    }
+                    return blocks;
+                  }),
+          blocks ->
+              blocks.forEach(
+                  rows -> {
+                    rows.forEach(sink::accept);
+                    sink.endBlock();
+                  }));
+    }
+
+    private void read(
+        BlockIndex.FileBlocks<Long> some,
+        Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> own,
+        Consumer<Iterator<InternalRow>> eachBlock) {
+      DataFile file = some.file().file();
+      file.checkUnchanged(configuration.value().value());
+      TextFile text =
+          watched == null
+              ? null
+              : new TextFile(file.path(), configuration.value().value(), "ISO-8859-1");
+      watch(text, 0, SMALLEST);
+      for (long block : some.blocks()) {
+        long start = block * some.layout();
+        long length = Math.min(some.layout(), file.length() - start);
+        watch(text, start, start + length);
+        eachBlock.accept(
+            Scala.iterator(
+                own.apply(
+                    new PartitionedFile(
+                        some.file().partition(),
+                        SparkPath.fromPath(file.path()),
+                        start,
+                        length,
+                        new String[0],
+                        file.modified(),
+                        file.length(),
+                        scala.collection.immutable.Map$.MODULE$.empty()))));
+      }
     }
 
     private void watch(@Nullable TextFile file, long start, long end) {

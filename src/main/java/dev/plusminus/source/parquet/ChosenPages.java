@@ -1,0 +1,134 @@
+package dev.plusminus.source.parquet;
+
+import dev.plusminus.source.BlockIndex;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.parquet.column.page.PageReadStore;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.BlockMetaData;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.internal.column.columnindex.OffsetIndex;
+import org.apache.parquet.internal.filter2.columnindex.RowRanges;
+import org.apache.parquet.schema.MessageType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The blocks that are to be read of one row group.
+ *
+ * @param ranges their rows; null for all of the row group
+ * @param firstRows where each block begins in the file
+ */
+@SuppressWarnings("ArrayRecordComponent") // Only carried.
+record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long[] blockRows) {
+  /** Finds a file's blocks and, from a store, fetches all that reading them takes. */
+  static List<ChosenPages> fetch(
+      ParquetFile file,
+      MessageType requested,
+      BlockIndex.FileBlocks<RowGroup[]> work,
+      boolean remote)
+      throws IOException {
+    Map<RowGroup, int[]> chosen = new LinkedHashMap<>();
+    long first = 0;
+    for (RowGroup group : work.layout()) {
+      long start = first;
+      int[] pages =
+          Arrays.stream(work.blocks())
+              .filter(block -> block >= start && block < start + group.blocks())
+              .mapToInt(block -> group.page((int) (block - start)))
+              .toArray();
+      first += group.blocks();
+      if (pages.length > 0) {
+        chosen.put(group, pages);
+      }
+    }
+    List<ColumnChunkMetaData> indexed =
+        chosen.keySet().stream()
+            .filter(group -> group.lead() >= 0)
+            .flatMap(group -> columnsOf(file, group.index(), requested).stream())
+            .toList();
+    file.prefetchIndexes(indexed, List.of());
+    for (ColumnChunkMetaData column : indexed) {
+      file.holdOffsets(column);
+    }
+    List<ChosenPages> groups =
+        chosen.entrySet().stream()
+            .map(group -> of(file, group.getKey(), group.getValue()))
+            .toList();
+    if (remote) {
+      List<Range> pages = new ArrayList<>();
+      List<Range> dictionaries = new ArrayList<>();
+      groups.forEach(
+          group ->
+              columnsOf(file, group.index, requested)
+                  .forEach(column -> group.addRanges(file, column, pages, dictionaries)));
+      file.prefetchPages(pages, dictionaries);
+    }
+    return groups;
+  }
+
+  private static List<ColumnChunkMetaData> columnsOf(
+      ParquetFile file, int group, MessageType requested) {
+    return file.reader().getRowGroups().get(group).getColumns().stream()
+        .filter(column -> requested.containsPath(column.getPath().toArray()))
+        .toList();
+  }
+
+  private static ChosenPages of(ParquetFile file, RowGroup group, int[] pages) {
+    BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
+    long rows = metadata.getRowCount();
+    long start =
+        file.reader().getRowGroups().stream()
+            .limit(group.index())
+            .mapToLong(BlockMetaData::getRowCount)
+            .sum();
+    if (group.lead() < 0) {
+      return new ChosenPages(group.index(), null, new long[] {start}, new long[] {rows});
+    }
+    OffsetIndex offsets =
+        file.reader()
+            .getColumnIndexStore(group.index())
+            .getOffsetIndex(metadata.getColumns().get(group.lead()).getPath());
+    return new ChosenPages(
+        group.index(),
+        RowRanges.create(rows, Arrays.stream(pages).iterator(), offsets),
+        Arrays.stream(pages).mapToLong(page -> start + offsets.getFirstRowIndex(page)).toArray(),
+        Arrays.stream(pages)
+            .mapToLong(
+                page -> offsets.getLastRowIndex(page, rows) - offsets.getFirstRowIndex(page) + 1)
+            .toArray());
+  }
+
+  private void addRanges(
+      ParquetFile file, ColumnChunkMetaData column, List<Range> pages, List<Range> dictionaries) {
+    long start = column.getStartingPos();
+    if (ranges == null) {
+      pages.add(new Range(start, start + column.getTotalSize()));
+      return;
+    }
+    long rows = file.reader().getRowGroups().get(index).getRowCount();
+    OffsetIndex offsets = file.reader().getColumnIndexStore(index).getOffsetIndex(column.getPath());
+    if (start < offsets.getOffset(0)) {
+      dictionaries.add(new Range(start, offsets.getOffset(0)));
+    }
+    IntStream.range(0, offsets.getPageCount())
+        .filter(
+            page ->
+                ranges.isOverlapping(
+                    offsets.getFirstRowIndex(page), offsets.getLastRowIndex(page, rows)))
+        .forEach(
+            page ->
+                pages.add(
+                    new Range(
+                        offsets.getOffset(page),
+                        offsets.getOffset(page) + offsets.getCompressedPageSize(page))));
+  }
+
+  PageReadStore read(ParquetFileReader file) throws IOException {
+    return ranges == null ? file.readRowGroup(index) : file.readFilteredRowGroup(index, ranges);
+  }
+}
