@@ -192,11 +192,6 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>${test.jvm}</argLine>
-          <classpathDependencyExcludes>
-            <exclude>org.apache.iceberg:iceberg-api</exclude>
-            <exclude>org.apache.iceberg:iceberg-core</exclude>
-            <exclude>org.apache.iceberg:iceberg-data</exclude>
-          </classpathDependencyExcludes>
         </configuration>
       </plugin>
       <plugin>
@@ -440,6 +435,20 @@
           <scope>provided</scope>
         </dependency>
       </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <classpathDependencyExcludes>
+                <exclude>org.apache.iceberg:iceberg-api</exclude>
+                <exclude>org.apache.iceberg:iceberg-core</exclude>
+                <exclude>org.apache.iceberg:iceberg-data</exclude>
+              </classpathDependencyExcludes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
 
     <!-- The launcher takes the S3 connector from here, when a command first needs it. -->

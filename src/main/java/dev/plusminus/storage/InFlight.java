@@ -136,7 +136,8 @@ public final class InFlight implements AutoCloseable {
     return () -> await(future);
   }
 
-  private <T> T await(Future<Done<T>> future) throws IOException {
+  @SuppressWarnings("CollectionUndefinedEquality") // A future is equal to itself alone.
+ private <T> T await(Future<Done<T>> future) throws IOException {
     try {
       Done<T> done = future.get();
       running.remove(future);
