@@ -65,6 +65,7 @@ class ArchitectureTest {
           "source.input.Partitions",
           "source.input.ReaderOptions",
           "source.parquet.CheckedParquetFormat",
+          "source.parquet.LazyDictionaries",
           "source.parquet.PageReader",
           "source.parquet.ParquetSchema",
           "source.parquet.ParquetSource",

@@ -137,7 +137,7 @@ public final class InFlight implements AutoCloseable {
   }
 
   @SuppressWarnings("CollectionUndefinedEquality") // A future is equal to itself alone.
- private <T> T await(Future<Done<T>> future) throws IOException {
+  private <T> T await(Future<Done<T>> future) throws IOException {
     try {
       Done<T> done = future.get();
       running.remove(future);
