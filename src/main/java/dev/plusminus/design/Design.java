@@ -3,6 +3,7 @@ package dev.plusminus.design;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.UnitResiduals;
 import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -188,7 +189,7 @@ public final class Design {
    * Empty where more draws everywhere are the best course. It offers no step of more than {@code
    * mostBlocks}, and a split must be carried out.
    */
-  public Optional<Focus> focus(UnitTotals.Residuals residuals, long mostBlocks) {
+  public Optional<Focus> focus(UnitResiduals residuals, long mostBlocks) {
     double spacing = spacing();
     if (focused >= MOST_FOCUSED
         || seenCount > MOST_KEPT
@@ -241,7 +242,7 @@ public final class Design {
    * Once stretches have been split, the variance of a residual's total that their pieces do not
    * show.
    */
-  public double hiddenVariance(UnitTotals.Residuals residuals) {
+  public double hiddenVariance(UnitResiduals residuals) {
     return drawings.size() == strata.list().size()
         ? 0
         : new Incidents(

@@ -6,6 +6,7 @@ import dev.plusminus.design.Strata;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitResiduals;
 import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -147,7 +148,7 @@ public final class BlockSampler implements Sampler {
   }
 
   @Override
-  public boolean focus(UnitTotals.Residuals residuals) {
+  public boolean focus(UnitResiduals residuals) {
     long room = (long) Math.min(scanPoint, (double) zones.blocks()) - sample.size();
     long allowed = scanFits() ? room : Math.min(room, (maxRows - sample.rows()) / zones.mostRows());
     Design.Focus focus = fetched.isEmpty() ? design.focus(residuals, allowed).orElse(null) : null;
@@ -166,7 +167,7 @@ public final class BlockSampler implements Sampler {
   }
 
   @Override
-  public double hiddenVariance(UnitTotals.Residuals residuals) {
+  public double hiddenVariance(UnitResiduals residuals) {
     return design.hiddenVariance(residuals);
   }
 

@@ -12,6 +12,7 @@ import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
+import dev.plusminus.stats.UnitResiduals;
 import dev.plusminus.stats.UnitTotals;
 import dev.plusminus.stats.Variance;
 import java.util.LinkedHashMap;
@@ -238,7 +239,7 @@ final class PopulationSample implements Combination, Stages.Part {
     return focus(UnitTotals.residualsOf(goal.aggregate()));
   }
 
-  boolean focus(UnitTotals.Residuals residuals) {
+  boolean focus(UnitResiduals residuals) {
     if (census != null || pooled != null) {
       return false;
     }

@@ -3,7 +3,7 @@ package dev.plusminus.engine;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
-import dev.plusminus.stats.UnitTotals;
+import dev.plusminus.stats.UnitResiduals;
 
 /**
  * Draws the units of one population without replacement. A call that needs a query asks the {@link
@@ -46,7 +46,7 @@ public interface Sampler {
    * Makes one query where the sample shows the table to vary most, if that will do more than
    * drawing everywhere. False if it made none.
    */
-  default boolean focus(UnitTotals.Residuals residuals) {
+  default boolean focus(UnitResiduals residuals) {
     return false;
   }
 
@@ -54,7 +54,7 @@ public interface Sampler {
    * The variance of a residual's total for steps that lie between strata, where none of them shows
    * it.
    */
-  default double hiddenVariance(UnitTotals.Residuals residuals) {
+  default double hiddenVariance(UnitResiduals residuals) {
     return 0;
   }
 

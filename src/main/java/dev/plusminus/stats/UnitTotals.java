@@ -19,11 +19,6 @@ public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> g
     this(rows, means, Map.of());
   }
 
-  /** Gives each unit's residual, about the estimate that some units give. */
-  public interface Residuals {
-    ToDoubleFunction<UnitTotals> about(Collection<UnitTotals> units);
-  }
-
   public UnitTotals plus(UnitTotals other) {
     if (rows == 0 || other.rows == 0) {
       return rows == 0 ? other : this;
@@ -35,7 +30,7 @@ public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> g
   }
 
   /** Those of an aggregate, but for its divisor. */
-  public static Residuals residualsOf(Aggregate aggregate) {
+  public static UnitResiduals residualsOf(Aggregate aggregate) {
     return units -> residuals(units, aggregate);
   }
 
