@@ -55,7 +55,9 @@ public final class ParquetFaults {
                 URLDecoder.decode(
                     file.group(1).replace("+", "%2B").replaceAll("%(?!\\p{XDigit}{2})", "%25"),
                     StandardCharsets.UTF_8)));
+    // The JVM leaves the stack out of an exception that it throws often.
     return chain.stream().anyMatch(cause -> Causes.isIn(cause, "parquet"))
+            || (root.getStackTrace().length == 0 && name.matches("(?i).*\\.(parquet|parq|pq)"))
         ? rejected(name, chain.get(0))
         : null;
   }
