@@ -18,6 +18,7 @@ FLIGHTS = ROOT / "data-samples" / "flights"
 SPARK = Path(pyspark.__file__).parent
 SCHEMA = json.loads((ROOT / "docs" / "result.schema.json").read_text())
 DELAY = ["mean", "--input", FLIGHTS, "--column", "arr_delay", "--within", "2", "--seed", "1"]
+SAME = ["estimate", "lower", "upper", "sampleSize", "sampling", "queries"]
 NO_UI = ["--conf", "spark.ui.enabled=false"]
 
 # No client of S3 is to look for credentials anywhere but in what a test gives it.
@@ -73,3 +74,7 @@ def wait_for(condition, seconds=180):
         assert time.monotonic() < deadline, "waited too long"
         time.sleep(0.05)
     return value
+
+
+def delay_of(path):
+    return [path if word == FLIGHTS else word for word in DELAY]

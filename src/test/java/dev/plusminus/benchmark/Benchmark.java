@@ -34,16 +34,16 @@ public final class Benchmark implements Callable<Integer> {
 
   @Option(
       names = "--folder",
-      description = "Where the tables are kept; they take 6 GB (target/benchmark).")
+      description = "Where the tables are kept; they take 12 GB (target/benchmark).")
   Path folder = Path.of("target/benchmark");
 
   @Option(
       names = "--only",
       split = ",",
       description =
-          "Some of: 250m, 1e9, 1e10, small, vectors, csv, json, udf, rows, tight, store-1e9,"
-              + " store-1e10, store-csv, store-json, delta, iceberg, process, limits, tpch, or one"
-              + " query of that, such as q6.")
+          "Some of: 250m, 1e9, 1e10, small, vectors, wide, csv, json, udf, rows, tight, store-1e9,"
+              + " store-1e10, store-csv, store-json, minio-1e9, minio-1e10, delta, iceberg,"
+              + " process, many, limits, tpch, or one query of that, such as q6.")
   List<String> only = new ArrayList<>();
 
   @Option(names = "--runs", description = "Timed runs of plusminus (5).")
@@ -57,6 +57,9 @@ public final class Benchmark implements Callable<Integer> {
 
   @Option(names = "--alone", description = "Times plusminus alone, for profiling.")
   boolean alone;
+
+  @Option(names = "--minio", description = "The MinIO server's program, for the rows that need it.")
+  Path minio;
 
   private Tables tables;
 
@@ -98,15 +101,36 @@ public final class Benchmark implements Callable<Integer> {
         measure(row);
       }
     }
+    if (minio != null) {
+      try (MinioStore store = new MinioStore(minio, folder.resolve("minio"), spark)) {
+        for (Case row : cases) {
+          if (row.id().matches("1e9|1e10") && isChosen("minio-" + row.id())) {
+            measure(row.on(store));
+          }
+        }
+      }
+    }
     Predicate<String> query = name -> isChosen("tpch") || isChosen(name);
     if (query.test("") || only.stream().anyMatch(id -> id.matches("q\\d+|by-maker|quantiles"))) {
       new TpchBenchmark(spark, folder.resolve("tpch")).measure(query, alone);
     }
     Path billion = isChosen("process") ? tables.parquet(1_000_000_000, 40) : null;
+    Path small = isChosen("many") ? tables.parquet(25_000_000, 500) : null;
     Limits limits = isChosen("limits") ? new Limits(folder.resolve("limits"), spark) : null;
     spark.stop();
+    if (billion != null || small != null) {
+      System.out.println();
+      System.out.println("| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |");
+      System.out.println("| --- | ---: | ---: |");
+    }
     if (billion != null) {
-      processes(billion);
+      process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2");
+      process("10⁹ rows", billion, 1);
+      process("10¹⁰ rows", billion, 10);
+    }
+    if (small != null) {
+      process("10,000 files of 50,000 rows", small, 20);
+      process("100,000 files of 50,000 rows", small, 200);
     }
     if (limits != null) {
       limits.measure();
@@ -131,7 +155,9 @@ public final class Benchmark implements Callable<Integer> {
     List<Timed<Estimate>> estimates = new ArrayList<>();
     List<Timed<Double>> averages = new ArrayList<>();
     // Spark's own scan is warmed up too. The UDF spins on the clock, which no compiler shortens.
-    for (int run = 0; run < 2 && !alone && !row.id().equals("udf"); run++) {
+    for (int run = 0;
+        run < (row.describe() == null ? 2 : 1) && !alone && !row.id().equals("udf");
+        run++) {
       time(
           row,
           1,
@@ -226,23 +252,13 @@ public final class Benchmark implements Callable<Integer> {
     return runs.stream().mapToDouble(figure).sorted().toArray()[runs.size() / 2];
   }
 
-  /** Whole processes, from start to exit, each with a heap of 1 GB. */
-  private void processes(Path billion) throws Exception {
-    System.out.println();
-    System.out.println("| Whole process, 1 GB heap | `jobs/plusminus` | Plain Spark `avg` |");
-    System.out.println("| --- | ---: | ---: |");
-    process("Flights, to ±2", Flights.PATH, "arr_delay", "--within=2");
-    for (int copies : new int[] {1, 10}) {
-      Path view = tables.freshView(billion, copies);
-      process(
-          copies == 1 ? "10⁹ rows, to ±1%" : "10¹⁰ rows, to ±1%",
-          view.toString(),
-          "amount",
-          "--relative=1%");
-      Tables.delete(view);
-    }
+  private void process(String title, Path table, int copies) throws Exception {
+    Path view = tables.freshView(table, copies);
+    process(title + ", to ±1%", view.toString(), "amount", "--relative=1%");
+    Tables.delete(view);
   }
 
+  /** Whole processes, from start to exit, each with a heap of 1 GB. */
   private void process(String title, String path, String column, String target) throws Exception {
     List<String> ours =
         List.of("jobs/plusminus", "mean", "--input", path, "--column", column, target);
@@ -258,14 +274,25 @@ public final class Benchmark implements Callable<Integer> {
             path,
             column);
     // The first run builds the jar and its class archive.
-    Launch.of(ours).expect(0);
-    List<double[]> pairs = new ArrayList<>();
-    for (int run = 0; run < runs; run++) {
-      pairs.add(
-          new double[] {Launch.of(ours).expect(0).seconds(), Launch.of(plain).expect(0).seconds()});
-    }
+    Launch.of(
+            List.of(
+                "jobs/plusminus",
+                "mean",
+                "--input",
+                Flights.PATH,
+                "--column",
+                "distance",
+                "--within=50"))
+        .expect(0);
     System.out.printf(
-        "| %s | %s | %s |%n",
-        title, seconds(median(pairs, pair -> pair[0])), seconds(median(pairs, pair -> pair[1])));
+        "| %s | %s | %s |%n", title, launched(ours, Math.min(runs, 3)), launched(plain, exactRuns));
+  }
+
+  private static String launched(List<String> command, int count) throws Exception {
+    List<Launch> launches = new ArrayList<>();
+    while (launches.size() < count) {
+      launches.add(Launch.of(command).expect(0));
+    }
+    return seconds(median(launches, Launch::seconds));
   }
 }

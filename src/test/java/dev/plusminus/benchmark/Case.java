@@ -12,10 +12,14 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Column;
@@ -65,6 +69,19 @@ record Case(
         path -> values.apply("delayed://" + path),
         (path, seed) -> estimate.apply("delayed://" + path, seed),
         null);
+  }
+
+  /** The same table on a real server, whose requests take 20 ms more. */
+  Case on(MinioStore store) {
+    return new Case(
+        "minio-" + id,
+        title + ", MinIO behind a delay",
+        table,
+        copies,
+        path -> values.apply(store.address(path)),
+        (path, seed) -> estimate.apply(store.address(path), seed),
+        null,
+        view -> store.serve(table.get(), view));
   }
 
   /** The 10¹⁰ rows in each table format whose connector is there. */
@@ -137,6 +154,7 @@ record Case(
             onPath.apply(percent),
             AVERAGE),
         vectors(spark, tables),
+        wide(spark, tables),
         text(
             "csv",
             "CSV",
@@ -235,5 +253,24 @@ record Case(
         "select avg(list_dot_product(features['values'], "
             + Arrays.toString(weights)
             + "::double[])) from read_parquet(?)");
+  }
+
+  private static Case wide(SparkSession spark, Tables tables) {
+    Map<String, Double> weights = new TreeMap<>();
+    IntStream.range(0, Tables.COLUMNS)
+        .forEach(i -> weights.put("x" + i, (i % 2 == 0 ? 1 : -1) / Math.sqrt(Tables.COLUMNS)));
+    String sum =
+        weights.entrySet().stream()
+            .map(weight -> weight.getValue() + "D * " + weight.getKey())
+            .collect(Collectors.joining(" + "));
+    Request request = PlusMinus.mean(Measure.projection(Weights.of(weights))).within(0.01);
+    return new Case(
+        "wide",
+        "Parquet, 200 named columns, 33 GB, w'X to ±0.01 sd",
+        tables::wide,
+        32,
+        path -> spark.read().parquet(path).selectExpr(sum + " as value"),
+        (path, seed) -> request.seed(seed).run(spark, Source.path(path)),
+        null);
   }
 }

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
@@ -24,6 +25,7 @@ import org.apache.spark.sql.functions;
 /** The benchmark's tables, written once by Spark with its default settings and then reused. */
 final class Tables {
   static final int DIMENSIONS = 512;
+  static final int COLUMNS = 200;
 
   private final SparkSession spark;
   private final Path folder;
@@ -84,6 +86,16 @@ final class Tables {
         "vectors",
         path ->
             spark.range(0, 244_000, 1, 8).select(features.as("features")).write().parquet(path));
+  }
+
+  /** About 1 GB of standard normal floats, in columns x0, x1 and so on. */
+  Path wide() {
+    Column[] columns =
+        IntStream.range(0, COLUMNS)
+            .mapToObj(i -> randn(100L * i).cast("float").as("x" + i))
+            .toArray(Column[]::new);
+    return written(
+        "wide", path -> spark.range(0, 1_280_000, 1, 8).select(columns).write().parquet(path));
   }
 
   private Path written(String name, Consumer<String> write) {

@@ -12,12 +12,15 @@ import dev.plusminus.TestSpark;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Sampling;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -57,6 +60,39 @@ class InFlightTest {
     Estimate first = assertSameAnswer(request, flights);
     assertThat(request.run(SPARK, Source.path("delayed://" + flights)).bytesRead())
         .isLessThan(first.bytesRead());
+  }
+
+  /** The local disk as a store whose streams serve vectored reads, if this Hadoop has them. */
+  public static final class VectoredStore extends org.apache.hadoop.fs.RawLocalFileSystem {
+    static final AtomicInteger OPENS = new AtomicInteger();
+
+    @Override
+    public URI getUri() {
+      return URI.create("vectored:///");
+    }
+
+    @Override
+    public FSDataInputStream open(org.apache.hadoop.fs.Path path, int bufferSize)
+        throws IOException {
+      OPENS.incrementAndGet();
+      return super.open(path, bufferSize);
+    }
+  }
+
+  @Test
+  void vectoredReadsSaveAnOpenForEachRange() {
+    org.junit.jupiter.api.Assumptions.assumeTrue(SPARK.version().startsWith("4"));
+    SPARK
+        .sparkContext()
+        .hadoopConfiguration()
+        .set("fs.vectored.impl", VectoredStore.class.getName());
+    Request request = PlusMinus.mean(Measure.expr("arr_delay - dep_delay")).within(1).seed(1);
+    Estimate stored =
+        request.run(SPARK, Source.path("vectored://" + Path.of(Flights.PATH).toAbsolutePath()));
+
+    assertThat(stored.estimate())
+        .isEqualTo(request.run(SPARK, Source.path(Flights.PATH)).estimate());
+    assertThat(VectoredStore.OPENS.get()).isLessThan((int) stored.storageRequests() / 3);
   }
 
   @Test

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.parquet.io.SeekableInputStream;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * first.
  */
 final class CountedStream extends SeekableInputStream {
+  /** Whether each kind of file system serves vectored reads, as its first stream showed. */
+  private static final Map<Class<?>, Boolean> VECTORED = new ConcurrentHashMap<>();
+
   private final DataFile file;
   private final FileSystem files;
   private final InFlight requester;
@@ -46,26 +50,45 @@ final class CountedStream extends SeekableInputStream {
     return near != null && range.to() <= near.getKey() + near.getValue().length;
   }
 
-  /**
-   * Fetches ranges that do not overlap, many at once, and holds them. Each has a stream of its own,
-   * since one serves a request at a time.
-   */
+  /** Fetches ranges that do not overlap, many at once, and holds them. */
   void holdAll(List<Range> ranges) throws IOException {
     List<byte[]> fetched =
-        requester.all(
-            ranges,
-            range -> {
-              try (FSDataInputStream own = file.open(files)) {
-                byte[] content = new byte[range.length()];
-                own.readFully(range.from(), content);
-                return content;
-              }
-            });
+        ranges.size() > 1 && VECTORED.getOrDefault(files.getClass(), false)
+            ? fetchTogether(ranges)
+            : fetchApart(ranges);
     for (int i = 0; i < ranges.size(); i++) {
       hold(ranges.get(i).from(), fetched.get(i));
       bytes += fetched.get(i).length;
       requests++;
     }
+  }
+
+  private List<byte[]> fetchTogether(List<Range> ranges) throws IOException {
+    return requester.request(
+        () -> {
+          try (FSDataInputStream own = open()) {
+            return VectoredReads.read(own, ranges);
+          }
+        });
+  }
+
+  /** Each range has a stream of its own, since a plain one serves a request at a time. */
+  private List<byte[]> fetchApart(List<Range> ranges) throws IOException {
+    return requester.all(
+        ranges,
+        range -> {
+          try (FSDataInputStream own = open()) {
+            byte[] content = new byte[range.length()];
+            own.readFully(range.from(), content);
+            return content;
+          }
+        });
+  }
+
+  private FSDataInputStream open() throws IOException {
+    FSDataInputStream opened = file.open(files);
+    VECTORED.putIfAbsent(files.getClass(), VectoredReads.areServedBy(opened));
+    return opened;
   }
 
   /** Serves later reads of a range from these bytes. */
@@ -117,7 +140,7 @@ final class CountedStream extends SeekableInputStream {
       int wanted = count;
       requester.request(
           () -> {
-            in = in == null ? file.open(files) : in;
+            in = in == null ? open() : in;
             in.seek(position);
             in.readFully(buffer, offset, wanted);
             return wanted;
