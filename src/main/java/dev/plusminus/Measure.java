@@ -17,7 +17,7 @@ public final class Measure {
   }
 
   private Measure(@Nullable String name, @Nullable String sql, @Nullable Column column) {
-    this(new MeasureSpec(name, sql, column, false, null));
+    this(new MeasureSpec(name, sql, column, null, null));
   }
 
   /**
@@ -39,7 +39,7 @@ public final class Measure {
 
   /**
    * w'X, where the weights say what X is: the columns that they name, the column that their model
-   * was fitted on, or for {@link Weights#pca} all numeric columns.
+   * was fitted on, or for fitted weights all numeric columns but the response.
    */
   public static Measure projection(Weights weights) {
     return new Measure(null, null, null).weightedBy(weights);
@@ -47,7 +47,7 @@ public final class Measure {
 
   /** w'X, where X is this measure: an array of numbers, or a dense or sparse MLlib vector. */
   public Measure weightedBy(Weights weights) {
-    return new Measure(spec.weightedBy(weights.loader));
+    return new Measure(spec.weightedBy(weights.loader, weights.fit));
   }
 
   @Override

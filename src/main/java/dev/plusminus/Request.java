@@ -183,6 +183,32 @@ public final class Request {
     return with(Constant.OPEN_ENDED, true);
   }
 
+  /**
+   * Chen's ζ: each stage misses with probability ζ·α at most. It must be below 1/s for s stages,
+   * and below 1/(s + 1) in an open-ended plan.
+   */
+  public Request zeta(double zeta) {
+    return with(Constant.ZETA, zeta);
+  }
+
+  /** The rising sizes of a finite plan's stages. The last must be sure to reach the target. */
+  public Request stageSizes(long... sizes) {
+    return with(Constant.STAGE_SIZES, Arrays.stream(sizes).boxed().toList());
+  }
+
+  /**
+   * For {@code BOUNDED} with a relative target: ends each stage when the sum of the values reaches
+   * a threshold.
+   */
+  public Request inverse() {
+    return with(Constant.INVERSE, true);
+  }
+
+  /** For {@code TWO_STAGE} on normal data: Student's quantiles in place of the normal one. */
+  public Request normal() {
+    return with(Constant.NORMAL, true);
+  }
+
   /** How a common mean weighs its samples; Graybill and Deal's way by default. */
   public Request estimator(WeightFunction weights) {
     return with(Constant.ESTIMATOR, weights);

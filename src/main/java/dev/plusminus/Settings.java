@@ -5,6 +5,7 @@ import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
+import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Constants;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
@@ -64,7 +65,8 @@ final class Settings implements Cloneable {
   RequestSpec spec(Population of) {
     Goal goal =
         new Goal(quantity, method, target, new Quantiles(alpha), of, constants, !groupBy.isEmpty());
-    if (!goal.needsBounds()) {
+    // A bounded plan also depends on whether blocks can be drawn.
+    if (!goal.needsBounds() || (constants.has(Constant.BOUNDS) && sampling != Sampling.BLOCKS)) {
       Rules.of(goal, false);
     }
     // A random seed is small enough to type, and to pass through any JSON reader.

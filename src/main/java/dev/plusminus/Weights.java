@@ -1,6 +1,11 @@
 package dev.plusminus;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.plan.weights.Fit;
+import dev.plusminus.plan.weights.Lasso;
+import dev.plusminus.plan.weights.PrincipalComponent;
 import dev.plusminus.plan.weights.SavedModel;
 import dev.plusminus.plan.weights.WeightsFile;
 import java.util.List;
@@ -18,8 +23,16 @@ public final class Weights {
   /** Null if they are to be fitted. */
   final @Nullable Function<SparkSession, Coefficients> loader;
 
-  private Weights(@Nullable Function<SparkSession, Coefficients> loader) {
+  final @Nullable Fit fit;
+
+  private Weights(Function<SparkSession, Coefficients> loader) {
     this.loader = loader;
+    this.fit = null;
+  }
+
+  private Weights(Fit fit) {
+    this.loader = null;
+    this.fit = fit;
   }
 
   private static Weights known(Coefficients coefficients) {
@@ -63,6 +76,29 @@ public final class Weights {
 
   /** The first principal component, fitted on up to 1,000 rows that are kept out of the sample. */
   public static Weights pca() {
-    return new Weights(null);
+    return new Weights(PrincipalComponent.DENSE);
+  }
+
+  /**
+   * The same with at most so many weights that are not 0. Of named columns, only those are then
+   * read.
+   */
+  public static Weights sparsePca(int nonzero) {
+    return new Weights(new PrincipalComponent(nonzero));
+  }
+
+  /**
+   * The coefficients of a lasso for a response column, fitted in the same way. Its penalty follows
+   * from the response's spread.
+   */
+  public static Weights lasso(String response) {
+    return new Weights(new Lasso(requireNonNull(response), null));
+  }
+
+  /**
+   * The same with a penalty, which is MLlib's {@code regParam}. A larger one keeps fewer columns.
+   */
+  public static Weights lasso(String response, double penalty) {
+    return new Weights(new Lasso(requireNonNull(response), penalty));
   }
 }

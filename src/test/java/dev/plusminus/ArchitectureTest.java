@@ -85,6 +85,7 @@ class ArchitectureTest {
           "plan.query.PlainScan",
           "plan.query.Query",
           "plan.query.QueryRows",
+          "plan.query.RowQuery",
           "plan.query.RowScan",
           "plan.query.RowSteps",
           "plan.query.RowValue",

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that say which rows, and which number from each. */
@@ -56,13 +57,7 @@ final class DataOptions {
       description = "The measure: an expression. A boolean gives a proportion.")
   @Nullable String expr;
 
-  @Option(
-      names = "--weights",
-      paramLabel = "W",
-      description =
-          "The measure w'X: a CSV file of column,weight; with --column, one of index,weight; a"
-              + " saved MLlib model; or pca.")
-  @Nullable String weights;
+  @Mixin WeightOptions projection = new WeightOptions();
 
   @Option(names = "--where", paramLabel = "SQL", description = "Keeps the rows that pass.")
   List<String> where = new ArrayList<>();
@@ -79,8 +74,8 @@ final class DataOptions {
     }
     Measure measure =
         column != null ? Measure.column(column) : expr != null ? Measure.expr(expr) : null;
-    if (weights != null) {
-      Weights vector = weights.equals("pca") ? Weights.pca() : Weights.read(weights);
+    Weights vector = projection.weights();
+    if (vector != null) {
       measure = measure == null ? Measure.projection(vector) : measure.weightedBy(vector);
     }
     Request request =

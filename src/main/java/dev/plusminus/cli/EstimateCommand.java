@@ -96,7 +96,9 @@ abstract class EstimateCommand extends AnsweringCommand {
     Request request = request();
     destinations.check(
         output,
-        Stream.of(data.input, run.secondInput, data.weights).filter(Objects::nonNull).toList(),
+        Stream.of(data.input, run.secondInput, data.projection.weights)
+            .filter(Objects::nonNull)
+            .toList(),
         DataOptions.storeSettings(data.options.stream()));
     try (Progress progress = new Progress(terminal, session.spark(), run.name)) {
       return answer(request.onStage(progress::stageEnded), sources);

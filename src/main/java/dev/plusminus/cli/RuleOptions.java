@@ -78,6 +78,11 @@ final class RuleOptions {
   @Nullable Double exponent;
 
   @Option(
+      names = "--normal",
+      description = "two-stage: the values are normal, so use Student's quantiles.")
+  boolean normal;
+
+  @Option(
       names = "--bounds",
       paramLabel = "A,B",
       split = ",",
@@ -95,6 +100,25 @@ final class RuleOptions {
       names = "--open-ended",
       description = "bounded, bernstein: the open-ended plan, even where a finite one exists.")
   boolean openEnded;
+
+  @Option(
+      names = "--zeta",
+      paramLabel = "Z",
+      description = "bounded, bernstein: the share of alpha that each stage may spend.")
+  @Nullable Double zeta;
+
+  @Option(
+      names = "--stage-sizes",
+      paramLabel = "N",
+      split = ",",
+      description = "bounded, bernstein: the sizes of a finite plan's stages.")
+  long @Nullable [] stageSizes;
+
+  @Option(
+      names = "--inverse",
+      description =
+          "bounded: end each stage when the values add up to a threshold. For rare events.")
+  boolean inverse;
 
   @Option(
       names = "--row-cost",
@@ -160,6 +184,10 @@ final class RuleOptions {
         .with(pair("--bounds", bounds), (next, both) -> next.bounds(both[0], both[1]))
         .with(stages, Request::stages)
         .with(openEnded ? true : null, (next, given) -> next.openEnded())
+        .with(zeta, Request::zeta)
+        .with(stageSizes, Request::stageSizes)
+        .with(inverse ? true : null, (next, given) -> next.inverse())
+        .with(normal ? true : null, (next, given) -> next.normal())
         .with(rowCost, Request::rowCost)
         .with(estimator, (next, name) -> next.estimator(choose("--estimator", name, ESTIMATORS)))
         .with(variance, (next, name) -> next.variance(choose("--variance", name, VARIANCES)))

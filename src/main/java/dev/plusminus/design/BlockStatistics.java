@@ -201,7 +201,7 @@ public final class BlockStatistics implements Serializable {
   }
 
   /** The share of the table that lies before a block. */
-  double shareBefore(long block) {
+  public double shareBefore(long block) {
     int zone = zoneOf(block);
     if (zone == count()) {
       return 1;

@@ -3,6 +3,7 @@ package dev.plusminus.engine;
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Design;
 import dev.plusminus.design.Strata;
+import dev.plusminus.result.Strip;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
@@ -11,6 +12,7 @@ import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.stream.IntStream;
 
@@ -32,6 +34,7 @@ public final class BlockSampler implements Sampler {
   private final double rowsPerBlock;
   private final Queue<Fetched> fetched = new ArrayDeque<>();
 
+  private final DrawnBlocks drawn;
   private long blocksRead;
 
   private record Fetched(Design.Draw draw, Tally unit, UnitTotals totals) {}
@@ -51,6 +54,7 @@ public final class BlockSampler implements Sampler {
     this.strata = strata;
     this.zones = strata.zones();
     this.reader = reader;
+    this.drawn = new DrawnBlocks(zones);
     this.design = new Design(strata, seed);
     this.firstStage = design.firstStage();
     this.sample = strata.emptySample();
@@ -89,8 +93,7 @@ public final class BlockSampler implements Sampler {
     try {
       grow(wanted, taken);
     } finally {
-      design.saw(
-          taken.stream().map(Fetched::draw).toList(), taken.stream().map(Fetched::totals).toList());
+      saw(taken.stream().map(Fetched::draw).toList(), taken.stream().map(Fetched::totals).toList());
     }
   }
 
@@ -133,7 +136,17 @@ public final class BlockSampler implements Sampler {
     for (int h = 0; h < batch.buckets().size(); h++) {
       sample.add(h, batch.buckets().get(h));
     }
-    design.saw(draws, batch.blocks());
+    saw(draws, batch.blocks());
+  }
+
+  private void saw(List<Design.Draw> draws, List<UnitTotals> totals) {
+    design.saw(draws, totals);
+    drawn.add(draws, totals);
+  }
+
+  @Override
+  public Optional<Strip> strip() {
+    return drawn.strip();
   }
 
   @Override

@@ -1,9 +1,11 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.rule.CostBudget;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Rule;
 import dev.plusminus.stats.Summary;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The first mean minus the second, from independent samples whose units may differ in cost. */
 final class Difference implements Combination {
@@ -47,6 +49,22 @@ final class Difference implements Combination {
       sizes[i] = open(i).corrected(Rule.required(1, share, left));
     }
     return sizes;
+  }
+
+  /**
+   * Variance and cost are in inverse proportion, so 1 − V/V′ is the share of either that was saved.
+   */
+  @Nullable Double saving() {
+    double ratio =
+        CostBudget.equalOverAllocated(
+            costs,
+            new double[] {open(0).variance(), open(1).variance()},
+            new double[] {(double) parts.get(0).size(), (double) parts.get(1).size()});
+    return ratio > 0
+            && Double.isFinite(ratio)
+            && parts.stream().noneMatch(PopulationSample::isExact)
+        ? (Double) (1 - 1 / ratio)
+        : null;
   }
 
   /** A part's summary, with no variance left once it is exact. */

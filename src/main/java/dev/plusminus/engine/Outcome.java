@@ -5,7 +5,9 @@ import dev.plusminus.result.Method;
 import dev.plusminus.result.Part;
 import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
+import dev.plusminus.result.Strip;
 import dev.plusminus.result.Warning;
+import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rule;
@@ -19,6 +21,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One finished run of a goal. Figures are worked out on demand, since a simulation needs few. */
@@ -63,7 +66,7 @@ public final class Outcome {
       return Guarantee.FINITE_SAMPLE;
     }
     boolean asProven =
-        goal.method() == Method.STEIN
+        (goal.method() == Method.STEIN || goal.constants().has(Constant.NORMAL))
             && status() == Status.MET
             && goal.quantity() == Quantity.MEAN
             && goal.target().relative() == 0
@@ -235,6 +238,21 @@ public final class Outcome {
   }
 
   public List<Warning> warnings() {
-    return new Diagnosis(goal, stages, this, spentBudget()).warnings();
+    return Stream.concat(
+            new Diagnosis(goal, stages, this, spentBudget()).warnings().stream(),
+            stop == null ? rule.warnings(stages, combination.summary()).stream() : Stream.empty())
+        .toList();
+  }
+
+  /**
+   * For a difference of two samples: the share of the cost that their sizes saved over equal ones.
+   */
+  public @Nullable Double allocationSaving() {
+    return combination instanceof Difference difference ? difference.saving() : null;
+  }
+
+  /** One for each population, if blocks were drawn. */
+  public List<Strip> strips() {
+    return combination.parts().stream().flatMap(part -> part.sampler().strip().stream()).toList();
   }
 }

@@ -1,9 +1,11 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.result.Strip;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.UnitResiduals;
+import java.util.Optional;
 
 /**
  * Draws the units of one population without replacement. A call that needs a query asks the {@link
@@ -69,6 +71,11 @@ public interface Sampler {
    */
   default double unseenRunShare(double alpha) {
     return -Math.expm1(Math.log(alpha) / sample().size());
+  }
+
+  /** Where the blocks of the sample lie, and what each held. */
+  default Optional<Strip> strip() {
+    return Optional.empty();
   }
 
   /** Whether a unit is a block, and not a row. */

@@ -67,7 +67,9 @@ final class EstimateWriter {
         fitted,
         plan.detected(),
         warnings,
-        outcome.unseenRunShare());
+        outcome.unseenRunShare(),
+        outcome.allocationSaving(),
+        outcome.strips());
   }
 
   private static List<Group> groups(Outcome outcome, Plan plan, List<Warning> warnings) {

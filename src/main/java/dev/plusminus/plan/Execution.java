@@ -1,27 +1,21 @@
 package dev.plusminus.plan;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.Outcome;
 import dev.plusminus.engine.Sampler;
-import dev.plusminus.plan.weights.Coefficients;
-import dev.plusminus.plan.weights.PrincipalComponent;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Stop;
-import dev.plusminus.source.rows.FittingRows;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.storage.ReadMeter;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.apache.spark.ml.linalg.Vectors;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out one plan on Spark. */
 final class Execution {
@@ -29,8 +23,7 @@ final class Execution {
   final Budget budget;
   private final Jobs jobs;
   private final ReadMeter meter;
-  private final Map<String, Double> fitted = new LinkedHashMap<>();
-  private long unitsFittedOn;
+  private @Nullable FittedWeights fitted;
 
   /** {@code meter} has what the calling thread has read. */
   Execution(Plan plan, Jobs jobs, ReadMeter meter) {
@@ -49,8 +42,8 @@ final class Execution {
               reader ->
                   samplers.add(
                       reader.sampler(Seeds.derive(plan.request().seed(), samplers.size()))));
-      if (unitsFittedOn > 0) {
-        samplers.get(0).growTo(unitsFittedOn);
+      if (fitted != null && fitted.units() > 0) {
+        samplers.get(0).growTo(fitted.units());
         samplers.get(0).setAside();
       }
       outcome = Engine.run(plan.goal(), plan.facts(), samplers, budget, plan.request().listener());
@@ -60,35 +53,20 @@ final class Execution {
     refuseEmpty(outcome);
     List<Warning> warnings = finish();
     warnings.addAll(outcome.warnings());
-    return EstimateWriter.of(plan, outcome, budget, fitted, warnings);
+    return EstimateWriter.of(
+        plan, outcome, budget, fitted == null ? Map.of() : fitted.byName(), warnings);
   }
 
   /** One for each population, with any weights fitted first. */
   List<PartReader> readers() {
     budget.checkTime();
     List<PartReader> readers =
-        plan.parts().stream()
-            .map(part -> new PartReader(plan, part, part.query().work(), jobs))
-            .toList();
-    return plan.request().needsFitting() ? List.of(fit(readers.get(0))) : readers;
-  }
-
-  private PartReader fit(PartReader reader) {
-    FittingRows first = reader.fittingRows(Seeds.derive(plan.request().seed(), 0));
-    double[] weights = PrincipalComponent.of(first.vectors());
-    List<String> names = plan.measure().names();
-    Coefficients coefficients =
-        names.isEmpty()
-            ? Coefficients.of(Vectors.dense(weights))
-            : Coefficients.named(names, weights);
-    for (int i = 0; i < coefficients.values().length; i++) {
-      fitted.put(
-          names.isEmpty() ? Integer.toString(coefficients.indices()[i]) : names.get(i),
-          coefficients.values()[i]);
+        plan.parts().stream().map(part -> new PartReader(plan, part, jobs)).toList();
+    if (!plan.request().needsFitting()) {
+      return readers;
     }
-    unitsFittedOn = plan.scansOnly() ? 0 : first.units();
-    return reader.with(
-        reader.work().withValue(requireNonNull(plan.measure().features()).project(coefficients)));
+    fitted = FittedWeights.of(readers.get(0), Seeds.derive(plan.request().seed(), 0));
+    return List.of(fitted.reader());
   }
 
   /** Counts what the calling thread has read. Gives the warnings of the readers and of the plan. */

@@ -5,6 +5,8 @@ import dev.plusminus.plan.sql.JoinedSide;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Result;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Rules;
 import dev.plusminus.source.FileScan;
@@ -32,22 +34,32 @@ final class Explainer {
         plan.sampling(),
         plan.samplingReason(),
         plan.scansOnly(),
+        stageSizes(plan),
         plan.parts().stream().map(part -> scan(plan, part)).toList(),
         plan.detected(),
         plan.warningsSoFar());
+  }
+
+  private static List<Long> stageSizes(Plan plan) {
+    return plan.scansOnly()
+            || (plan.goal().needsBounds() && !plan.goal().constants().has(Constant.BOUNDS))
+        ? List.of()
+        : Rules.of(plan.goal(), plan.sampling() == Sampling.BLOCKS).stageSizes();
   }
 
   private static Explanation.Scan scan(Plan plan, Plan.Part part) {
 
     long pilot =
         Math.max(
-            Rules.pilot(plan.goal(), part.strata().isPresent()),
+            stageSizes(plan).stream()
+                .findFirst()
+                .orElse(Rules.pilot(plan.goal(), part.strata().isPresent())),
             part.strata().map(Strata::leastDrawn).orElse(0L));
     return scan(
         part.source().input().label(),
         part.source().files(),
         part.strata(),
-        plan.scansOnly() ? null : pilot);
+        plan.scansOnly() || plan.goal().constants().has(Constant.INVERSE) ? null : pilot);
   }
 
   private static Explanation.Scan scan(
@@ -107,6 +119,7 @@ final class Explainer {
         plan.sampling(),
         plan.reason(),
         plan.strata().isEmpty(),
+        List.of(),
         scans,
         plan.detected(),
         plan.warningsSoFar());

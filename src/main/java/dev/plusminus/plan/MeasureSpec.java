@@ -4,38 +4,43 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.plan.query.ResolvedMeasure;
 import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.plan.weights.Fit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.source.input.Input;
+import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A measure as the user gave it: a column's name, SQL or a Spark column, perhaps with weights.
  *
  * @param loader reads the weights; null without any, or if they are to be fitted
+ * @param fit finds them in the data
  */
 public record MeasureSpec(
     @Nullable String name,
     @Nullable String sql,
     @Nullable Column column,
-    boolean weighted,
-    @Nullable Function<SparkSession, Coefficients> loader) {
-  public MeasureSpec weightedBy(@Nullable Function<SparkSession, Coefficients> weights) {
-    return new MeasureSpec(name, sql, column, true, weights);
+    @Nullable Function<SparkSession, Coefficients> loader,
+    @Nullable Fit fit) {
+  public MeasureSpec weightedBy(
+      @Nullable Function<SparkSession, Coefficients> weights, @Nullable Fit fitted) {
+    return new MeasureSpec(name, sql, column, weights, fitted);
   }
 
   /** Whether the weights come from the data. */
   public boolean needsFitting() {
-    return weighted && loader == null;
+    return fit != null;
   }
 
   ResolvedMeasure resolve(Input input, @Nullable Coefficients known, boolean counted) {
     boolean hasOwn = name != null || sql != null || column != null;
-    if (!weighted) {
+    if (loader == null && fit == null) {
       if (counted) {
         return ResolvedMeasure.presence(input, toString(), asColumn(input));
       }
@@ -54,17 +59,23 @@ public record MeasureSpec(
       }
       return ResolvedMeasure.projection(input, known);
     }
+    if (known == null) {
+      Optional<StructField> response =
+          requireNonNull(fit).response().map(new Columns(input)::scalar);
+      ResolvedMeasure features =
+          hasOwn
+              ? ResolvedMeasure.projection(input, toString(), asColumn(input), null)
+              : ResolvedMeasure.allNumericColumns(input, response, fit.option());
+      return response.map(features::withResponse).orElse(features);
+    }
     if (hasOwn) {
       return ResolvedMeasure.projection(input, toString(), asColumn(input), known);
-    }
-    if (known == null) {
-      return ResolvedMeasure.allNumericColumns(input);
     }
     if (known.column() == null) {
       throw new BadInputException(
           "These weights go by index, so name the array or vector with --column.");
     }
-    return new MeasureSpec(known.column(), null, null, true, loader).resolve(input, known, false);
+    return new MeasureSpec(known.column(), null, null, loader, null).resolve(input, known, false);
   }
 
   private Column asColumn(Input input) {

@@ -6,7 +6,7 @@ import dev.plusminus.engine.FullScan;
 import dev.plusminus.engine.Sampler;
 import dev.plusminus.plan.query.BlockJobs;
 import dev.plusminus.plan.query.QueryRows;
-import dev.plusminus.plan.query.RowWork;
+import dev.plusminus.plan.query.RowQuery;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
@@ -21,11 +21,13 @@ import dev.plusminus.source.rows.ScanAccounts;
 import dev.plusminus.spark.Jobs;
 
 /** Reads one population of a plan in the way that the plan says. */
-record PartReader(Plan plan, Plan.Part part, RowWork work, Jobs jobs) {
+record PartReader(Plan plan, Plan.Part part, Jobs jobs) {
   private static final int LEAST_FITTING_BLOCKS = 32;
 
-  PartReader with(RowWork other) {
-    return new PartReader(plan, part, other, jobs);
+  /** The same units, read for another query of the same rows. */
+  PartReader with(SurveyedInput source, RowQuery query) {
+    return new PartReader(
+        plan, new Plan.Part(source, query, part.strata(), part.scanShare(), part.facts()), jobs);
   }
 
   Sampler sampler(long seed) {
@@ -91,12 +93,15 @@ record PartReader(Plan plan, Plan.Part part, RowWork work, Jobs jobs) {
   private RowSource rows() {
     long knownBytes =
         part.source().source().flatMap(source -> source.scanBytes().bound()).orElse(0L);
-    return new QueryRows(
-        part.query().with(work), new ScanAccounts(jobs, part.source().files(), knownBytes));
+    return new QueryRows(part.query(), new ScanAccounts(jobs, part.source().files(), knownBytes));
   }
 
   private BlockJobs<?> blocks() {
     return new BlockJobs<>(
-        part.source().blocks(), part.source().scan().orElseThrow(), work, jobs, rows()::scanAll);
+        part.source().blocks(),
+        part.source().scan().orElseThrow(),
+        part.query().work(),
+        jobs,
+        rows()::scanAll);
   }
 }

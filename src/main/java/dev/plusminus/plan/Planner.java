@@ -162,6 +162,9 @@ final class Planner {
     if (goal.variance() == Variance.POISSON || goal.variance() == Variance.BINOMIAL) {
       return Optional.of("the Poisson and binomial variances are those of single rows");
     }
+    if (goal.constants().has(Constant.INVERSE)) {
+      return Optional.of("inverse sampling adds up single rows");
+    }
     if (auto && goal.isPriced()) {
       return Optional.of("the costs that were given are those of single rows");
     }

@@ -82,7 +82,9 @@ record QueryResultWriter(QueryPlan plan, Budget budget) {
             Map.of(),
             plan.detected(),
             warnings,
-            exact ? (Double) 0.0 : sample.map(Outcome::unseenRunShare).orElse(null));
+            exact ? (Double) 0.0 : sample.map(Outcome::unseenRunShare).orElse(null),
+            null,
+            sample.map(Outcome::strips).orElse(List.of()));
     return new QueryResult(
         run,
         IntStream.range(0, columns.size())

@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.plan.weights.Fit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
@@ -10,6 +11,8 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -48,12 +51,17 @@ public record RequestSpec(
     }
     if (goal.quantity().hasTwoPopulations() && measure != null && measure.needsFitting()) {
       throw new BadInputException(
-          "--weights pca is for one population. Fit a model first, and give that as the weights.");
+          "%s is for one population. Fit a model first, and give that as the weights.",
+          Objects.requireNonNull(measure.fit()).option());
     }
   }
 
   Quantity quantity() {
     return goal.quantity();
+  }
+
+  Optional<Fit> fit() {
+    return Optional.ofNullable(measure).map(MeasureSpec::fit);
   }
 
   boolean needsFitting() {

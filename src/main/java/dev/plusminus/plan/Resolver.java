@@ -5,6 +5,7 @@ import dev.plusminus.plan.query.DateLiterals;
 import dev.plusminus.plan.query.ResolvedMeasure;
 import dev.plusminus.plan.query.RowQuery;
 import dev.plusminus.plan.weights.Coefficients;
+import dev.plusminus.plan.weights.Fit;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Quantity;
@@ -44,6 +45,18 @@ final class Resolver {
             .map(loader -> loader.apply(inputs.get(0).data().sparkSession()))
             .orElse(null);
     warnings.addAll(weights == null ? List.of() : weights.warnings());
+    request
+        .fit()
+        .flatMap(Fit::response)
+        .ifPresent(
+            response ->
+                warnings.add(
+                    new Warning(
+                        "intercept-left-out",
+                        "The lasso's intercept is left out, so the mean of w'X is not that of its"
+                            + " predictions for \""
+                            + response
+                            + "\".")));
     boolean shared = request.quantity().hasTwoPopulations() && !twoInputs;
     this.measure = add(inputs.get(0), shared ? List.of(0, 1) : List.of(0));
     if (twoInputs) {

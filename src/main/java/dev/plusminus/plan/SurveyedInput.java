@@ -120,6 +120,26 @@ record SurveyedInput(
     return new SurveyedInput(input, PlainScan.of(query.rows()).scan(), Optional.empty(), "", false);
   }
 
+  /**
+   * The same blocks for a query of fewer columns; empty if that is not a scan of the same files.
+   */
+  Optional<SurveyedInput> narrowedTo(RowQuery query) {
+    Function<FileScan, List<DataFile>> listed =
+        files -> files.files().stream().map(DataFile.InPartition::file).toList();
+    return PlainScan.of(query.rows())
+        .scan()
+        .filter(narrow -> !narrow.files().required().isEmpty())
+        .filter(narrow -> files().map(listed).equals(Optional.of(listed.apply(narrow.files()))))
+        .map(
+            narrow ->
+                new SurveyedInput(
+                    input,
+                    Optional.of(narrow),
+                    source.map(blocks -> blocks.narrowedTo(narrow.files())),
+                    whyNoSource,
+                    carriesRange));
+  }
+
   Optional<FileScan> files() {
     return scan.map(PlainScan::files);
   }

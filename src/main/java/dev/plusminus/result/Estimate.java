@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +48,9 @@ import org.jspecify.annotations.Nullable;
  * @param warnings what to know before relying on the result
  * @param unseenRunShare the largest share of the table that could lie together unseen; 0 if exact,
  *     and null if nothing was drawn or an earlier release wrote the result
+ * @param allocationSaving for a difference of two samples, the share of the cost that their sizes
+ *     saved over equal ones of the same precision
+ * @param strips for each population that was sampled by blocks, where those lie and what they held
  */
 public record Estimate(
     int schemaVersion,
@@ -85,9 +89,11 @@ public record Estimate(
     Map<String, Double> weights,
     Map<String, String> detected,
     List<Warning> warnings,
-    @Nullable Double unseenRunShare)
+    @Nullable Double unseenRunShare,
+    @Nullable Double allocationSaving,
+    List<Strip> strips)
     implements Result {
-  /** An estimate that does not say what could have gone unseen. */
+  /** An estimate without the last three fields. */
   public Estimate(
       int schemaVersion,
       @Nullable String name,
@@ -162,7 +168,9 @@ public record Estimate(
         weights,
         detected,
         warnings,
-        null);
+        null,
+        null,
+        List.of());
   }
 
   /** Keeps copies of the collections. */
@@ -173,6 +181,7 @@ public record Estimate(
     weights = Collections.unmodifiableMap(new LinkedHashMap<>(weights));
     detected = Collections.unmodifiableMap(new LinkedHashMap<>(detected));
     warnings = List.copyOf(warnings);
+    strips = List.copyOf(Objects.requireNonNullElse(strips, List.of()));
   }
 
   /**

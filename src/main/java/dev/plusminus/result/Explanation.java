@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param sampling the sampler
  * @param samplingReason why that one
  * @param scansOnly whether one full scan gives the answer, so that nothing is drawn
+ * @param stageSizes the sizes of a finite plan for bounded values; empty for any other
  * @param sources one for each population
  * @param detected what was worked out about the input files
  * @param warnings what is known already that a result would warn of
@@ -34,6 +35,7 @@ public record Explanation(
     Sampling sampling,
     String samplingReason,
     boolean scansOnly,
+    List<Long> stageSizes,
     List<Scan> sources,
     Map<String, String> detected,
     List<Warning> warnings) {

@@ -28,6 +28,8 @@ final class Html {
       .plusminus .bar{stroke:#2f6fbf;stroke-width:3;fill:#2f6fbf}
       .plusminus .miss{stroke:#d9622b;stroke-width:3;fill:#d9622b}
       .plusminus .thin{stroke-width:1.5}
+      .plusminus .dot{fill:#2f6fbf;opacity:.6}
+      .plusminus .tick{stroke:currentColor;opacity:.4}
       .plusminus .rule{stroke:#8886}
       .plusminus .band{fill:#2fa36b30}
       </style>
@@ -37,7 +39,10 @@ final class Html {
 
   static String of(Estimate estimate) {
     String body =
-        Plots.forest(Text.lines(estimate)) + Plots.stages(estimate) + Plots.shareRead(estimate);
+        Plots.forest(Text.lines(estimate))
+            + Plots.stages(estimate)
+            + Plots.strips(estimate, "its values")
+            + Plots.shareRead(estimate);
     return section(estimate, Text.answer(estimate), body + facts(Text.facts(estimate)));
   }
 
@@ -69,7 +74,11 @@ final class Html {
     return section(
         result,
         QueryText.answer(result),
-        table + "</tr></table>" + Plots.shareRead(result.run()) + facts(QueryText.facts(result)));
+        table
+            + "</tr></table>"
+            + Plots.strips(result.run(), "the first value that the query aggregates")
+            + Plots.shareRead(result.run())
+            + facts(QueryText.facts(result)));
   }
 
   static String of(Audit audit) {

@@ -53,6 +53,7 @@ final class Json {
                 "lower",
                 "upper",
                 "halfWidth",
+                "allocationSaving",
                 "moreNeeded",
                 "parts",
                 "groups",

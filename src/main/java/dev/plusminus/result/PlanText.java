@@ -24,6 +24,12 @@ final class PlanText {
     facts.put(
         "sampling", (plan.scansOnly() ? "none" : plan.sampling()) + ": " + plan.samplingReason());
     facts.put("rule", plan.scansOnly() ? "one exact scan" : rule(plan));
+    if (!plan.stageSizes().isEmpty()) {
+      facts.put(
+          "stages",
+          plan.stageSizes().stream().map(Figures::count).collect(Collectors.joining("; "))
+              + " rows");
+    }
     Text.putDetected(facts, plan.detected());
     return Text.withFacts(text, facts);
   }

@@ -19,6 +19,7 @@ final class Plots {
   private static final int MOST_LINES = 200;
   private static final int MOST_LABELS = 6;
   private static final int HEIGHT = 200;
+  private static final int TICK = 10;
 
   private Plots() {}
 
@@ -100,6 +101,62 @@ final class Plots {
             + " drawn."
             + (target > 0 ? " The band is the target." : "");
     return figure("Stage by stage", HEIGHT + 20, svg, note);
+  }
+
+  /**
+   * For each population, the table from left to right: a tick for each block drawn, under a dot at
+   * its figure.
+   */
+  static String strips(Estimate result, String values) {
+    StringBuilder html = new StringBuilder();
+    for (int part = 0; part < result.strips().size(); part++) {
+      Strip strip = result.strips().get(part);
+      String whose =
+          result.strips().size() == 1
+              ? ""
+              : part == 0 ? ": first population" : ": second population";
+      html.append(
+          figure(
+              "Where the blocks were drawn" + whose,
+              HEIGHT + TICK + 20,
+              marks(strip),
+              "Each tick is a block, in the order of the table. Its dot is "
+                  + (strip.figure().equals("mean")
+                      ? "the mean of " + values
+                      : "the number of rows that it gave")
+                  + ". A stretch of dots apart from the rest is an incident. Of a large sample, the"
+                  + " highest and lowest are shown."));
+    }
+    return html.toString();
+  }
+
+  private static CharSequence marks(Strip strip) {
+    StringBuilder svg = new StringBuilder();
+    Axis axis = Axis.over(strip.values().stream());
+    if (axis.low() <= axis.high()) {
+      svg.append(gridline(axis, axis.low()))
+          .append(axis.high() > axis.low() ? gridline(axis, axis.high()) : "");
+    }
+    for (int i = 0; i < strip.positions().size(); i++) {
+      double x = 15 + 85 * strip.positions().get(i);
+      svg.append(
+          format(
+              "<line class=\"tick\" x1=\"%1$.2f%%\" x2=\"%1$.2f%%\" y1=\"%2$d\" y2=\"%3$d\"/>",
+              x, HEIGHT, HEIGHT + TICK));
+      Double value = strip.values().get(i);
+      if (value != null) {
+        svg.append(
+            format(
+                "<circle class=\"dot\" cx=\"%.2f%%\" cy=\"%.1f\" r=\"2\"><title>%s, %.1f%% of the"
+                    + " way</title></circle>",
+                x, axis.y(value), axis.label(value), 100 * strip.positions().get(i)));
+      }
+    }
+    return svg.append(
+        format(
+            "<text x=\"15%%\" y=\"%1$d\">first row</text><text x=\"100%%\" y=\"%1$d\""
+                + " text-anchor=\"end\">last row</text>",
+            HEIGHT + TICK + 14));
   }
 
   /** One line for each group or part, on a shared axis. */

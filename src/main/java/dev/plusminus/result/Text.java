@@ -173,6 +173,15 @@ final class Text {
           "a group of up to about " + Figures.count(unseen) + " rows could be missing",
           (first, more) -> first + "; " + more);
     }
+    Double saving = estimate.allocationSaving();
+    if (saving != null) {
+      facts.put(
+          "saved",
+          String.format(
+              Locale.ROOT,
+              "%.1f%% of the cost of equal samples that are as precise",
+              100 * saving + 0.0));
+    }
     if (!estimate.weights().isEmpty()) {
       facts.put("weights", largest(estimate.weights()));
     }

@@ -1,7 +1,9 @@
 package dev.plusminus.rule;
 
+import dev.plusminus.result.Warning;
 import dev.plusminus.stats.Summary;
 import java.util.List;
+import java.util.Locale;
 
 /**
  * Liu's general scheme (2.1): M₀ = pilot, Mⱼ = max(Mⱼ₋₁, above(ρⱼ·λ)) for each fraction ρⱼ, where λ
@@ -70,5 +72,25 @@ record BatchScheme(long pilot, List<Double> fractions, Aim aim) implements Rule 
           stages.batch(Rule.above(fraction * summary.corrected(aim.bestSize(stages, summary))));
     }
     stages.oneAtATime(latest -> aim.stoppingSize(stages, latest));
+  }
+
+  /** Liu's Theorems 2.1 and 3.2 need the pilot to be below ρ₁·λ. */
+  @Override
+  public List<Warning> warnings(Stages stages, Summary summary) {
+    double best = summary.corrected(aim.bestSize(stages, summary));
+    if (fractions.isEmpty() || pilot < fractions.get(0) * best) {
+      return List.of();
+    }
+    return List.of(
+        new Warning(
+            "large-pilot",
+            String.format(
+                Locale.ROOT,
+                "The pilot of %,d is not below %s of the ideal size, which this run puts at %,.0f."
+                    + " The first batch then adds nothing, and Liu's results on size and coverage"
+                    + " do not apply. Lower --pilot, or ask for more precision.",
+                pilot,
+                fractions.get(0),
+                best)));
   }
 }

@@ -6,6 +6,7 @@ import dev.plusminus.stats.Variance;
 import dev.plusminus.stats.WeightFunction;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 
 /** One of the constants that a rule may take, with its option and the values that it allows. */
 public final class Constant<T> {
@@ -26,6 +27,12 @@ public final class Constant<T> {
       new Constant<>("--stages", "from 1 to 60", s -> s >= 1 && s <= 60);
   public static final Constant<Boolean> OPEN_ENDED =
       new Constant<>("--open-ended", "", any -> true);
+  public static final Constant<Double> ZETA =
+      new Constant<>("--zeta", "at least 1e-100 and below 1", zeta -> zeta >= 1e-100 && zeta < 1);
+  public static final Constant<List<Long>> STAGE_SIZES =
+      new Constant<>("--stage-sizes", "from 1 to 60 rising whole numbers", Constant::areSizes);
+  public static final Constant<Boolean> INVERSE = new Constant<>("--inverse", "", any -> true);
+  public static final Constant<Boolean> NORMAL = new Constant<>("--normal", "", any -> true);
   public static final Constant<WeightFunction> ESTIMATOR =
       new Constant<>("--estimator", "", any -> true);
   public static final Constant<Variance> VARIANCE = new Constant<>("--variance", "", any -> true);
@@ -69,6 +76,13 @@ public final class Constant<T> {
       last = fraction;
     }
     return true;
+  }
+
+  private static boolean areSizes(List<Long> sizes) {
+    return !sizes.isEmpty()
+        && sizes.size() <= 60
+        && IntStream.range(0, sizes.size())
+            .allMatch(i -> sizes.get(i) > (i == 0 ? 0 : sizes.get(i - 1)));
   }
 
   void check(T value) {

@@ -50,6 +50,18 @@ public final class CostBudget implements Rule {
     return new CostBudget(goal).allocate(firstSd, secondSd);
   }
 
+  /**
+   * V′/V: the variance that equal samples of the same total cost would give, over that of these
+   * sizes.
+   */
+  public static double equalOverAllocated(List<Double> costs, double[] variances, double[] sizes) {
+    double equal =
+        (costs.get(0) * sizes[0] + costs.get(1) * sizes[1]) / (costs.get(0) + costs.get(1));
+    return (variances[0] + variances[1])
+        / equal
+        / (variances[0] / sizes[0] + variances[1] / sizes[1]);
+  }
+
   private double[] allocate(double firstSd, double secondSd) {
     if (firstSd + secondSd == 0) {
       return allocate(1, 1);

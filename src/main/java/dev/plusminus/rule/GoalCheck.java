@@ -45,6 +45,12 @@ final class GoalCheck {
     }
     checkTarget(method, target, constants);
     checkConstants(quantity, method, constants);
+    if (constants.has(Constant.INVERSE)) {
+      InverseSampling.check(quantity, target, constants);
+    }
+    if (Goal.needsBounds(method)) {
+      StagePlan.check(constants);
+    }
     if (population == Population.PROCESS && quantity.aggregate().isTotal()) {
       throw new BadInputException(
           "A %s belongs to a table, not to a process. Leave out --population process.", quantity);
@@ -79,10 +85,20 @@ final class GoalCheck {
               case TWO_STAGE ->
                   quantity == Quantity.DIFFERENCE
                       ? List.of(PILOT)
-                      : List.of(PILOT, PRIOR_SD, EXPONENT);
+                      : List.of(PILOT, PRIOR_SD, EXPONENT, Constant.NORMAL);
               case K_BATCH, THREE_STAGE -> List.of(PILOT, FRACTIONS);
               case CHOW_ROBBINS -> List.of(PILOT, PRIOR_SD);
-              case BOUNDED, BERNSTEIN -> List.of(PILOT, BOUNDS, STAGES, OPEN_ENDED);
+              case BOUNDED ->
+                  List.of(
+                      PILOT,
+                      BOUNDS,
+                      STAGES,
+                      OPEN_ENDED,
+                      Constant.ZETA,
+                      Constant.STAGE_SIZES,
+                      Constant.INVERSE);
+              case BERNSTEIN ->
+                  List.of(PILOT, BOUNDS, STAGES, OPEN_ENDED, Constant.ZETA, Constant.STAGE_SIZES);
               case MIN_RISK -> List.of(PILOT, FRACTIONS, ROW_COST);
               case EXACT -> List.<Constant<?>>of();
             });

@@ -1,8 +1,10 @@
 package dev.plusminus.rule;
 
+import dev.plusminus.result.Warning;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
+import java.util.List;
 
 /** Decides how many units to draw. In the formulas, above(x) is ⌊x⌋ + 1. */
 public interface Rule {
@@ -33,6 +35,16 @@ public interface Rule {
     return stages.target().isGiven()
         ? around(summary, stages.halfWidth(summary))
         : interval(stages, summary);
+  }
+
+  /** The sizes of all its stages, where those are fixed beforehand. */
+  default List<Long> stageSizes() {
+    return List.of();
+  }
+
+  /** What a run that ended as planned shows of the rule's own conditions. */
+  default List<Warning> warnings(Stages stages, Summary summary) {
+    return List.of();
   }
 
   static Interval around(Summary summary, double halfWidth) {

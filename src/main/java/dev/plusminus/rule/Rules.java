@@ -42,7 +42,10 @@ public final class Rules {
           goal.quantity() == Quantity.DIFFERENCE
               ? new CheapestPair(pilot, secondPilot)
               : new TwoStage(
-                  pilot, constants.find(Constant.PRIOR_SD), constants.get(Constant.EXPONENT, 1.0));
+                  pilot,
+                  constants.find(Constant.PRIOR_SD),
+                  constants.get(Constant.EXPONENT, 1.0),
+                  constants.has(Constant.NORMAL));
       case STEIN -> new Stein(pilot);
       case THREE_STAGE -> new ThreeStage(pilot, fractions.get(0));
       case K_BATCH -> BatchScheme.fixedWidth(pilot, fractions);
@@ -51,7 +54,8 @@ public final class Rules {
           BatchScheme.minimumRisk(
               pilot, fractions, constants.find(Constant.ROW_COST).orElseThrow());
       case CHOW_ROBBINS -> new ChowRobbins(pilot, constants.get(Constant.PRIOR_SD, 0.0));
-      case BOUNDED, BERNSTEIN -> new Bounded(goal, blocks);
+      case BOUNDED, BERNSTEIN ->
+          constants.has(Constant.INVERSE) ? new InverseSampling(goal) : new Bounded(goal, blocks);
       case EXACT -> new Exact();
     };
   }

@@ -110,6 +110,12 @@ final class PaperRow {
     given("sd ratio", ratio, 2);
     beside("V/V0", Trials.mean(unrounded, overLeast, 4), printed[3], 3);
     cells.put("with whole sizes", Trials.mean(whole, overLeast, 4));
+    double[] best = {budget / (1 + ratio), budget * ratio / (1 + ratio)};
+    given(
+        "V'/V0",
+        CostBudget.equalOverAllocated(goal.costs(), new double[] {1, ratio * ratio}, best),
+        4);
+    given("paper's V'/V0", printed[4], 3);
     return cells;
   }
 

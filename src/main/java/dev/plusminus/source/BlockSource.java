@@ -109,6 +109,9 @@ public interface BlockSource<L extends Serializable> {
     return OptionalDouble.empty();
   }
 
+  /** The same blocks, for a scan of the same files that reads only some of these columns. */
+  BlockSource<L> narrowedTo(FileScan fewerColumns);
+
   /** A reader that serves until the jobs are closed. */
   Reader<L> reader(Jobs jobs);
 

@@ -58,7 +58,8 @@ public final class Jobs implements AutoCloseable {
     return run(what, action);
   }
 
-  private <T> T run(String what, Supplier<T> action) {
+  /** Runs an action that reads nothing, and so is not counted. */
+  public <T> T run(String what, Supplier<T> action) {
     SparkContext context = spark.sparkContext();
     // Tasks see the session's SQL settings only as local properties, which is how Spark passes
     // them.

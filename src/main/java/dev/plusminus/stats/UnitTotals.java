@@ -4,6 +4,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -17,6 +18,22 @@ public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> g
 
   public UnitTotals(long rows, double[] means) {
     this(rows, means, Map.of());
+  }
+
+  /** The mean of the first value over all groups; NaN if no row has one. */
+  public double firstMean() {
+    if (groups.isEmpty()) {
+      return rows == 0 ? Double.NaN : means[0];
+    }
+    double count = 0;
+    double sum = 0;
+    for (GroupTotals group : new TreeMap<>(groups).values()) {
+      if (group.figures().length > 0) {
+        count += group.count(0);
+        sum += group.count(0) * group.mean(0);
+      }
+    }
+    return sum / count;
   }
 
   public UnitTotals plus(UnitTotals other) {

@@ -1,7 +1,10 @@
 package dev.plusminus.rule;
 
+import static dev.plusminus.rule.Streams.run;
+import static dev.plusminus.rule.Streams.stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.plusminus.Coverage;
@@ -21,7 +24,6 @@ import dev.plusminus.result.Table;
 import dev.plusminus.result.Warning;
 import dev.plusminus.simulation.Distribution;
 import dev.plusminus.simulation.Model;
-import dev.plusminus.simulation.StreamSampler;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Variance;
@@ -46,24 +48,6 @@ class RulesTest {
 
   private static Table simulate(Request request, Model... streams) {
     return request.seed(1).simulate(TRIALS, share -> {}, streams);
-  }
-
-  private static Outcome run(Method method, Target target, Constants constants, Sampler sampler) {
-    Goal goal =
-        new Goal(
-            Quantity.MEAN,
-            method,
-            target,
-            new Quantiles(0.05),
-            Population.PROCESS,
-            constants,
-            false);
-    return Engine.run(goal, List.of(sampler), new Budget(Integer.MAX_VALUE, null), stage -> {});
-  }
-
-  private static Sampler stream(long seed, long maxRows, ToDoubleFunction<SplittableRandom> draw) {
-    SplittableRandom random = new SplittableRandom(seed);
-    return new StreamSampler(() -> draw.applyAsDouble(random), maxRows);
   }
 
   /** The ideal size is (1.96/0.04)² = 2,401. */
@@ -295,5 +279,81 @@ class RulesTest {
         .hasMessageContaining("--fractions is not used");
     assertThatThrownBy(() -> PlusMinus.mean("x").fractions(0.8, 0.5))
         .hasMessageContaining("rising");
+  }
+
+  /** SciPy gives t = 2.776445 for 4 degrees of freedom. With z the sizes are 20 and 53. */
+  @ParameterizedTest
+  @CsvSource({"1, 28", "0.5, 85"})
+  void forNormalDataTheFirstStageTakesStudentsQuantile(double exponent, long size) {
+    Constants constants =
+        Constants.NONE
+            .with(Constant.NORMAL, true)
+            .with(Constant.PILOT, 5L)
+            .with(Constant.PRIOR_SD, 1.0)
+            .with(Constant.EXPONENT, exponent);
+    Outcome outcome =
+        run(
+            Method.TWO_STAGE,
+            new Target(0.1, 0),
+            constants,
+            stream(1, 10_000, SplittableRandom::nextGaussian));
+
+    assertThat(outcome.stages().get(0).size()).isEqualTo(size);
+    assertThat(outcome.guarantee()).isEqualTo(Guarantee.NORMAL_THEORY);
+  }
+
+  @Test
+  void withStudentsQuantilesTwoStagesCoverFromASmallFirstStage() {
+    Request small = PlusMinus.mean("x").within(0.2).pilot(4).method(Method.TWO_STAGE).priorSd(0.4);
+
+    Coverage.assertNear(figure(simulate(small.normal(), NORMAL), "coverage"), 0.95, TRIALS);
+    Coverage.assertBelow(figure(simulate(small, NORMAL), "coverage"), 0.95, TRIALS);
+  }
+
+  /** The ideal size is (1.96/0.04)² = 2,401, and the first fraction of it 1,200. */
+  @ParameterizedTest
+  @CsvSource({
+    "K_BATCH, 1000, false",
+    "K_BATCH, 1400, true",
+    "K_BATCH, 5000, true",
+    "SEQUENTIAL, 1400, false"
+  })
+  void aPilotPastTheFirstFractionOfTheIdealSizeIsWarnedOf(
+      Method method, long pilot, boolean warned) {
+    for (long seed = 0; seed < 20; seed++) {
+      Outcome outcome =
+          run(
+              method,
+              new Target(0.04, 0),
+              Constants.NONE.with(Constant.PILOT, pilot),
+              stream(seed, 10_000, SplittableRandom::nextGaussian));
+      assertThat(
+              outcome.warnings().stream().anyMatch(warning -> warning.code().equals("large-pilot")))
+          .isEqualTo(warned);
+    }
+  }
+
+  /** With σ = 1 and 3, equal samples cost (a₁ + a₂)·10, and the best ones (√a₁ + 3·√a₂)². */
+  @ParameterizedTest
+  @CsvSource({"1, 1, 0.2", "9, 1, 0.64", "1, 9, 0"})
+  void aDifferenceSaysWhatItsAllocationSaved(double first, double second, double saving) {
+    Goal goal =
+        new Goal(
+            Quantity.DIFFERENCE,
+            Method.TWO_STAGE,
+            new Target(0.02, 0),
+            new Quantiles(0.05),
+            Population.PROCESS,
+            Constants.NONE.with(Constant.COSTS, List.of(first, second)).with(Constant.PILOT, 2000L),
+            false);
+    List<Sampler> streams =
+        List.of(
+            stream(1, 1_000_000, SplittableRandom::nextGaussian),
+            stream(2, 1_000_000, random -> 3 * random.nextGaussian()));
+
+    assertThat(
+            Engine.run(goal, streams, new Budget(Integer.MAX_VALUE, null), stage -> {})
+                .allocationSaving())
+        .isCloseTo(saving, within(0.01));
   }
 }

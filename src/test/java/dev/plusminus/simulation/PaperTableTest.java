@@ -78,6 +78,14 @@ class PaperTableTest {
   }
 
   @Test
+  void equalSamplesCostWhatGhuryeAndRobbinsPrint() {
+    for (double[] printed : PaperTable.GHURYE_ROBBINS.printed()) {
+      Table.Figure ours = (Table.Figure) PaperTable.GHURYE_ROBBINS.row(printed, 2, 1).get("V'/V0");
+      assertThat(ours.value()).isCloseTo(printed[4], within(0.0005));
+    }
+  }
+
+  @Test
   void wholeSizesCostMore() {
     assertNear(row(PaperTable.GHURYE_ROBBINS, 30, 6, 1), "with whole sizes", 1.106, 0.0005);
   }

@@ -7,6 +7,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apache.commons.lang3.ArrayUtils;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -22,8 +23,48 @@ public interface Features extends Serializable {
   /** w'X. A row that lacks a value with non-zero weight has none. */
   RowValue project(Coefficients weights);
 
+  /** The same with only some of its columns. */
+  default Features keeping(int[] columns) {
+    return this;
+  }
+
+  /**
+   * Some X, followed by the response at its place among the selected columns. It takes no weight.
+   */
+  record WithResponse(Features features, RowValue.Scalar response, int place) implements Features {
+    @Override
+    public @Nullable Vector vector(InternalRow row, int[] at) {
+      Vector first = features.vector(row, at);
+      if (first == null || row.isNullAt(at[place])) {
+        return null;
+      }
+      org.apache.spark.ml.linalg.SparseVector sparse = first.toSparse();
+      return complete(
+          Vectors.sparse(
+                  first.size() + 1,
+                  ArrayUtils.add(sparse.indices(), first.size()),
+                  ArrayUtils.add(sparse.values(), response.get(row, at[place])))
+              .compressed());
+    }
+
+    @Override
+    public RowValue project(Coefficients weights) {
+      return features.project(weights);
+    }
+
+    @Override
+    public Features keeping(int[] columns) {
+      return features.keeping(columns);
+    }
+  }
+
   /** Named columns, each a number or a boolean. */
   record Named(List<RowValue.Scalar> columns) implements Features {
+    @Override
+    public Features keeping(int[] places) {
+      return new Named(Arrays.stream(places).mapToObj(columns::get).toList());
+    }
+
     @Override
     public @Nullable Vector vector(InternalRow row, int[] at) {
       double[] values = new double[columns.size()];

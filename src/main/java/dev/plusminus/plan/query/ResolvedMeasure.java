@@ -9,7 +9,10 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.ArrayType;
@@ -125,18 +128,35 @@ public record ResolvedMeasure(
             names, Arrays.stream(weights.values()).filter(weight -> weight != 0).toArray()));
   }
 
-  /** A projection of all numeric columns, with weights still to be fitted. */
-  public static ResolvedMeasure allNumericColumns(Input input) {
+  /** A projection of all numeric columns but a response, with weights still to be fitted. */
+  public static ResolvedMeasure allNumericColumns(
+      Input input, Optional<StructField> response, String option) {
     List<StructField> fields =
         Arrays.stream(input.data().schema().fields())
-            .filter(field -> field.dataType() instanceof NumericType)
+            .filter(
+                field ->
+                    field.dataType() instanceof NumericType && !response.equals(Optional.of(field)))
             .toList();
     if (fields.isEmpty()) {
       throw new BadInputException(
-          "%s has no numeric columns for --weights pca. Name an array or vector with --column.",
-          input.label());
+          "%s has no numeric columns for %s. Name an array or vector with --column.",
+          input.label(), option);
     }
     return named(fields, null);
+  }
+
+  /** Also selects the column that weights are to explain, as the last element of X. */
+  public ResolvedMeasure withResponse(StructField response) {
+    return new ResolvedMeasure(
+        what,
+        Stream.concat(columns.stream(), Stream.of(Columns.literal(response))).toList(),
+        value,
+        new Features.WithResponse(
+            Objects.requireNonNull(features),
+            RowValue.Scalar.of(response.dataType()),
+            columns.size()),
+        names,
+        weights);
   }
 
   private static ResolvedMeasure named(List<StructField> fields, @Nullable Coefficients weights) {

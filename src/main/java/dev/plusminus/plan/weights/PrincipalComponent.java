@@ -7,33 +7,55 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.SparkSession;
 
 /**
  * The first principal component of some rows, by power iteration. MLlib's PCA would form the p × p
  * covariance matrix, which wide and sparse rows do not allow.
+ *
+ * <p>A sparse one goes on from there by the truncated power method of Yuan and Zhang: each step
+ * keeps only the largest entries.
+ *
+ * @param nonzero the most weights that may differ from 0
  */
-public final class PrincipalComponent {
+public record PrincipalComponent(int nonzero) implements Fit {
+  public static final PrincipalComponent DENSE = new PrincipalComponent(Integer.MAX_VALUE);
+
   private static final int MOST_STEPS = 300;
   private static final double SETTLED = 1e-14;
 
-  private PrincipalComponent() {}
+  public PrincipalComponent {
+    if (nonzero < 1) {
+      throw new BadInputException("--nonzero must be at least 1, not %d.", nonzero);
+    }
+  }
+
+  @Override
+  public boolean isSparse() {
+    return !equals(DENSE);
+  }
+
+  @Override
+  public String option() {
+    return "--weights pca";
+  }
 
   /** A unit vector whose largest entry is positive. */
-  public static double[] of(List<Vector> rows) {
-    if (rows.size() < 2) {
-      throw new BadInputException(
-          "There are too few rows with values to keep some apart for --weights pca.");
-    }
-    int length = rows.get(0).size();
-    if (length > Coefficients.MOST) {
-      throw Coefficients.tooMany(false);
-    }
-    if (rows.stream().anyMatch(row -> row.size() != length)) {
-      throw new BadInputException("--weights pca needs vectors of one length, and these differ.");
-    }
-    double[] direction = new SplittableRandom(0).doubles(length, -1, 1).toArray();
+  @Override
+  public double[] weights(List<Vector> rows, SparkSession spark) {
+    int length = lengthOf(rows);
+    double[] dense = settle(rows, new SplittableRandom(0).doubles(length, -1, 1).toArray(), length);
+    double[] direction = nonzero < length ? settle(rows, dense, nonzero) : dense;
+    DoubleSummaryStatistics range = Arrays.stream(direction).summaryStatistics();
+    return range.getMax() >= -range.getMin()
+        ? direction
+        : Arrays.stream(direction).map(value -> 0 - value).toArray();
+  }
+
+  private static double[] settle(List<Vector> rows, double[] direction, int kept) {
     for (int step = 0; step < MOST_STEPS; step++) {
       double[] next = timesCovariance(rows, direction);
+      keepLargest(next, kept);
       double norm = Vectors.norm(Vectors.dense(next), 2);
       if (!(norm > 0 && Double.isFinite(norm))) {
         throw new BadInputException(
@@ -47,10 +69,22 @@ public final class PrincipalComponent {
         break;
       }
     }
-    DoubleSummaryStatistics range = Arrays.stream(direction).summaryStatistics();
-    return range.getMax() >= -range.getMin()
-        ? direction
-        : Arrays.stream(direction).map(value -> 0 - value).toArray();
+    return direction;
+  }
+
+  /** Of equal entries, the earlier ones stay. */
+  private static void keepLargest(double[] entries, int count) {
+    if (count < entries.length) {
+      double least =
+          Arrays.stream(entries).map(Math::abs).sorted().toArray()[entries.length - count];
+      long ties = count - Arrays.stream(entries).filter(entry -> Math.abs(entry) > least).count();
+      for (int i = 0; i < entries.length; i++) {
+        double size = Math.abs(entries[i]);
+        if (size < least || (size == least && ties-- <= 0)) {
+          entries[i] = 0;
+        }
+      }
+    }
   }
 
   /**

@@ -34,7 +34,10 @@ public final class WeightsFile {
         return SavedModel.read(location, configuration);
       }
     } catch (FileNotFoundException e) {
-      throw new BadInputException("The weights %s do not exist.", DataFile.nameOf(path));
+      throw new BadInputException(
+          "The weights %s do not exist.%s",
+          DataFile.nameOf(path),
+          location.equals("lasso") ? " To fit a lasso, add --response NAME." : "");
     } catch (IOException e) {
       throw new BadInputException(
           "The weights %s cannot be read: %s",

@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
@@ -49,16 +50,21 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     List<ColumnChunkMetaData> indexed =
         chosen.keySet().stream()
             .filter(group -> group.lead() >= 0)
-            .flatMap(group -> columnsOf(file, group.index(), requested).stream())
+            .flatMap(
+                group ->
+                    Stream.concat(
+                        Stream.of(lead(file, group)),
+                        columnsOf(file, group.index(), requested).stream()))
+            .distinct()
             .toList();
     file.prefetchIndexes(indexed, List.of());
     for (ColumnChunkMetaData column : indexed) {
       file.holdOffsets(column);
     }
-    List<ChosenPages> groups =
-        chosen.entrySet().stream()
-            .map(group -> of(file, group.getKey(), group.getValue()))
-            .toList();
+    List<ChosenPages> groups = new ArrayList<>();
+    for (Map.Entry<RowGroup, int[]> group : chosen.entrySet()) {
+      groups.add(of(file, requested, group.getKey(), group.getValue()));
+    }
     if (remote) {
       List<Range> pages = new ArrayList<>();
       List<Range> dictionaries = new ArrayList<>();
@@ -78,7 +84,12 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
         .toList();
   }
 
-  private static ChosenPages of(ParquetFile file, RowGroup group, int[] pages) {
+  private static ColumnChunkMetaData lead(ParquetFile file, RowGroup group) {
+    return file.reader().getRowGroups().get(group.index()).getColumns().get(group.lead());
+  }
+
+  private static ChosenPages of(
+      ParquetFile file, MessageType requested, RowGroup group, int[] pages) throws IOException {
     BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
     long rows = metadata.getRowCount();
     long start =
@@ -89,10 +100,13 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     if (group.lead() < 0) {
       return new ChosenPages(group.index(), null, new long[] {start}, new long[] {rows});
     }
+    // The reader keeps the indexes of the columns that it reads, and a narrowed scan may not read
+    // the lead.
+    ColumnChunkMetaData lead = lead(file, group);
     OffsetIndex offsets =
-        file.reader()
-            .getColumnIndexStore(group.index())
-            .getOffsetIndex(metadata.getColumns().get(group.lead()).getPath());
+        requested.containsPath(lead.getPath().toArray())
+            ? file.reader().getColumnIndexStore(group.index()).getOffsetIndex(lead.getPath())
+            : file.reader().readOffsetIndex(lead);
     return new ChosenPages(
         group.index(),
         RowRanges.create(rows, Arrays.stream(pages).iterator(), offsets),

@@ -176,6 +176,12 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   }
 
   @Override
+  public BlockSource<RowGroup[]> narrowedTo(FileScan fewerColumns) {
+    ParquetSchema.configure(fewerColumns.configuration(), fewerColumns.table().spark());
+    return new ParquetSource(fewerColumns, wanted, footers);
+  }
+
+  @Override
   public Reader<RowGroup[]> reader(Jobs jobs) {
     ParquetOptions options = new ParquetOptions(scan.table().relation().options(), settings());
     return new ParquetBlocks(

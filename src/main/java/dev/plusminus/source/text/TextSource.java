@@ -138,6 +138,11 @@ public final class TextSource implements BlockSource<Long> {
   }
 
   @Override
+  public BlockSource<Long> narrowedTo(FileScan fewerColumns) {
+    return new TextSource(fewerColumns);
+  }
+
+  @Override
   public Reader<Long> reader(Jobs jobs) {
     HadoopFsRelation files = table.relation();
     return new Ranges(
