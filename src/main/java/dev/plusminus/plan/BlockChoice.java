@@ -81,7 +81,7 @@ final class BlockChoice {
             .map(source -> source.index().toString())
             .distinct()
             .collect(Collectors.joining(", and "))
-        + (live < 1
+        + (live <= 0.99
             ? String.format(
                 Locale.ROOT,
                 "; statistics rule out %.0f%% of the rows",
