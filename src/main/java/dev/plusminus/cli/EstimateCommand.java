@@ -100,7 +100,7 @@ abstract class EstimateCommand extends AnsweringCommand {
             .filter(Objects::nonNull)
             .toList(),
         DataOptions.storeSettings(data.options.stream()));
-    try (Progress progress = new Progress(terminal, session.spark(), run.name)) {
+    try (Progress progress = new Progress(terminal, session.spark(), run.onSpark.name)) {
       return answer(request.onStage(progress::stageEnded), sources);
     }
   }

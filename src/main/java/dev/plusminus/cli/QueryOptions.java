@@ -8,7 +8,6 @@ import dev.plusminus.Source;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Sampling;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -56,20 +55,6 @@ final class QueryOptions {
       description = "The relative error likewise: 0.01 or 1%%. With --within, either is enough.")
   List<String> relative = new ArrayList<>();
 
-  @Option(
-      names = "--confidence",
-      paramLabel = "C",
-      converter = Parsing.Share.class,
-      description = "The level at which all intervals hold together: 0.95 (default) or 95%%.")
-  @Nullable Double confidence;
-
-  @Option(
-      names = "--alpha",
-      paramLabel = "A",
-      converter = Parsing.Share.class,
-      description = "1 minus the confidence, for levels close to 1.")
-  @Nullable Double alpha;
-
   @Option(names = "--method", paramLabel = "M", description = "guarded (default) or exact.")
   @Nullable Method method;
 
@@ -79,50 +64,8 @@ final class QueryOptions {
       description = "auto (default), or blocks even where a scan seems better.")
   @Nullable Sampling sampling;
 
-  @Option(
-      names = "--pilot",
-      paramLabel = "N",
-      description = "The least size of the first stage, in blocks.")
-  @Nullable Long pilot;
-
-  @Option(
-      names = "--unseen",
-      paramLabel = "S",
-      converter = Parsing.Share.class,
-      description = "The longest run of the table that may go unseen, as 0.001 or 0.1%%.")
-  @Nullable Double unseen;
-
-  @Option(
-      names = "--seed",
-      paramLabel = "N",
-      description = "Repeats a run. Chosen at random and reported when absent.")
-  @Nullable Long seed;
-
-  @Option(
-      names = "--max-rows",
-      paramLabel = "N",
-      description = "Caps the rows in the estimate, an exact scan included.")
-  @Nullable Long maxRows;
-
-  @Option(
-      names = "--max-queries",
-      paramLabel = "N",
-      description = "Caps the queries that read table data.")
-  @Nullable Integer maxQueries;
-
-  @Option(
-      names = "--timeout",
-      paramLabel = "T",
-      description = "Reports the last finished stage after this long: 90, 500ms, 30s, 5m or 2h.")
-  @Nullable Duration timeout;
-
-  @Option(
-      names = "--name",
-      paramLabel = "NAME",
-      description = "A name for the result, and for its row in --history.")
-  @Nullable String name;
-
-  @Mixin final SnapshotOption snapshot = new SnapshotOption();
+  @Mixin final SampleOptions sample = new SampleOptions();
+  @Mixin final SparkRunOptions onSpark = new SparkRunOptions();
 
   /** Each view's path. */
   Map<String, String> paths() {
@@ -143,9 +86,7 @@ final class QueryOptions {
     if ((positional == null) == (query == null)) {
       throw new BadInputException("Give one query, such as \"select avg(x) from t\".");
     }
-    if (confidence != null && alpha != null) {
-      throw new BadInputException("Give --confidence or --alpha, not both.");
-    }
+    sample.check();
     if (views.isEmpty() && (format != null || !options.isEmpty())) {
       throw new BadInputException(
           "--format and --option are for the files of a --view. Give one, or leave them out.");
@@ -173,18 +114,18 @@ final class QueryOptions {
               ? request.relative(target.getValue())
               : request.relative(target.getKey(), target.getValue());
     }
-    return new Chain<>(snapshot.applyTo(request, QueryRequest::snapshot))
-        .with(confidence, QueryRequest::confidence)
-        .with(alpha, QueryRequest::alpha)
+    return new Chain<>(onSpark.snapshot.applyTo(request, QueryRequest::snapshot))
+        .with(sample.confidence, QueryRequest::confidence)
+        .with(sample.alpha, QueryRequest::alpha)
         .with(method, QueryRequest::method)
         .with(sampling, QueryRequest::sampling)
-        .with(pilot, QueryRequest::pilot)
-        .with(unseen, QueryRequest::unseen)
-        .with(seed, QueryRequest::seed)
-        .with(maxRows, QueryRequest::maxRows)
-        .with(maxQueries, QueryRequest::maxQueries)
-        .with(timeout, QueryRequest::timeout)
-        .with(name, QueryRequest::name)
+        .with(sample.pilot, QueryRequest::pilot)
+        .with(sample.unseen, QueryRequest::unseen)
+        .with(sample.seed, QueryRequest::seed)
+        .with(sample.maxRows, QueryRequest::maxRows)
+        .with(onSpark.maxQueries, QueryRequest::maxQueries)
+        .with(onSpark.timeout, QueryRequest::timeout)
+        .with(onSpark.name, QueryRequest::name)
         .request();
   }
 

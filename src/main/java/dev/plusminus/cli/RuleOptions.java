@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that say how precise the answer must be, and by which rule. */
@@ -23,38 +24,13 @@ final class RuleOptions {
       description = "The relative error to reach: 0.01 or 1%%. With --within, either is enough.")
   @Nullable Double relative;
 
-  @Option(
-      names = "--confidence",
-      paramLabel = "C",
-      converter = Parsing.Share.class,
-      description = "0.95 (default) or 95%%.")
-  @Nullable Double confidence;
-
-  @Option(
-      names = "--alpha",
-      paramLabel = "A",
-      converter = Parsing.Share.class,
-      description = "1 minus the confidence, for levels close to 1.")
-  @Nullable Double alpha;
+  @Mixin final SampleOptions sample = new SampleOptions();
 
   @Option(
       names = "--method",
       paramLabel = "M",
       description = "The rule: ${COMPLETION-CANDIDATES}. The first is the default.")
   @Nullable Method method;
-
-  @Option(
-      names = "--pilot",
-      paramLabel = "N",
-      description = "The least size of the first stage, in rows or blocks.")
-  @Nullable Long pilot;
-
-  @Option(
-      names = "--unseen",
-      paramLabel = "S",
-      converter = Parsing.Share.class,
-      description = "guarded: the longest run of the table that may go unseen, as 0.001 or 0.1%%.")
-  @Nullable Double unseen;
 
   @Option(
       names = "--fractions",
@@ -154,30 +130,16 @@ final class RuleOptions {
       description = "difference: the total to spend, in place of a target.")
   @Nullable Double costBudget;
 
-  @Option(
-      names = "--seed",
-      paramLabel = "N",
-      description = "Repeats a run. Chosen at random and reported when absent.")
-  @Nullable Long seed;
-
-  @Option(
-      names = "--max-rows",
-      paramLabel = "N",
-      description = "Caps the rows in the estimate, an exact scan included.")
-  @Nullable Long maxRows;
-
   Request applyTo(Request request) {
-    if (confidence != null && alpha != null) {
-      throw new BadInputException("Give --confidence or --alpha, not both.");
-    }
+    sample.check();
     return new Chain<>(request)
         .with(within, Request::within)
         .with(relative, Request::relative)
-        .with(confidence, Request::confidence)
-        .with(alpha, Request::alpha)
+        .with(sample.confidence, Request::confidence)
+        .with(sample.alpha, Request::alpha)
         .with(method, Request::method)
-        .with(pilot, Request::pilot)
-        .with(unseen, Request::unseen)
+        .with(sample.pilot, Request::pilot)
+        .with(sample.unseen, Request::unseen)
         .with(fractions, Request::fractions)
         .with(priorSd, Request::priorSd)
         .with(exponent, Request::exponent)
@@ -193,8 +155,8 @@ final class RuleOptions {
         .with(variance, (next, name) -> next.variance(choose("--variance", name, VARIANCES)))
         .with(pair("--costs", costs), (next, both) -> next.costs(both[0], both[1]))
         .with(costBudget, Request::costBudget)
-        .with(seed, Request::seed)
-        .with(maxRows, Request::maxRows)
+        .with(sample.seed, Request::seed)
+        .with(sample.maxRows, Request::maxRows)
         .request();
   }
 

@@ -3,7 +3,6 @@ package dev.plusminus.cli;
 import dev.plusminus.Request;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -40,35 +39,17 @@ final class RunOptions {
       description = "table: this table's own mean. process: the mean of whatever produced it.")
   @Nullable Population population;
 
-  @Option(
-      names = "--max-queries",
-      paramLabel = "N",
-      description = "Caps the queries that read table data.")
-  @Nullable Integer maxQueries;
-
-  @Option(
-      names = "--timeout",
-      paramLabel = "T",
-      description = "Reports the last finished stage after this long: 90, 500ms, 30s, 5m or 2h.")
-  @Nullable Duration timeout;
-
-  @Option(
-      names = "--name",
-      paramLabel = "NAME",
-      description = "A name for the result, and for its row in --history.")
-  @Nullable String name;
-
-  @Mixin final SnapshotOption snapshot = new SnapshotOption();
+  @Mixin final SparkRunOptions onSpark = new SparkRunOptions();
 
   Request applyTo(Request request) {
-    return new Chain<>(snapshot.applyTo(request, Request::snapshot))
+    return new Chain<>(onSpark.snapshot.applyTo(request, Request::snapshot))
         .with(first, Request::first)
         .with(second, Request::second)
         .with(sampling, Request::sampling)
         .with(population, Request::population)
-        .with(maxQueries, Request::maxQueries)
-        .with(timeout, Request::timeout)
-        .with(name, Request::name)
+        .with(onSpark.maxQueries, Request::maxQueries)
+        .with(onSpark.timeout, Request::timeout)
+        .with(onSpark.name, Request::name)
         .request();
   }
 }

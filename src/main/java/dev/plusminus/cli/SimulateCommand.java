@@ -93,7 +93,9 @@ final class SimulateCommand implements Callable<Integer> {
     }
     return paper.run(
         trials,
-        rule.seed == null ? ThreadLocalRandom.current().nextInt(1_000_000_000) : rule.seed,
+        rule.sample.seed == null
+            ? ThreadLocalRandom.current().nextInt(1_000_000_000)
+            : rule.sample.seed,
         progress);
   }
 

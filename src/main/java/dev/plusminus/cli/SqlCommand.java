@@ -53,7 +53,7 @@ class SqlCommand extends AnsweringCommand {
         output,
         List.copyOf(query.paths().values()),
         DataOptions.storeSettings(query.options.stream()));
-    try (Progress progress = new Progress(terminal, session.spark(), query.name)) {
+    try (Progress progress = new Progress(terminal, session.spark(), query.onSpark.name)) {
       return answer(request.onStage(progress::stageEnded));
     }
   }
