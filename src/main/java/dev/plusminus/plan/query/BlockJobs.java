@@ -139,8 +139,8 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
 
                 @Override
                 public void accept(ColumnarBatch batch, int from, int to) {
-                  if (steps.isEmpty() && work.isScalar()) {
-                    totals.addColumn(batch.column(work.at()[0]), from, to);
+                  if (steps.isEmpty() && work.isColumnar()) {
+                    totals.addColumns(batch, from, to);
                   } else {
                     BlockSource.Sink.super.accept(batch, from, to);
                   }

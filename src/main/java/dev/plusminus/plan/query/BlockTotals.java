@@ -8,7 +8,7 @@ import dev.plusminus.stats.UnitTotals;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** Reduces the rows of one block to one unit: a vector of totals for each group. */
 final class BlockTotals {
@@ -49,9 +49,9 @@ final class BlockTotals {
     this.ungrouped = new Sums(width);
   }
 
-  /** Adds a stretch of a plain numeric measure's column. */
-  void addColumn(ColumnVector column, int from, int to) {
-    buffer.addColumn(column, from, to);
+  /** As {@link ValueBuffer#addColumns}. */
+  void addColumns(ColumnarBatch batch, int from, int to) {
+    buffer.addColumns(batch, from, to);
   }
 
   private void addAll(double[] values, int count, long withoutValue, long ofWhichNotANumber) {

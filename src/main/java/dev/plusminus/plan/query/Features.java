@@ -74,20 +74,7 @@ public interface Features extends Serializable {
 
     @Override
     public RowValue project(Coefficients weights) {
-      RowValue.Scalar[] readers = columns.toArray(RowValue.Scalar[]::new);
-      double[] values = weights.values();
-      return (row, at) -> {
-        Dot dot = new Dot();
-        for (int i = 0; i < values.length; i++) {
-          if (values[i] != 0) {
-            if (row.isNullAt(at[i])) {
-              return Observation.MISSING;
-            }
-            dot.add(values[i], readers[i].get(row, at[i]));
-          }
-        }
-        return dot.value();
-      };
+      return new WeightedSum(columns.toArray(RowValue.Scalar[]::new), weights.values());
     }
   }
 

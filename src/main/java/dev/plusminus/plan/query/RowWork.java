@@ -93,6 +93,14 @@ public record RowWork(
     return first() instanceof RowValue.Scalar && at.length == 1;
   }
 
+  /** Whether {@link ValueBuffer#addColumns} can take its value from whole columns. */
+  boolean isColumnar() {
+    return isScalar()
+        || (first() instanceof WeightedSum sum
+            && values.size() == 1
+            && at.length == sum.weights().length);
+  }
+
   /** For use in one task. It fills the same observation for each row. */
   Function<InternalRow, Observation> reader() {
     Observation observation = new Observation(new double[values.size()]);

@@ -2,6 +2,7 @@ package dev.plusminus.plan.query;
 
 import java.io.Serializable;
 import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /**
  * Gathers the checked values of a plain numeric measure, and hands them on many at a time. A loop
@@ -48,6 +49,15 @@ public final class ValueBuffer implements Serializable {
   /** As {@link #add}, for a count of rows. */
   public boolean addOne() {
     return add(false, 1);
+  }
+
+  /** Adds some rows of a batch that has the measure's own columns. */
+  void addColumns(ColumnarBatch batch, int from, int to) {
+    if (work.first() instanceof WeightedSum sum) {
+      sum.addTo(this, batch, work.at(), from, to);
+    } else {
+      addColumn(batch.column(work.at()[0]), from, to);
+    }
   }
 
   /** Adds a stretch of the measure's own column. */
