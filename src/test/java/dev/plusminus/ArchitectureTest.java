@@ -85,11 +85,11 @@ class ArchitectureTest {
           "plan.query.PlainScan",
           "plan.query.Query",
           "plan.query.QueryRows",
-          "plan.query.RowQuery",
           "plan.query.RowScan",
           "plan.query.RowSteps",
           "plan.query.RowValue",
-          "plan.query.RowWork");
+          "plan.query.RowWork",
+          "plan.query.WeightedSum");
 
   private static final Set<String> API_ELSEWHERE =
       Set.of(

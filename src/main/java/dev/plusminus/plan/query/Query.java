@@ -7,6 +7,7 @@ import dev.plusminus.spark.Internals;
 import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.storage.ObjectStores;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -17,7 +18,9 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.types.StructType;
@@ -117,6 +120,14 @@ public final class Query {
   /** Another query in the same session, mostly made from this one's plan. */
   public Query with(LogicalPlan other) {
     return new Query(spark, other);
+  }
+
+  /** The same rows, with only the columns at these places. */
+  Query keeping(int[] places) {
+    List<Attribute> all = output();
+    return with(
+        new Project(
+            Scala.seq(Arrays.stream(places).<NamedExpression>mapToObj(all::get).toList()), plan));
   }
 
   public QueryExecution execution() {

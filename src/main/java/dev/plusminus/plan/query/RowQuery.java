@@ -4,7 +4,6 @@ import dev.plusminus.plan.weights.Coefficients;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.source.input.Input;
-import dev.plusminus.spark.Scala;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -13,9 +12,6 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -106,15 +102,13 @@ public record RowQuery(Query rows, RowWork work, List<String> groupNames) {
    * it keeps those that they are for.
    */
   public RowQuery projecting(int selected, int[] kept, Coefficients weights) {
-    List<Attribute> output = rows.output();
-    List<NamedExpression> columns =
-        IntStream.concat(Arrays.stream(kept), IntStream.range(selected, output.size()))
-            .<NamedExpression>mapToObj(output::get)
-            .toList();
+    int[] columns =
+        IntStream.concat(Arrays.stream(kept), IntStream.range(selected, work.at().length))
+            .toArray();
     RowValue value = Objects.requireNonNull(work.features()).keeping(kept).project(weights);
     return new RowQuery(
-        rows.with(new Project(Scala.seq(columns), rows.plan())),
-        work.withValue(value).placedAt(IntStream.range(0, columns.size()).toArray()),
+        rows.keeping(columns),
+        work.withValue(value).placedAt(IntStream.range(0, columns.length).toArray()),
         groupNames);
   }
 

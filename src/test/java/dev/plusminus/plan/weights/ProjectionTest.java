@@ -14,12 +14,15 @@ import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Warning;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -280,5 +283,39 @@ class ProjectionTest {
     assertThat(drawAll(first, sampling, data).rowsSampled()).isEqualTo(7000);
     Estimate exact = PlusMinus.mean(first).within(1e-9).sampling(sampling).seed(1).run(data);
     assertThat(exact.estimate()).isCloseTo(projectedMean(data, fitted), within(1e-10));
+  }
+
+  @Test
+  void pagesOfNamedColumnsGiveSparksOwnSum(@TempDir Path folder) {
+    TestSpark.session()
+        .range(0, 5000, 1, 1)
+        .selectExpr(
+            "if(id % 7 = 0, null, id) as a",
+            "cast(if(id % 11 = 0, double('nan'), id / 3) as float) as b",
+            "cast(id / 7 as decimal(9, 2)) as c",
+            "if(id = 4001, double('inf'), 0) as d",
+            "if(id = 4001, double('inf'), 0) as e")
+        .write()
+        .option("parquet.page.row.count.limit", 100)
+        .parquet(folder + "/t");
+    Dataset<Row> table = TestSpark.session().read().parquet(folder + "/t");
+    Function<Map<String, Double>, Estimate> census =
+        weights ->
+            PlusMinus.mean(Measure.projection(Weights.of(weights)))
+                .within(1e-9)
+                .sampling(Sampling.BLOCKS)
+                .population(Population.PROCESS)
+                .run(table);
+    Row expected =
+        table.where("not isnan(b)").selectExpr("avg(2d * a - b + 3d * c)", "count(a)").first();
+
+    Estimate result = census.apply(Map.of("a", 2.0, "b", -1.0, "c", 3.0));
+
+    assertThat(result.sampling()).isEqualTo(Sampling.BLOCKS);
+    assertThat(result.estimate()).isCloseTo(expected.getDouble(0), within(1e-8));
+    assertThat(result.rowsSampled()).isEqualTo(expected.getLong(1));
+    assertThat(result.warnings()).extracting(Warning::code).contains("nan");
+    assertThatThrownBy(() -> census.apply(Map.of("d", 1.0, "e", -1.0)))
+        .hasMessageContaining("infinite");
   }
 }
