@@ -50,7 +50,8 @@ final class RuleOptions {
       names = "--exponent",
       paramLabel = "G",
       description =
-          "two-stage: gamma in the first stage's size. With --prior-sd 1, Mukhopadhyay's rule.")
+          "two-stage: gamma in the first stage's size. With --normal and --prior-sd 1,"
+              + " Mukhopadhyay's rule.")
   @Nullable Double exponent;
 
   @Option(

@@ -8,10 +8,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +20,8 @@ final class DrawnBlocks {
   private static final int MOST_SHOWN = 1000;
 
   private final BlockStatistics table;
-  private final NavigableMap<Long, Block> blocks = new TreeMap<>();
+  private final List<Design.Draw> draws = new ArrayList<>();
+  private final List<UnitTotals> totals = new ArrayList<>();
 
   private record Block(double position, double rows, double mean) {}
 
@@ -29,23 +29,27 @@ final class DrawnBlocks {
     this.table = table;
   }
 
-  void add(List<Design.Draw> draws, List<UnitTotals> totals) {
-    for (int i = 0; i < totals.size() && blocks.size() < Design.MOST_KEPT; i++) {
-      long block = draws.get(i).block();
-      blocks.put(
-          block,
-          new Block(
-              Math.rint(1e6 * table.shareBefore(block)) / 1e6,
-              (double) totals.get(i).rows(),
-              totals.get(i).firstMean()));
-    }
+  void add(List<Design.Draw> more, List<UnitTotals> theirs) {
+    int count = Math.min(theirs.size(), Design.MOST_KEPT - draws.size());
+    draws.addAll(more.subList(0, count));
+    totals.addAll(theirs.subList(0, count));
   }
 
   Optional<Strip> strip() {
-    if (blocks.isEmpty()) {
+    if (draws.isEmpty()) {
       return Optional.empty();
     }
-    List<Block> all = List.copyOf(blocks.values());
+    List<Block> all =
+        IntStream.range(0, draws.size())
+            .boxed()
+            .sorted(Comparator.comparingLong(i -> draws.get(i).block()))
+            .map(
+                i ->
+                    new Block(
+                        Math.rint(1e6 * table.shareBefore(draws.get(i).block())) / 1e6,
+                        (double) totals.get(i).rows(),
+                        totals.get(i).firstMean()))
+            .toList();
     boolean meansDiffer =
         all.stream().mapToDouble(Block::mean).filter(Double::isFinite).distinct().count() > 1;
     boolean rowsDiffer = all.stream().mapToDouble(Block::rows).distinct().count() > 1;

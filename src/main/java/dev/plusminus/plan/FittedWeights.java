@@ -67,7 +67,7 @@ record FittedWeights(PartReader reader, Map<String, Double> byName, long units) 
                   : Coefficients.named(
                       Arrays.stream(kept).mapToObj(names::get).toList(),
                       Arrays.stream(kept).mapToDouble(i -> weights[i]).toArray()));
-      Optional<SurveyedInput> narrowed = source.narrowedTo(narrow);
+      Optional<SurveyedInput> narrowed = source.narrowedTo(narrow, wide.jobs());
       if (narrowed.isPresent() || wide.plan().sampling() != Sampling.BLOCKS) {
         return wide.with(narrowed.orElse(source), narrow);
       }

@@ -123,7 +123,7 @@ record SurveyedInput(
   /**
    * The same blocks for a query of fewer columns; empty if that is not a scan of the same files.
    */
-  Optional<SurveyedInput> narrowedTo(RowQuery query) {
+  Optional<SurveyedInput> narrowedTo(RowQuery query, Jobs jobs) {
     Function<FileScan, List<DataFile>> listed =
         files -> files.files().stream().map(DataFile.InPartition::file).toList();
     return PlainScan.of(query.rows())
@@ -135,7 +135,7 @@ record SurveyedInput(
                 new SurveyedInput(
                     input,
                     Optional.of(narrow),
-                    source.map(blocks -> blocks.narrowedTo(narrow.files())),
+                    source.map(blocks -> blocks.narrowedTo(narrow.files(), jobs)),
                     whyNoSource,
                     carriesRange));
   }

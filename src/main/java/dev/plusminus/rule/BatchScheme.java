@@ -88,7 +88,7 @@ record BatchScheme(long pilot, List<Double> fractions, Aim aim) implements Rule 
                 Locale.ROOT,
                 "The pilot of %,d is not below %s of the ideal size, which this run puts at %,.0f."
                     + " The first batch then adds nothing, and Liu's results on size and coverage"
-                    + " do not apply. Lower --pilot, or ask for more precision.",
+                    + " do not apply. Lower --pilot.",
                 pilot,
                 fractions.get(0),
                 best)));

@@ -35,8 +35,8 @@ record StagePlan(int count, double delta, List<Long> sizes, long pilot) {
     Optional<Double> zeta = goal.constants().find(Constant.ZETA);
     if (zeta.isPresent() && zeta.get() * shares >= 1) {
       throw new BadInputException(
-          "--zeta must be below 1/%d for this plan, not %s, or its stages could together miss more"
-              + " often than stated.",
+          "--zeta must be below 1/%d for this plan, as Chen's theorems ask, not %s. Leave it out to"
+              + " spend all of alpha.",
           shares, zeta.get());
     }
     double alpha = goal.quantiles().alpha();

@@ -110,7 +110,7 @@ public interface BlockSource<L extends Serializable> {
   }
 
   /** The same blocks, for a scan of the same files that reads only some of these columns. */
-  BlockSource<L> narrowedTo(FileScan fewerColumns);
+  BlockSource<L> narrowedTo(FileScan fewerColumns, Jobs jobs);
 
   /** A reader that serves until the jobs are closed. */
   Reader<L> reader(Jobs jobs);

@@ -7,7 +7,6 @@ import dev.plusminus.source.rows.ScanAccounts;
 import dev.plusminus.source.text.Once;
 import dev.plusminus.stats.Observation;
 import dev.plusminus.stats.Tally;
-import java.io.Reader;
 import java.io.Serializable;
 import java.util.Optional;
 import java.util.function.Function;

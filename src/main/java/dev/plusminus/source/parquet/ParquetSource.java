@@ -7,7 +7,6 @@ import dev.plusminus.source.Deletes;
 import dev.plusminus.source.FileScan;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Interval;
-import java.io.Reader;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -24,9 +23,11 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   private final FileScan scan;
   private final Wanted wanted;
   private final List<Footer> footers;
+  private final long columnBytes;
   private final BlockIndex<RowGroup[]> index;
 
-  private ParquetSource(FileScan scan, Wanted wanted, List<Footer> footers) {
+  private ParquetSource(FileScan scan, Wanted wanted, List<Footer> footers, long columnBytes) {
+    this.columnBytes = columnBytes;
     this.scan = scan;
     this.wanted = wanted;
     this.footers = footers;
@@ -60,13 +61,14 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
     if (!(scan.table().format() instanceof CheckedParquetFormat) && scan.snapshot().isEmpty()) {
       return Optional.empty();
     }
+    List<Footer> footers = footers(scan, wanted, jobs);
+    return Optional.of(new ParquetSource(scan, wanted, footers, columnBytes(footers)));
+  }
+
+  private static List<Footer> footers(FileScan scan, Wanted wanted, Jobs jobs) {
     ParquetSchema.configure(scan.configuration(), scan.table().spark());
-    return Optional.of(
-        new ParquetSource(
-            scan,
-            wanted,
-            Footers.of(
-                scan, wanted, Pruning.of(scan, scan.table().spark().sessionState().conf()), jobs)));
+    return Footers.of(
+        scan, wanted, Pruning.of(scan, scan.table().spark().sessionState().conf()), jobs);
   }
 
   private SQLConf settings() {
@@ -102,14 +104,14 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
     return index;
   }
 
-  private long columnBytes() {
+  private static long columnBytes(List<Footer> footers) {
     return footers.stream().mapToLong(Footer::columnBytes).sum();
   }
 
   @Override
   public double breakEven() {
     return BreakEven.parquet(
-        index.statistics(), columnBytes(), scan.files().size(), !scan.computes());
+        index.statistics(), columnBytes, scan.files().size(), !scan.computes());
   }
 
   @Override
@@ -119,7 +121,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
 
   @Override
   public double bytesPerBlock() {
-    return (double) columnBytes() / index.statistics().blocks();
+    return (double) columnBytes / index.statistics().blocks();
   }
 
   @Override
@@ -130,7 +132,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
 
   @Override
   public Statistic<Long> scanBytes() {
-    return new Statistic.Bound<>(columnBytes());
+    return new Statistic.Bound<>(columnBytes);
   }
 
   @Override
@@ -176,9 +178,10 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   }
 
   @Override
-  public BlockSource<RowGroup[]> narrowedTo(FileScan fewerColumns) {
-    ParquetSchema.configure(fewerColumns.configuration(), fewerColumns.table().spark());
-    return new ParquetSource(fewerColumns, wanted, footers);
+  public BlockSource<RowGroup[]> narrowedTo(FileScan fewerColumns, Jobs jobs) {
+    Wanted sizes = new Wanted(List.of(), null, List.of(), false, false);
+    return new ParquetSource(
+        fewerColumns, wanted, footers, columnBytes(footers(fewerColumns, sizes, jobs)));
   }
 
   @Override

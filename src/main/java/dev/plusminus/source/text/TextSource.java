@@ -13,7 +13,6 @@ import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
 import java.io.IOException;
-import java.io.Reader;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
@@ -138,7 +137,7 @@ public final class TextSource implements BlockSource<Long> {
   }
 
   @Override
-  public BlockSource<Long> narrowedTo(FileScan fewerColumns) {
+  public BlockSource<Long> narrowedTo(FileScan fewerColumns, Jobs jobs) {
     return new TextSource(fewerColumns);
   }
 

@@ -120,6 +120,15 @@ class SparseWeightsTest {
     assertThat(sparse.bytesRead()).isLessThan(dense.bytesRead() / 5);
   }
 
+  /** The scan for the fit reads all 41 columns, and the second one 3. */
+  @Test
+  void anExactScanReadsThemAloneToo() {
+    Estimate result = of(Weights.sparsePca(3)).method(Method.EXACT).run(table);
+
+    assertThat((double) result.bytesRead() / result.tableBytes()).isBetween(0.9, 1.2);
+    assertThat(result.estimate()).isCloseTo(exact(result.weights()), within(1e-9));
+  }
+
   /** As a process, the table runs out, and the estimate has all its rows but those of the fit. */
   @ParameterizedTest
   @CsvSource({"BLOCKS, 96800", "ROWS, 99000"})
