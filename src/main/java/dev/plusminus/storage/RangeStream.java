@@ -61,6 +61,8 @@ final class RangeStream extends FSInputStream {
   private void fetch(byte[] buffer, int offset, int count) throws IOException {
     ReadMeter.count(new Reads(count, 1));
     object.readFully(position, buffer, offset, count);
+    // An open stream keeps its connection, which other requests may be waiting for.
+    object.unbuffer();
     fetchedTo = position + count;
   }
 

@@ -58,12 +58,13 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
             .distinct()
             .toList();
     file.prefetchIndexes(indexed, List.of());
+    // The reader's own store would pass over an index that cannot be read.
     for (ColumnChunkMetaData column : indexed) {
-      file.holdOffsets(column);
+      file.reader().readOffsetIndex(column);
     }
     List<ChosenPages> groups = new ArrayList<>();
     for (Map.Entry<RowGroup, int[]> group : chosen.entrySet()) {
-      groups.add(of(file, requested, group.getKey(), group.getValue()));
+      groups.add(of(file, group.getKey(), group.getValue()));
     }
     if (remote) {
       List<Range> pages = new ArrayList<>();
@@ -88,8 +89,7 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     return file.reader().getRowGroups().get(group.index()).getColumns().get(group.lead());
   }
 
-  private static ChosenPages of(
-      ParquetFile file, MessageType requested, RowGroup group, int[] pages) throws IOException {
+  private static ChosenPages of(ParquetFile file, RowGroup group, int[] pages) throws IOException {
     BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
     long rows = metadata.getRowCount();
     long start =
@@ -100,13 +100,7 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     if (group.lead() < 0) {
       return new ChosenPages(group.index(), null, new long[] {start}, new long[] {rows});
     }
-    // The reader keeps the indexes of the columns that it reads, and a narrowed scan may not read
-    // the lead.
-    ColumnChunkMetaData lead = lead(file, group);
-    OffsetIndex offsets =
-        requested.containsPath(lead.getPath().toArray())
-            ? file.reader().getColumnIndexStore(group.index()).getOffsetIndex(lead.getPath())
-            : file.reader().readOffsetIndex(lead);
+    OffsetIndex offsets = file.reader().readOffsetIndex(lead(file, group));
     return new ChosenPages(
         group.index(),
         RowRanges.create(rows, Arrays.stream(pages).iterator(), offsets),

@@ -130,7 +130,10 @@ final class CountedStream extends SeekableInputStream {
   @Override
   public int read(byte[] buffer, int offset, int length) throws IOException {
     int count;
-    if (isHeld()) {
+    if (length == 1 && isHeld()) {
+      buffer[offset] = window[(int) (position - windowStart)];
+      count = 1;
+    } else if (isHeld()) {
       count = (int) Math.min(length, windowStart + window.length - position);
       System.arraycopy(window, (int) (position - windowStart), buffer, offset, count);
     } else {
@@ -140,13 +143,18 @@ final class CountedStream extends SeekableInputStream {
       int wanted = count;
       requester.request(
           () -> {
-            in = in == null ? open() : in;
-            in.seek(position);
-            in.readFully(buffer, offset, wanted);
+            FSDataInputStream open = in == null ? open() : in;
+            in = open;
+            open.seek(position);
+            open.readFully(buffer, offset, wanted);
+            streamAt = position + wanted;
+            if (requester.isRemote()) {
+              // A stream that is left open could keep its connection from other requests.
+              close();
+            }
             return wanted;
           });
       bytes += count;
-      streamAt = position + count;
     }
     position += count;
     return count;

@@ -30,30 +30,14 @@ final class PageIndexes implements ColumnIndexStore {
   @Override
   public OffsetIndex getOffsetIndex(ColumnPath path) {
     return offsets
-        .computeIfAbsent(
-            path,
-            same ->
-                read(
-                    path,
-                    column -> {
-                      file.holdOffsets(column);
-                      return file.reader().readOffsetIndex(column);
-                    }))
+        .computeIfAbsent(path, same -> read(path, file.reader()::readOffsetIndex))
         .orElseThrow(() -> new MissingOffsetIndexException(path));
   }
 
   @Override
   public @Nullable ColumnIndex getColumnIndex(ColumnPath path) {
     return extremes
-        .computeIfAbsent(
-            path,
-            same ->
-                read(
-                    path,
-                    column -> {
-                      file.hold(column.getColumnIndexReference());
-                      return file.reader().readColumnIndex(column);
-                    }))
+        .computeIfAbsent(path, same -> read(path, file.reader()::readColumnIndex))
         .orElse(null);
   }
 

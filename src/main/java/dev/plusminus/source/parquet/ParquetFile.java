@@ -23,6 +23,8 @@ import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.internal.column.columnindex.ColumnIndex;
+import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 import org.apache.parquet.internal.hadoop.metadata.IndexReference;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
@@ -53,8 +55,8 @@ public final class ParquetFile implements AutoCloseable {
   private static final RecentCache<DataFile, byte[]> TAILS =
       new RecentCache<>(32 << 20, tail -> 400L + tail.length);
 
-  private static final RecentCache<Place, byte[]> OFFSETS =
-      new RecentCache<>(32 << 20, index -> 150L + index.length);
+  private static final RecentCache<Place, OffsetIndex> OFFSETS =
+      new RecentCache<>(32 << 20, index -> 200L + 20L * index.getPageCount());
 
   private static final RecentCache<Place, byte[]> DICTIONARIES =
       new RecentCache<>(64 << 20, page -> 150L + page.length);
@@ -110,7 +112,7 @@ public final class ParquetFile implements AutoCloseable {
         opened.stream.hold(file.length(), renamed);
         opened.length += renamed.length;
       }
-      opened.reader = new ParquetFileReader(opened.asInputFile(), options);
+      opened.reader = opened.new IndexKeepingReader(options);
       return opened;
     } catch (IOException | RuntimeException e) {
       opened.close();
@@ -190,7 +192,10 @@ public final class ParquetFile implements AutoCloseable {
         Stream.concat(
                 offsets.stream()
                     .map(ColumnChunkMetaData::getOffsetIndexReference)
-                    .filter(index -> index != null && !holdKnown(OFFSETS, index.getOffset())),
+                    .filter(
+                        index ->
+                            index != null
+                                && OFFSETS.get(new Place(file, index.getOffset())) == null),
                 extremes.stream()
                     .map(ColumnChunkMetaData::getColumnIndexReference)
                     .filter(Objects::nonNull))
@@ -202,19 +207,16 @@ public final class ParquetFile implements AutoCloseable {
   void prefetchPages(List<Range> pages, List<Range> dictionaries) throws IOException {
     if (requester.isRemote()) {
       List<Range> unknown =
-          dictionaries.stream().filter(range -> !holdKnown(DICTIONARIES, range.from())).toList();
+          dictionaries.stream().filter(range -> !holdKnownDictionary(range.from())).toList();
       prefetch(Stream.concat(pages.stream(), unknown.stream()).toList());
       for (Range range : unknown) {
         DICTIONARIES.put(new Place(file, range.from()), stream.fetch(range.from(), range.length()));
       }
-      // A stream that is left open could keep its connection from the requests that the task waits
-      // for.
-      stream.close();
     }
   }
 
-  private boolean holdKnown(RecentCache<Place, byte[]> known, long offset) {
-    byte[] bytes = known.get(new Place(file, offset));
+  private boolean holdKnownDictionary(long offset) {
+    byte[] bytes = DICTIONARIES.get(new Place(file, offset));
     if (bytes != null) {
       stream.hold(offset, bytes);
     }
@@ -228,23 +230,40 @@ public final class ParquetFile implements AutoCloseable {
   }
 
   /** Fetches a page index in one request, before the reader takes it a byte at a time. */
-  public void hold(@Nullable IndexReference index) throws IOException {
+  private void hold(@Nullable IndexReference index) throws IOException {
     if (index != null) {
       stream.hold(index.getOffset(), stream.fetch(index.getOffset(), index.getLength()));
     }
   }
 
-  /** The same for a column's offset index, which every later stage needs again. */
-  void holdOffsets(ColumnChunkMetaData column) throws IOException {
-    IndexReference index = column.getOffsetIndexReference();
-    if (index != null) {
-      Place place = new Place(file, index.getOffset());
-      byte[] bytes = OFFSETS.get(place);
-      if (bytes == null) {
-        bytes = stream.fetch(index.getOffset(), index.getLength());
-        OFFSETS.put(place, bytes);
+  /**
+   * Fetches each index whole, and keeps the offset indexes, which every later stage needs again.
+   */
+  private final class IndexKeepingReader extends ParquetFileReader {
+    IndexKeepingReader(ParquetReadOptions options) throws IOException {
+      super(asInputFile(), options);
+    }
+
+    @Override
+    public @Nullable ColumnIndex readColumnIndex(ColumnChunkMetaData column) throws IOException {
+      hold(column.getColumnIndexReference());
+      return super.readColumnIndex(column);
+    }
+
+    @Override
+    public @Nullable OffsetIndex readOffsetIndex(ColumnChunkMetaData column) throws IOException {
+      IndexReference stored = column.getOffsetIndexReference();
+      if (stored == null) {
+        return null;
       }
-      stream.hold(index.getOffset(), bytes);
+      Place place = new Place(ParquetFile.this.file, stored.getOffset());
+      OffsetIndex index = OFFSETS.get(place);
+      if (index == null) {
+        hold(stored);
+        index = super.readOffsetIndex(column);
+        OFFSETS.put(place, index);
+      }
+      return index;
     }
   }
 
