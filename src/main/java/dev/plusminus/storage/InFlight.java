@@ -10,12 +10,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
@@ -38,6 +40,9 @@ public final class InFlight implements AutoCloseable {
   private static final int MOST_AHEAD = 48;
 
   private static final long MOST_BYTES_AHEAD = 64 << 20;
+
+  /** A request that was given up has this long to end by itself. */
+  private static final int GRACE_SECONDS = 2;
 
   /** Work waits for requests of its own, so threads are not limited. Requests are. */
   private static final ExecutorService THREADS =
@@ -191,6 +196,9 @@ public final class InFlight implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    running.forEach(future -> future.cancel(true));
+    if (running.stream().filter(future -> future.cancel(true)).count() > 0) {
+      CompletableFuture.delayedExecutor(GRACE_SECONDS, TimeUnit.SECONDS, THREADS)
+          .execute(S3Connector::closeAbandoned);
+    }
   }
 }

@@ -2,14 +2,10 @@ package dev.plusminus.storage;
 
 import java.io.IOException;
 import java.net.URI;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FilterFileSystem;
 import org.apache.hadoop.fs.FutureDataInputStreamBuilder;
 import org.apache.hadoop.fs.LocatedFileStatus;
@@ -21,43 +17,29 @@ import org.jspecify.annotations.Nullable;
  * Hadoop's S3 connector, asked for just the bytes that are wanted, with every request counted.
  *
  * <p>The connector's default stream fetches up to 128 MB at each open, and the kind of stream is
- * fixed when a file system is made. So this is a light view, made for each use, of a connector of
- * our own. There is one of those for each bucket, user and set of settings.
+ * fixed when a file system is made. So this is a light view, made for each use, of an {@link
+ * S3Connector}.
  */
 public final class MeteredS3 extends FilterFileSystem {
   private static final int KEYS_A_PAGE = 1000;
-  private static final Map<List<Object>, FileSystem> CONNECTORS = new HashMap<>();
+
+  private Configuration settings = new Configuration(false);
+  private @Nullable S3Connector connector;
 
   /** A file that has just been looked up is opened without asking again. */
   private @Nullable FileStatus latest;
 
   @Override
   public void initialize(URI name, Configuration configuration) throws IOException {
-    fs = connector(name, configuration);
+    settings = configuration;
+    connect(name);
     super.initialize(name, configuration);
   }
 
-  private static synchronized FileSystem connector(URI name, Configuration given)
-      throws IOException {
-    List<Object> key =
-        List.of(
-            name.getScheme() + "://" + name.getAuthority(),
-            org.apache.hadoop.security.UserGroupInformation.getCurrentUser(),
-            given.getPropsWithPrefix("fs.s3a."),
-            given.get("hadoop.security.credential.provider.path", ""));
-    FileSystem connector = CONNECTORS.get(key);
-    if (connector == null) {
-      Configuration own = new Configuration(given);
-      own.set("fs.s3a.impl", ObjectStores.CONNECTOR);
-      own.set("fs.s3a.input.stream.type", "classic");
-      own.set("fs.s3a.prefetch.enabled", "false");
-      own.set("fs.s3a.experimental.input.fadvise", "random");
-      own.set("fs.s3a.readahead.range", "0");
-      connector =
-          org.apache.hadoop.util.ReflectionUtils.newInstance(
-              FileSystem.getFileSystemClass("s3a", own), own);
-      connector.initialize(name, own);
-      CONNECTORS.put(key, connector);
+  private synchronized S3Connector connect(URI name) throws IOException {
+    if (connector == null || connector.isClosed()) {
+      connector = S3Connector.of(name, settings);
+      fs = connector.files();
     }
     return connector;
   }
@@ -76,7 +58,7 @@ public final class MeteredS3 extends FilterFileSystem {
   public FileStatus getFileStatus(Path path) throws IOException {
     boolean isFile = false;
     try {
-      FileStatus status = super.getFileStatus(path);
+      FileStatus status = connect(getUri()).request(files -> files.getFileStatus(path));
       isFile = status.isFile();
       latest = status;
       return status;
@@ -87,7 +69,7 @@ public final class MeteredS3 extends FilterFileSystem {
 
   @Override
   public FileStatus[] listStatus(Path path) throws IOException {
-    FileStatus[] entries = super.listStatus(path);
+    FileStatus[] entries = connect(getUri()).request(files -> files.listStatus(path));
     count(1 + entries.length / KEYS_A_PAGE);
     return entries;
   }
@@ -113,11 +95,25 @@ public final class MeteredS3 extends FilterFileSystem {
     return open(status);
   }
 
-  private FSDataInputStream open(FileStatus status) throws IOException {
-    FSDataInputStream object =
-        org.apache.hadoop.util.functional.FutureIO.awaitFuture(
-            fs.openFile(status.getPath()).withFileStatus(status).build());
-    return new FSDataInputStream(new RangeStream(object, status.getLen()));
+  /** Opening takes no request, and a stream that was left open would keep its connection. */
+  private FSDataInputStream open(FileStatus status) {
+    return new FSDataInputStream(
+        new RangeStream(
+            (position, buffer, offset, count) ->
+                connect(getUri())
+                    .request(
+                        files -> {
+                          try (FSDataInputStream object =
+                              org.apache.hadoop.util.functional.FutureIO.awaitFuture(
+                                  files
+                                      .openFile(status.getPath())
+                                      .withFileStatus(status)
+                                      .build())) {
+                            object.readFully(position, buffer, offset, count);
+                            return count;
+                          }
+                        }),
+            status.getLen()));
   }
 
   @Override

@@ -1,7 +1,6 @@
 package dev.plusminus.storage;
 
 import java.io.IOException;
-import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSInputStream;
 
 /**
@@ -16,7 +15,12 @@ final class RangeStream extends FSInputStream {
   private static final int SMALL = 1 << 16;
   private static final int MOST_AHEAD = 8 << 20;
 
-  private final FSDataInputStream object;
+  /** Fills a part of a buffer in one request. */
+  interface Ranges {
+    void readFully(long position, byte[] buffer, int offset, int count) throws IOException;
+  }
+
+  private final Ranges object;
   private final long length;
   private byte[] held = new byte[0];
   private long heldFrom;
@@ -24,7 +28,7 @@ final class RangeStream extends FSInputStream {
   private long runFrom;
   private long fetchedTo;
 
-  RangeStream(FSDataInputStream object, long length) {
+  RangeStream(Ranges object, long length) {
     this.object = object;
     this.length = length;
   }
@@ -61,8 +65,7 @@ final class RangeStream extends FSInputStream {
   private void fetch(byte[] buffer, int offset, int count) throws IOException {
     ReadMeter.count(new Reads(count, 1));
     object.readFully(position, buffer, offset, count);
-    // An open stream keeps its connection, which other requests may be waiting for.
-    object.unbuffer();
+
     fetchedTo = position + count;
   }
 
@@ -90,10 +93,5 @@ final class RangeStream extends FSInputStream {
   @Override
   public boolean seekToNewSource(long target) {
     return false;
-  }
-
-  @Override
-  public void close() throws IOException {
-    object.close();
   }
 }
