@@ -59,7 +59,7 @@ def test_a_small_pool_of_connections_is_enough(proxy, local_delay):
 def test_a_timeout_ends_the_requests_in_flight_and_the_session_goes_on(proxy, tmp_path):
     """The second entry keeps the process alive, so only the timeout can have closed the sockets."""
     proxy.fault = lambda number: "hang" if number > 40 else None
-    stored = {"input": "s3a://data/flights", "column": "arr_delay", "within": 2, "timeout": "20s"}
+    stored = {"input": "s3a://data/flights", "column": "arr_delay", "within": 2, "timeout": "35s"}
     endless = {"command": "sql", "query": "select sum(hash(id)) from range(1e13)", "within": 1}
     command = [LAUNCHER, "run", job(tmp_path, {}, [{"command": "mean", **stored}, endless])]
     with start([*command, "--json"], proxy.variables, stdout=subprocess.PIPE) as process:

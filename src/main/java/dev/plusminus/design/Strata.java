@@ -81,7 +81,7 @@ public final class Strata {
   private void divide(Guard guard, RareGroups groups, boolean grouped) {
     OutlyingBlocks outlying = new OutlyingBlocks(zones);
     OutlyingBlocks.Kind[] kinds = new OutlyingBlocks.Kind[zones.count()];
-    Arrays.setAll(kinds, outlying::kindOf);
+    Arrays.parallelSetAll(kinds, outlying::kindOf);
     BitSet runs = OutlyingRuns.plain(kinds);
     BitSet faint = OutlyingRuns.faint(zones, kinds, runs);
     BitSet whole = groups.readWhole();

@@ -259,8 +259,10 @@ public final class ParquetFile implements AutoCloseable {
       Place place = new Place(ParquetFile.this.file, stored.getOffset());
       OffsetIndex index = OFFSETS.get(place);
       if (index == null) {
-        hold(stored);
-        index = super.readOffsetIndex(column);
+        byte[] bytes = stream.fetch(stored.getOffset(), stored.getLength());
+        stream.hold(stored.getOffset(), bytes);
+        index = OffsetIndexes.parse(bytes);
+        index = index == null ? super.readOffsetIndex(column) : index;
         OFFSETS.put(place, index);
       }
       return index;

@@ -5,6 +5,7 @@ import com.univocity.parsers.csv.CsvParser;
 import com.univocity.parsers.csv.CsvParserSettings;
 import com.univocity.parsers.csv.UnescapedQuoteHandling;
 import java.util.function.Supplier;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Splits records into trimmed cells, with the parser that Spark uses. */
@@ -68,7 +69,12 @@ final class CsvCells {
   String[] split(String record) {
     String[] cells;
     try {
-      cells = isComment(record) ? null : parser.parseLine(record);
+      cells =
+          isComment(record)
+              ? null
+              : isPlain(record)
+                  ? StringUtils.splitPreserveAllTokens(record, dialect.delimiter().charAt(0))
+                  : parser.parseLine(record);
     } catch (TextParsingException e) {
       throw e.getColumnIndex() >= MOST_COLUMNS
           ? new CellType.Unreadable(
@@ -84,6 +90,23 @@ final class CsvCells {
       blank &= cells[i].isEmpty();
     }
     return cells == null || blank ? new String[0] : cells;
+  }
+
+  /** Whether a record needs no parser, which ends each line by throwing an exception. */
+  private boolean isPlain(String record) {
+    if (dialect.delimiter().length() != 1 || record.length() >= MOST_COLUMNS) {
+      return false;
+    }
+    for (int i = 0; i < record.length(); i++) {
+      char c = record.charAt(i);
+      if (c == dialect.quote()
+          || c == dialect.escape()
+          || c == NO_CHARACTER
+          || (c < ' ' && c != '\t')) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Also takes off the no-break spaces that spreadsheets leave. */
