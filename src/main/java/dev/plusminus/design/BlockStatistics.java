@@ -32,12 +32,16 @@ public final class BlockStatistics implements Serializable {
     signals = built.signals;
     countsRows = built.countsRows;
     mostRows = built.mostRows;
-    ends = Arrays.copyOf(built.ends, count);
-    rowEnds = Arrays.copyOf(built.rowEnds, count);
-    sizes = Arrays.copyOf(built.sizes, count);
+    ends = first(built.ends, count);
+    rowEnds = first(built.rowEnds, count);
+    sizes = first(built.sizes, count);
     figures =
         Arrays.stream(built.figures)
-            .map(all -> Arrays.copyOf(all, isConstant(all, count) ? Math.min(1, count) : count))
+            .map(
+                all ->
+                    isConstant(all, count)
+                        ? Arrays.copyOf(all, Math.min(1, count))
+                        : all.length == count ? all : Arrays.copyOf(all, count))
             .toArray(double[][]::new);
     keys =
         Arrays.stream(built.keys).map(all -> Arrays.copyOf(all, count)).toArray(KeySpan[][]::new);
@@ -57,6 +61,11 @@ public final class BlockStatistics implements Serializable {
   /** The same blocks, of which some rows are deleted, so that the counts are only bounds. */
   public BlockStatistics withFewerRows() {
     return new BlockStatistics(this);
+  }
+
+  /** A builder never writes to a full array again, so that needs no copy. */
+  private static long[] first(long[] values, int count) {
+    return values.length == count ? values : Arrays.copyOf(values, count);
   }
 
   private static boolean isConstant(double[] values, int count) {
@@ -111,6 +120,30 @@ public final class BlockStatistics implements Serializable {
       return this;
     }
 
+    /** Adds a file's zones, for which there is room. */
+    private void addAll(BlockStatistics file) {
+      int more = file.count();
+      long blocksBefore = count == 0 ? 0 : ends[count - 1];
+      long rowsBefore = count == 0 ? 0 : rowEnds[count - 1];
+      for (int zone = 0; zone < more; zone++) {
+        ends[count + zone] = blocksBefore + file.ends[zone];
+        rowEnds[count + zone] = rowsBefore + file.rowEnds[zone];
+        for (int key = 0; key < keys.length; key++) {
+          keys[key][count + zone] = shared.computeIfAbsent(file.keys[key][zone], same -> same);
+        }
+      }
+      System.arraycopy(file.sizes, 0, sizes, count, more);
+      for (int signal = 0; signal < figures.length && more > 0; signal++) {
+        if (file.varies(signal)) {
+          System.arraycopy(file.figures[signal], 0, figures[signal], count, more);
+        } else {
+          Arrays.fill(figures[signal], count, count + more, file.figure(signal, 0));
+        }
+      }
+      mostRows = Math.max(mostRows, file.mostRows);
+      count += more;
+    }
+
     /** Makes room for so many zones in all. */
     public void reserve(int capacity) {
       ends = Arrays.copyOf(ends, capacity);
@@ -135,25 +168,7 @@ public final class BlockStatistics implements Serializable {
         new Builder(
             first.signals, first.keys.length, files.stream().allMatch(file -> file.countsRows));
     all.reserve(files.stream().mapToInt(BlockStatistics::count).sum());
-    double[] signalled = new double[first.signals.size()];
-    KeySpan[] spans = new KeySpan[first.keys.length];
-    for (BlockStatistics file : files) {
-      for (int zone = 0; zone < file.count(); zone++) {
-        for (int signal = 0; signal < signalled.length; signal++) {
-          signalled[signal] = file.figure(signal, zone);
-        }
-        for (int key = 0; key < spans.length; key++) {
-          spans[key] = file.keys[key][zone];
-        }
-        all.add(
-            file.end(zone) - file.start(zone),
-            file.rowEnds[zone] - file.rowStart(zone),
-            file.mostRows,
-            file.sizes[zone],
-            signalled,
-            spans);
-      }
-    }
+    files.forEach(all::addAll);
     return all.build();
   }
 

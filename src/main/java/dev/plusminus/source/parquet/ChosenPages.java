@@ -23,9 +23,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param ranges their rows; null for all of the row group
  * @param firstRows where each block begins in the file
+ * @param wholePages whether the one column that is read is the one whose pages are the blocks
  */
 @SuppressWarnings("ArrayRecordComponent") // Only carried.
-record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long[] blockRows) {
+record ChosenPages(
+    int index, @Nullable RowRanges ranges, long[] firstRows, long[] blockRows, boolean wholePages) {
   /** Finds a file's blocks and, from a store, fetches all that reading them takes. */
   static List<ChosenPages> fetch(
       ParquetFile file,
@@ -64,7 +66,7 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     }
     List<ChosenPages> groups = new ArrayList<>();
     for (Map.Entry<RowGroup, int[]> group : chosen.entrySet()) {
-      groups.add(of(file, group.getKey(), group.getValue()));
+      groups.add(of(file, requested, group.getKey(), group.getValue()));
     }
     if (remote) {
       List<Range> pages = new ArrayList<>();
@@ -89,7 +91,8 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
     return file.reader().getRowGroups().get(group.index()).getColumns().get(group.lead());
   }
 
-  private static ChosenPages of(ParquetFile file, RowGroup group, int[] pages) throws IOException {
+  private static ChosenPages of(
+      ParquetFile file, MessageType requested, RowGroup group, int[] pages) throws IOException {
     BlockMetaData metadata = file.reader().getRowGroups().get(group.index());
     long rows = metadata.getRowCount();
     long start =
@@ -98,7 +101,7 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
             .mapToLong(BlockMetaData::getRowCount)
             .sum();
     if (group.lead() < 0) {
-      return new ChosenPages(group.index(), null, new long[] {start}, new long[] {rows});
+      return new ChosenPages(group.index(), null, new long[] {start}, new long[] {rows}, false);
     }
     OffsetIndex offsets = file.reader().readOffsetIndex(lead(file, group));
     return new ChosenPages(
@@ -108,7 +111,10 @@ record ChosenPages(int index, @Nullable RowRanges ranges, long[] firstRows, long
         Arrays.stream(pages)
             .mapToLong(
                 page -> offsets.getLastRowIndex(page, rows) - offsets.getFirstRowIndex(page) + 1)
-            .toArray());
+            .toArray(),
+        requested.getPaths().size() == 1
+            && lead(file, group).getPath().size() == 1
+            && columnsOf(file, group.index(), requested).equals(List.of(lead(file, group))));
   }
 
   private void addRanges(

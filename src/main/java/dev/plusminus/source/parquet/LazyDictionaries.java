@@ -3,7 +3,6 @@ package dev.plusminus.source.parquet;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.spark.Reflection;
-import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -46,10 +45,16 @@ final class LazyDictionaries implements PageReadStore {
       Stream.of(OPEN_COLUMNS, READER, COLUMN, DICTIONARY).allMatch(Optional::isPresent);
 
   private final PageReadStore pages;
+  private final boolean wholePages;
   private final Map<ColumnDescriptor, org.apache.parquet.column.Dictionary> withheld =
       new HashMap<>();
 
-  LazyDictionaries(PageReadStore pages) {
+  /**
+   * {@code wholePages} says that every row of each page is wanted, so that the reader need not list
+   * them.
+   */
+  LazyDictionaries(PageReadStore pages, boolean wholePages) {
+    this.wholePages = wholePages;
     this.pages = pages;
   }
 
@@ -85,7 +90,7 @@ final class LazyDictionaries implements PageReadStore {
 
   @Override
   public Optional<PrimitiveIterator.OfLong> getRowIndexes() {
-    return pages.getRowIndexes();
+    return wholePages ? Optional.empty() : pages.getRowIndexes();
   }
 
   @Override
@@ -136,12 +141,11 @@ final class LazyDictionaries implements PageReadStore {
     private final ByteBuffer bytes;
     private final int size;
 
+    @SuppressWarnings("deprecation") // Its replacement is not in Spark 3.5's Parquet.
     StoredDictionary(DictionaryPage page) throws IOException {
       super(page.getEncoding());
       // Columns share a decompressor and its buffer.
-      byte[] own = new byte[Math.toIntExact(page.getBytes().size())];
-      new DataInputStream(page.getBytes().toInputStream()).readFully(own);
-      bytes = ByteBuffer.wrap(own).order(ByteOrder.LITTLE_ENDIAN);
+      bytes = ByteBuffer.wrap(page.getBytes().toByteArray()).order(ByteOrder.LITTLE_ENDIAN);
       size = page.getDictionarySize();
     }
 

@@ -75,6 +75,7 @@ final class PageReader extends VectorizedParquetRecordReader {
       ParquetFileReader file,
       MessageType requested,
       PageReadStore pages,
+      boolean wholePages,
       ParquetBlocks table,
       DataFile.InPartition place,
       Configuration configuration) {
@@ -97,7 +98,7 @@ final class PageReader extends VectorizedParquetRecordReader {
             DataSourceUtils.int96RebaseSpec(
                 metadata.getKeyValueMetaData()::get, table.int96Rebase()),
             (int) Math.min(Math.min(BATCH_ROWS, batchRows), pages.getRowCount()));
-    LazyDictionaries lazy = new LazyDictionaries(pages);
+    LazyDictionaries lazy = new LazyDictionaries(pages, wholePages);
     reader.point(metadata, requested, table.required(), lazy, configuration);
     reader.initBatch(table.partitionSchema(), place.partition());
     reader.enableReturningBatches();

@@ -123,6 +123,7 @@ record ParquetBlocks(
               file.reader(),
               fetched.requested(),
               group.read(file.reader()),
+              group.wholePages(),
               this,
               fetched.place(),
               configuration.value().value());
