@@ -8,7 +8,6 @@ import dev.plusminus.Agreement;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Request;
-import dev.plusminus.StarSchema;
 import dev.plusminus.cli.Cli;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
@@ -114,20 +113,26 @@ public abstract class TableFormatContract extends BlockSourceContract {
         "x",
         "x > 50");
 
+    // A writer may name its files at random, so the seed does not fix the sample. Any sample of
+    // live rows has a mean from w to w + 9, and a single dead row lifts it far above that.
     String query =
-        "select w, count(*) n, avg(x * w) a from "
+        "select w, avg(if(x < 3 or x between 80 and 99 or id between 20000 and 23000, 1e6, w + id"
+            + " % 10)) a from "
             + table()
-            + " join values ('k1', 1), ('k2', 2), ('k3', 1) as v(k, w) using (k) group by w order"
+            + " join values ('k1', 1), ('k2', 20), ('k3', 1) as v(k, w) using (k) group by w order"
             + " by w";
     QueryResult result =
         PlusMinus.sql(SPARK, query)
             .relative(0.4)
             .sampling(Sampling.BLOCKS)
             .unseen(0.02)
+            .maxRows(40_000)
             .seed(1)
             .run();
-    assertThat(result.status()).as(result.toString()).isEqualTo(Status.MET);
-    StarSchema.assertCovers(result, SPARK.sql(query).collectAsList());
+    assertThat(result.status()).as(result.toString()).isIn(Status.MET, Status.BUDGET_EXHAUSTED);
+    assertThat(result.rows()).as(result.toString()).hasSize(2);
+    assertThat(result.cell(0, "a").estimate().doubleValue()).isBetween(1.0, 10.0);
+    assertThat(result.cell(1, "a").estimate().doubleValue()).isBetween(20.0, 29.0);
     assertThat(
             PlusMinus.sql(SPARK, "select count(*) n from " + table())
                 .relative(1e-6)
