@@ -135,7 +135,7 @@ final class FooterReader {
 
     Pages blocks =
         lead != null && paged
-            ? Pages.indexed(lead, rows, indexes.getOffsetIndex(lead.getPath()), null)
+            ? Pages.indexed(rows, indexes.getOffsetIndex(lead.getPath()), null)
             : null;
     int count = blocks == null ? 1 : blocks.count();
     IntToLongFunction start = page -> blocks == null ? page * rows : blocks.start(page);
@@ -197,10 +197,7 @@ final class FooterReader {
         Pages own =
             indexes != null && watchlist.wantsIndexOf(leaf)
                 ? Pages.indexed(
-                    column,
-                    rows,
-                    indexes.getOffsetIndex(column.getPath()),
-                    indexes.getColumnIndex(column.getPath()))
+                    rows, indexes.getOffsetIndex(column.getPath()), indexes.statistics(column))
                 : Pages.whole(column, rows, trusted);
         blind |= watchlist.isNumberOfMeasure(leaf) && !own.hasExtremes();
         pages[leaf] = own;

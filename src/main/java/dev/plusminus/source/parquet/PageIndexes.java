@@ -13,6 +13,7 @@ import org.apache.parquet.hadoop.metadata.ColumnPath;
 import org.apache.parquet.internal.column.columnindex.ColumnIndex;
 import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 import org.apache.parquet.internal.filter2.columnindex.ColumnIndexStore;
+import org.apache.parquet.schema.PrimitiveType;
 import org.jspecify.annotations.Nullable;
 
 /** The page indexes of one row group, each read once and only if it is asked for. */
@@ -38,6 +39,18 @@ final class PageIndexes implements ColumnIndexStore {
   public @Nullable ColumnIndex getColumnIndex(ColumnPath path) {
     return extremes
         .computeIfAbsent(path, same -> read(path, file.reader()::readColumnIndex))
+        .orElse(null);
+  }
+
+  /** The same index with its values decoded; null if the column has none. */
+  @Nullable PageStatistics statistics(ColumnChunkMetaData column) {
+    PrimitiveType type = column.getPrimitiveType();
+    return read(column.getPath(), file::storedColumnIndex)
+        .map(bytes -> PageStatistics.parse(type, bytes))
+        .or(
+            () ->
+                Optional.ofNullable(getColumnIndex(column.getPath()))
+                    .map(index -> PageStatistics.of(type, index)))
         .orElse(null);
   }
 

@@ -2,10 +2,8 @@ package dev.plusminus.source.parquet;
 
 import dev.plusminus.design.KeySpan;
 import java.nio.ByteBuffer;
-import java.util.List;
 import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
-import org.apache.parquet.internal.column.columnindex.ColumnIndex;
 import org.apache.parquet.internal.column.columnindex.OffsetIndex;
 import org.jspecify.annotations.Nullable;
 
@@ -68,29 +66,19 @@ final class Pages {
     return pages;
   }
 
-  static Pages indexed(
-      ColumnChunkMetaData column,
-      long groupRows,
-      OffsetIndex offsets,
-      @Nullable ColumnIndex index) {
+  static Pages indexed(long groupRows, OffsetIndex offsets, @Nullable PageStatistics index) {
     Pages pages = new Pages(offsets.getPageCount(), groupRows);
     for (int page = 0; page < pages.count(); page++) {
       pages.starts[page] = offsets.getFirstRowIndex(page);
       pages.bytes[page] = offsets.getCompressedPageSize(page);
     }
     if (index != null) {
-      List<Long> nullCounts = index.getNullCounts();
-      List<Boolean> empty = index.getNullPages();
-      List<ByteBuffer> least = index.getMinValues();
-      List<ByteBuffer> greatest = index.getMaxValues();
       pages.hasExtremes = true;
       for (int page = 0; page < pages.count(); page++) {
-        pages.nulls[page] = nullCounts == null ? -1 : nullCounts.get(page);
-        if (!empty.get(page)) {
-          pages.lows[page] = StoredValues.decode(column.getPrimitiveType(), least.get(page));
-          pages.highs[page] = StoredValues.decode(column.getPrimitiveType(), greatest.get(page));
-          pages.hasExtremes &= pages.lows[page] != null;
-        }
+        pages.nulls[page] = index.nulls[page];
+        pages.lows[page] = index.lows[page];
+        pages.highs[page] = index.highs[page];
+        pages.hasExtremes &= index.empty[page] || index.lows[page] != null;
       }
     }
     return pages;

@@ -230,10 +230,15 @@ public final class ParquetFile implements AutoCloseable {
   }
 
   /** Fetches a page index in one request, before the reader takes it a byte at a time. */
-  private void hold(@Nullable IndexReference index) throws IOException {
-    if (index != null) {
-      stream.hold(index.getOffset(), stream.fetch(index.getOffset(), index.getLength()));
-    }
+  private byte[] hold(IndexReference index) throws IOException {
+    byte[] bytes = stream.fetch(index.getOffset(), index.getLength());
+    stream.hold(index.getOffset(), bytes);
+    return bytes;
+  }
+
+  byte @Nullable [] storedColumnIndex(ColumnChunkMetaData column) throws IOException {
+    IndexReference index = column.getColumnIndexReference();
+    return index == null ? null : hold(index);
   }
 
   /**
@@ -246,8 +251,7 @@ public final class ParquetFile implements AutoCloseable {
 
     @Override
     public @Nullable ColumnIndex readColumnIndex(ColumnChunkMetaData column) throws IOException {
-      hold(column.getColumnIndexReference());
-      return super.readColumnIndex(column);
+      return storedColumnIndex(column) == null ? null : super.readColumnIndex(column);
     }
 
     @Override
@@ -259,9 +263,7 @@ public final class ParquetFile implements AutoCloseable {
       Place place = new Place(ParquetFile.this.file, stored.getOffset());
       OffsetIndex index = OFFSETS.get(place);
       if (index == null) {
-        byte[] bytes = stream.fetch(stored.getOffset(), stored.getLength());
-        stream.hold(stored.getOffset(), bytes);
-        index = OffsetIndexes.parse(bytes);
+        index = OffsetIndexes.parse(hold(stored));
         index = index == null ? super.readOffsetIndex(column) : index;
         OFFSETS.put(place, index);
       }
