@@ -44,7 +44,7 @@ final class TableMetadataFiles {
                 "id",
                 UUID.randomUUID().toString(),
                 "format",
-                Map.of("provider", "parquet"),
+                Map.of("provider", "parquet", "options", Map.of()),
                 "schemaString",
                 StructType.fromDDL("amount double").json(),
                 "partitionColumns",
