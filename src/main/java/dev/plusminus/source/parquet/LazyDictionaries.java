@@ -96,12 +96,7 @@ final class LazyDictionaries implements PageReadStore {
   @Override
   public org.apache.parquet.column.page.PageReader getPageReader(ColumnDescriptor column) {
     org.apache.parquet.column.page.PageReader own = pages.getPageReader(column);
-    int width =
-        switch (column.getPrimitiveType().getPrimitiveTypeName()) {
-          case INT32, FLOAT -> Integer.BYTES;
-          case INT64, DOUBLE -> Long.BYTES;
-          default -> 0;
-        };
+    int width = StoredValues.width(column.getPrimitiveType());
     if (!AVAILABLE
         || width == 0
         || column.getPath().length > 1

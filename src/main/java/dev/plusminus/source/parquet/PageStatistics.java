@@ -55,12 +55,7 @@ final class PageStatistics {
    * own parser.
    */
   static @Nullable PageStatistics parse(PrimitiveType type, byte[] bytes) {
-    int width =
-        switch (type.getPrimitiveTypeName()) {
-          case INT32, FLOAT -> 4;
-          case INT64, DOUBLE -> 8;
-          default -> 0;
-        };
+    int width = StoredValues.width(type);
     if (width == 0 || type.columnOrder().equals(ColumnOrder.undefined())) {
       return null;
     }

@@ -56,6 +56,15 @@ final class StoredValues {
     };
   }
 
+  /** The bytes of a number that is stored as an int, a long, a float or a double; otherwise 0. */
+  static int width(PrimitiveType type) {
+    return switch (type.getPrimitiveTypeName()) {
+      case INT32, FLOAT -> Integer.BYTES;
+      case INT64, DOUBLE -> Long.BYTES;
+      default -> 0;
+    };
+  }
+
   private static byte[] copy(ByteBuffer bytes) {
     byte[] copy = new byte[bytes.remaining()];
     bytes.get(bytes.position(), copy);
