@@ -52,6 +52,7 @@ class ArchitectureTest {
    */
   private static final Set<String> NEAR_SPARK =
       Set.of(
+          "spark.Aliases",
           "source.BlockSource",
           "source.DataFile",
           "source.FileTable",

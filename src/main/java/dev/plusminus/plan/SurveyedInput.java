@@ -81,6 +81,7 @@ record SurveyedInput(
             watches
                 ? keysOf(scan, query.work()).stream().map(Lineage::storedKey).toList()
                 : List.of(),
+            List.of(),
             blocks,
             watches);
     return of(input, scan, wanted, jobs);

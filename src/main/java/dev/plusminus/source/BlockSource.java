@@ -28,12 +28,13 @@ public interface BlockSource<L extends Serializable> {
   }
 
   /**
-   * What a plan can use of the metadata. Its text tells it from any other.
+   * What a plan can use of the metadata. It is part of the key under which footers are remembered.
    *
    * @param measure the paths of the columns, or nested fields, that the measure is computed from
    * @param range carries their extremes through the measure; null if it is one of them, or cannot
    *     be
    * @param keys the path of each grouping column; empty for one that is not stored as it is
+   * @param counted the paths of the columns whose values are to be counted
    * @param blocks whether blocks may be drawn
    * @param stratified whether they may be drawn from strata
    */
@@ -41,6 +42,7 @@ public interface BlockSource<L extends Serializable> {
       List<List<String>> measure,
       @Nullable MeasureRange range,
       List<List<String>> keys,
+      List<List<String>> counted,
       boolean blocks,
       boolean stratified)
       implements Serializable {}
@@ -97,8 +99,7 @@ public interface BlockSource<L extends Serializable> {
   }
 
   /**
-   * The rows of one file that have a value in a column of the measure; with an empty path, all its
-   * rows.
+   * The rows of one file that have a value in a counted column; with an empty path, all its rows.
    */
   default Statistic<Long> count(int file, List<String> column) {
     return new Statistic.Absent<>();

@@ -1,12 +1,17 @@
 package dev.plusminus.source;
 
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.MeteredS3;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
@@ -50,27 +55,63 @@ public record DataFile(Path path, long length, long modified) implements Seriali
         .replaceFirst("(://[^/:@]*):[^/]*@", "$1:***@");
   }
 
-  /** Refuses to go on if the file is no longer the one that was listed. */
-  public void checkUnchanged(Configuration configuration) {
-    try {
-      checkUnchanged(path.getFileSystem(configuration));
+  /** Refuses to go on if any file is no longer the one that was listed. */
+  public static void checkUnchanged(List<DataFile> all, Configuration configuration) {
+    if (all.isEmpty()) {
+      return;
+    }
+    Map<Path, List<DataFile>> folders =
+        all.stream().collect(Collectors.groupingBy(file -> file.path().getParent()));
+    try (InFlight requester = new InFlight(all.get(0).path(), configuration)) {
+      requester.all(
+          List.copyOf(folders.values()),
+          some -> {
+            FileSystem files = some.get(0).path().getFileSystem(configuration);
+            // To a store, one request lists a thousand files.
+            Map<Path, FileStatus> listed =
+                requester.isRemote() && some.size() > 1
+                    ? list(files, some.get(0).path().getParent())
+                    : Map.of();
+            for (DataFile file : some) {
+              if (!file.is(listed.get(file.path()))) {
+                file.checkUnchanged(files);
+              }
+            }
+            return some;
+          });
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
+  private static Map<Path, FileStatus> list(FileSystem files, Path folder) throws IOException {
+    try {
+      return Arrays.stream(files.listStatus(folder))
+          .collect(Collectors.toMap(FileStatus::getPath, file -> file));
+    } catch (FileNotFoundException | AccessDeniedException e) {
+      // Each file is then asked for by itself.
+      return Map.of();
+    }
+  }
+
+  private boolean is(@Nullable FileStatus now) {
+    return now != null
+        && now.getLen() == length
+        && (modified < 0 || isSameTime(now.getModificationTime(), modified));
+  }
+
   public void checkUnchanged(FileSystem files) throws IOException {
     try {
-      FileStatus now = files.getFileStatus(path);
-      if (now.getLen() == length
-          && (modified < 0 || isSameTime(now.getModificationTime(), modified))) {
+      if (is(files.getFileStatus(path))) {
         return;
       }
     } catch (FileNotFoundException e) {
       // Reported as a change, below.
     }
     throw new BadInputException(
-        "%s has changed or gone since it was listed. Run again once the table is at rest.", this);
+        "%s has changed or gone since it was listed. Run again once the table is at rest, after"
+            + " REFRESH TABLE if Spark has kept its listing.",
+        this);
   }
 
   /** Opens it without asking the store for the length that the listing gave. */

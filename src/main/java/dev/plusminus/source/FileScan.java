@@ -1,6 +1,5 @@
 package dev.plusminus.source;
 
-import dev.plusminus.storage.ReadMeter;
 import java.util.List;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
@@ -52,20 +51,8 @@ public record FileScan(
     return files.stream().mapToLong(file -> file.file().length()).sum();
   }
 
-  /**
-   * Refuses to go on if a file is no longer as it was listed. Gives the requests of other threads.
-   */
-  public long checkUnchanged() {
-    Thread caller = Thread.currentThread();
-    return table.skipsBadFiles()
-        ? 0
-        : files.parallelStream()
-            .mapToLong(
-                file -> {
-                  ReadMeter meter = new ReadMeter();
-                  file.file().checkUnchanged(configuration);
-                  return Thread.currentThread().equals(caller) ? 0 : meter.fromStores().requests();
-                })
-            .sum();
+  /** Refuses to go on if a file is no longer as it was listed. */
+  public void checkUnchanged() {
+    table.checkUnchanged(files.stream().map(DataFile.InPartition::file).toList());
   }
 }

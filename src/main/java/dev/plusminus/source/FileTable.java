@@ -32,6 +32,9 @@ public record FileTable(HadoopFsRelation relation) {
   private static final Set<String> PLAIN_LISTINGS =
       Set.of("InMemoryFileIndex", "CatalogFileIndex", "MetadataLogFileIndex");
 
+  /** The option that marks a table which the running request has listed for itself. */
+  public static final String JUST_LISTED = "plusminus.listed";
+
   /** Empty unless the data is nothing but files. */
   public static Optional<FileTable> of(Dataset<?> data) {
     return of(data.queryExecution().analyzed());
@@ -153,6 +156,17 @@ public record FileTable(HadoopFsRelation relation) {
                     option(name)
                         .orElseGet(() -> spark().conf().get("spark.sql.files." + name))
                         .strip()));
+  }
+
+  public boolean isJustListed() {
+    return option(JUST_LISTED).isPresent();
+  }
+
+  /** Refuses to go on if one of these files of the table is no longer as it was listed. */
+  public void checkUnchanged(List<DataFile> files) {
+    if (!files.isEmpty() && !skipsBadFiles()) {
+      DataFile.checkUnchanged(files, configuration());
+    }
   }
 
   public ZoneId zone() {

@@ -46,4 +46,13 @@ public final class RecentCache<K, V> {
       weight -= weigher.applyAsLong(oldest.next());
     }
   }
+
+  /** Gives the value that the key then has. */
+  public synchronized V putIfAbsent(K key, V value) {
+    V known = entries.get(key);
+    if (known == null) {
+      put(key, value);
+    }
+    return known == null ? value : known;
+  }
 }

@@ -2,7 +2,6 @@ package dev.plusminus.source;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -18,8 +17,21 @@ public interface TableFormat {
    *
    * @param leaf reads that snapshot, whatever is committed later
    * @param name tells the table from the others of a query
+   * @param identity tells it from an earlier table of that name
    */
-  record Pinned(LogicalPlan leaf, String name, long snapshot) {}
+  record Pinned(LogicalPlan leaf, String name, long snapshot, String identity) {}
+
+  /** What a run has settled about its tables. */
+  interface Choices {
+    /**
+     * The name of a table that was opened at {@code origin}: its usual one, unless a table of
+     * another origin has taken that.
+     */
+    String name(String usual, String origin);
+
+    /** The snapshot to read in place of the latest. */
+    Optional<Long> snapshot(String name);
+  }
 
   /**
    * The live files that a scan reads.
@@ -31,11 +43,8 @@ public interface TableFormat {
   /** Whether a leaf of a plan, analysed or optimised, is a table of this format. */
   boolean reads(LogicalPlan leaf);
 
-  /**
-   * {@code wanted} may give a snapshot for the table's name, in place of its latest. Empty if it
-   * has none.
-   */
-  Optional<Pinned> pin(LogicalPlan leaf, Function<String, Optional<Long>> wanted);
+  /** Empty if the table has no snapshot. */
+  Optional<Pinned> pin(LogicalPlan leaf, Choices choices);
 
   /** The optimised leaf, as Spark should plan it for {@link #scan}. That plan is never run. */
   default LogicalPlan forPlanning(LogicalPlan leaf) {

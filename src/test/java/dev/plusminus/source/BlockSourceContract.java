@@ -81,7 +81,8 @@ public abstract class BlockSourceContract {
           provider()
               .survey(
                   scan.files(),
-                  new BlockSource.Wanted(List.of(List.of("id")), null, List.of(), true, true),
+                  new BlockSource.Wanted(
+                      List.of(List.of("id")), null, List.of(), List.of(List.of("id")), true, true),
                   jobs)
               .orElseThrow();
       BlockJobs<?> reader = new BlockJobs<>(blocks, scan, query.work(), jobs, Tally::new);

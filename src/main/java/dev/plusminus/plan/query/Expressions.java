@@ -1,5 +1,6 @@
 package dev.plusminus.plan.query;
 
+import dev.plusminus.spark.Aliases;
 import dev.plusminus.spark.Scala;
 import java.math.BigDecimal;
 import java.util.HashMap;
@@ -65,20 +66,7 @@ public final class Expressions {
 
   /** A plan that gives some expressions of another's rows. */
   public static LogicalPlan select(List<Expression> expressions, LogicalPlan rows) {
-    return new Project(
-        Scala.seq(
-            expressions.stream()
-                .<NamedExpression>map(
-                    column ->
-                        new Alias(
-                            column,
-                            column.nodeName(),
-                            NamedExpression.newExprId(),
-                            Scala.<String>seq(List.of()),
-                            scala.Option.empty(),
-                            Scala.<String>seq(List.of())))
-                .toList()),
-        rows);
+    return new Project(Scala.seq(expressions.stream().map(Aliases::of).toList()), rows);
   }
 
   public static Expression toDouble(Expression number) {

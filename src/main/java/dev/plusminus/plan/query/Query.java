@@ -1,5 +1,6 @@
 package dev.plusminus.plan.query;
 
+import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.source.parquet.CheckedParquetFormat;
 import dev.plusminus.source.parquet.ScanMeter;
@@ -8,7 +9,9 @@ import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.storage.ObjectStores;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +21,8 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
@@ -81,7 +86,13 @@ public final class Query {
   @SuppressWarnings("unchecked") // The encoder is that of rows.
   public static Dataset<Row> datasetLike(Dataset<Row> data, SparkSession spark, LogicalPlan plan) {
     return (Dataset<Row>)
-        Reflection.construct(data.getClass(), List.of(spark, plan, data.encoder()));
+        Reflection.construct(data.getClass(), List.of(spark, asAnalysed(plan), data.encoder()));
+  }
+
+  /** A second analysis can change a plan's meaning, as by taking a constant key for a position. */
+  private static LogicalPlan asAnalysed(LogicalPlan plan) {
+    plan.setAnalyzed();
+    return plan;
   }
 
   /** The tables of files that it reads, in subqueries too. */
@@ -89,6 +100,47 @@ public final class Query {
     Set<FileTable> tables = new LinkedHashSet<>();
     forEachNode(node -> FileTable.of(node).ifPresent(tables::add));
     return List.copyOf(tables);
+  }
+
+  /**
+   * Refuses to go on if a plain file that it reads is no longer as it was listed. Spark would mix
+   * the rows of a file that was overwritten with those that it had read of the others.
+   */
+  public void checkFilesUnchanged() {
+    Set<LogicalPlan> checked = Collections.newSetFromMap(new IdentityHashMap<>());
+    Query optimised = with(execution().optimizedPlan());
+    optimised.forEachNode(
+        node -> {
+          if (node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter filter
+              && checked.add(filter.child())) {
+            checkFilesUnchanged(filter.child(), Expressions.conjuncts(filter.condition()));
+          }
+        });
+    optimised.forEachNode(
+        node -> {
+          if (!checked.contains(node)) {
+            checkFilesUnchanged(node, List.of());
+          }
+        });
+  }
+
+  private static void checkFilesUnchanged(LogicalPlan node, List<Expression> tests) {
+    FileTable table = FileTable.of(node).filter(FileTable::isPlainListing).orElse(null);
+    if (table != null) {
+      List<String> names = List.of(table.partitionSchema().fieldNames());
+      List<Attribute> partitions =
+          Scala.list(node.output()).stream()
+              .filter(column -> names.contains(column.name()))
+              .toList();
+      Map<ExprId, Expression> asStored = Expressions.definitions(partitions);
+      List<Expression> ofPartitions =
+          tests.stream()
+              .filter(test -> RowSteps.canLift(test) && Expressions.readsOnly(test, partitions))
+              .map(test -> Expressions.inline(test, asStored))
+              .toList();
+      table.checkUnchanged(
+          table.files(ofPartitions, List.of()).stream().map(DataFile.InPartition::file).toList());
+    }
   }
 
   /** Visits the nodes from the leaves up, those of subqueries too. */
@@ -132,7 +184,7 @@ public final class Query {
 
   public QueryExecution execution() {
     if (execution == null) {
-      execution = spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+      execution = spark.sessionState().executePlan(asAnalysed(plan), CommandExecutionMode.SKIP());
     }
     return execution;
   }

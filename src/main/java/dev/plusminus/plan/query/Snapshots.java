@@ -1,5 +1,6 @@
 package dev.plusminus.plan.query;
 
+import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.source.TableFormat;
 import dev.plusminus.source.delta.DeltaFormat;
@@ -7,6 +8,7 @@ import dev.plusminus.source.iceberg.IcebergFormat;
 import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,11 +21,12 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /** Holds each table of a run to one snapshot, and names those. */
-public final class Snapshots {
+public final class Snapshots implements TableFormat.Choices {
   private static final List<TableFormat> FORMATS = List.of(new DeltaFormat(), new IcebergFormat());
 
   private final Map<String, Long> wanted;
   private final Map<String, Long> pinned = new TreeMap<>();
+  private final Map<String, String> origins = new HashMap<>();
 
   /**
    * {@code wanted} has snapshots by their tables' names. The empty name stands for a run's only
@@ -40,21 +43,26 @@ public final class Snapshots {
   /** Empty for a leaf of no table format, or of a connector that lacks what it takes. */
   public Optional<TableFormat.Pinned> pin(LogicalPlan leaf) {
     try {
-      Optional<TableFormat.Pinned> table =
-          formatOf(leaf)
-              .flatMap(
-                  format ->
-                      format.pin(
-                          leaf,
-                          name ->
-                              Stream.of(pinned.get(name), wanted.get(name), wanted.get(""))
-                                  .filter(Objects::nonNull)
-                                  .findFirst()));
+      Optional<TableFormat.Pinned> table = formatOf(leaf).flatMap(format -> format.pin(leaf, this));
       table.ifPresent(one -> pinned.put(one.name(), one.snapshot()));
       return table;
     } catch (Reflection.Missing | LinkageError e) {
       return Optional.empty();
     }
+  }
+
+  @Override
+  public String name(String usual, String origin) {
+    return origins.computeIfAbsent(usual, name -> origin).equals(origin)
+        ? usual
+        : origin.equals(usual) ? origin + "/" : new Secrets(Map.of()).mask(origin);
+  }
+
+  @Override
+  public Optional<Long> snapshot(String name) {
+    return Stream.of(pinned.get(name), wanted.get(name), wanted.get(""))
+        .filter(Objects::nonNull)
+        .findFirst();
   }
 
   /** What the caller has cached is read from the cache. */

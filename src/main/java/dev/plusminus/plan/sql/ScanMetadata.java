@@ -104,6 +104,10 @@ public record ScanMetadata(SampledScan rows) {
                         ? List.<String>of()
                         : lineage(key).map(Lineage::storedKey).orElse(List.of()))
             .toList(),
+        rows.values().stream()
+            .flatMap(value -> countedColumn(value).stream())
+            .filter(path -> !path.isEmpty())
+            .toList(),
         true,
         true);
   }

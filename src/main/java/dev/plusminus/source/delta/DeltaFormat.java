@@ -7,6 +7,7 @@ import dev.plusminus.source.FileTable;
 import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.StoredColumn;
 import dev.plusminus.source.TableFormat;
+import dev.plusminus.spark.Aliases;
 import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayList;
@@ -15,12 +16,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.KnownNullable;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -57,23 +63,26 @@ public final class DeltaFormat implements TableFormat {
 
   /** An index that is marked as time travel keeps to the snapshot that it holds. */
   @Override
-  public Optional<Pinned> pin(LogicalPlan leaf, Function<String, Optional<Long>> wanted) {
+  public Optional<Pinned> pin(LogicalPlan leaf, Choices choices) {
     FileTable table = FileTable.of(leaf).orElseThrow();
     Object index = table.relation().location();
     Object snapshot = Reflection.call(index, "getSnapshot");
     long latest = (Long) Reflection.call(snapshot, "version");
+    String identity = (String) Reflection.call(Reflection.call(snapshot, "metadata"), "id");
+    StructType columns = (StructType) Reflection.call(snapshot, "schema");
     if ((Boolean) Reflection.call(index, "isTimeTravelQuery")) {
-      return Optional.of(new Pinned(leaf, table + "@" + latest, latest));
+      return Optional.of(
+          new Pinned(hidingWidenedDecimals(leaf, columns), table + "@" + latest, latest, identity));
     }
-    long version = wanted.apply(table.toString()).orElse(latest);
+    long version = choices.snapshot(table.toString()).orElse(latest);
     if (version != latest) {
-      Object schema = Reflection.call(snapshot, "schema");
+
       snapshot =
           version < 0 || version > latest
               ? null
               : Reflection.callWithDefaults(
                   Reflection.call(index, "deltaLog"), "getSnapshotAt", version);
-      if (snapshot == null || !Reflection.call(snapshot, "schema").equals(schema)) {
+      if (snapshot == null || !Reflection.call(snapshot, "schema").equals(columns)) {
         throw new BadInputException(
             snapshot == null
                 ? "%s has no version %d."
@@ -90,11 +99,45 @@ public final class DeltaFormat implements TableFormat {
             List.of(Scala.fieldsOf(fields, Map.of(3, snapshot, fields.productArity() - 1, true))));
     return Optional.of(
         new Pinned(
-            table
-                .listedBy((org.apache.spark.sql.execution.datasources.FileIndex) fixed)
-                .inPlaceOf(leaf),
+            hidingWidenedDecimals(
+                table
+                    .listedBy((org.apache.spark.sql.execution.datasources.FileIndex) fixed)
+                    .inPlaceOf(leaf),
+                columns),
             table.toString(),
-            version));
+            version,
+            identity));
+  }
+
+  /**
+   * Delta's scan hands a decimal bound to files of an older, narrower type, where it wraps round
+   * and drops their rows. Behind an expression that changes nothing, such a column gets no bound.
+   */
+  private static LogicalPlan hidingWidenedDecimals(LogicalPlan leaf, StructType columns) {
+    Set<String> widened =
+        Arrays.stream(columns.fields())
+            .filter(
+                field -> new StructType().add(field).json().matches("(?s).*\"toType\":\"decimal.*"))
+            .map(StructField::name)
+            .collect(Collectors.toSet());
+    if (widened.isEmpty()) {
+      return leaf;
+    }
+    LogicalPlan renumbered = ((LogicalRelation) leaf).newInstance();
+    List<Attribute> shown = Scala.list(leaf.output());
+    List<Attribute> read = Scala.list(renumbered.output());
+    return new Project(
+        Scala.seq(
+            IntStream.range(0, shown.size())
+                .mapToObj(
+                    i ->
+                        Aliases.as(
+                            widened.contains(shown.get(i).name())
+                                ? new KnownNullable(read.get(i))
+                                : read.get(i),
+                            shown.get(i)))
+                .toList()),
+        renumbered);
   }
 
   /** Under its own file format, Delta would add columns and a filter for its deletion vectors. */

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.iceberg.BaseTable;
@@ -27,7 +26,7 @@ final class FrozenTable {
   private FrozenTable() {}
 
   static Optional<TableFormat.Pinned> pin(
-      DataSourceV2Relation relation, Function<String, Optional<Long>> wanted) {
+      DataSourceV2Relation relation, TableFormat.Choices choices) {
     Object connector = relation.table();
     org.apache.iceberg.Table table = (org.apache.iceberg.Table) Reflection.call(connector, "table");
     // A copy would lose a subclass's own planning, and a catalog's keys.
@@ -35,13 +34,14 @@ final class FrozenTable {
         || table.properties().containsKey("encryption.key-id")) {
       return Optional.empty();
     }
+    String identity = table.name() + " " + ((BaseTable) table).operations().current().uuid();
     Optional<Reflection.Slot> travel = Reflection.field(connector.getClass(), "timeTravel");
     if ((travel.isPresent()
             ? travel.get().get(connector)
             : Reflection.callOrNull(connector, "snapshotId"))
         != null) {
       return snapshotOf(connector, relation)
-          .map(id -> new TableFormat.Pinned(relation, table.name() + "@" + id, id));
+          .map(id -> new TableFormat.Pinned(relation, table.name() + "@" + id, id, identity));
     }
     if (Reflection.field(connector.getClass(), "refreshEagerly")
         .filter(eager -> Boolean.TRUE.equals(eager.get(connector)))
@@ -56,13 +56,13 @@ final class FrozenTable {
             .findFirst()
             .orElse(SnapshotRef.MAIN_BRANCH);
     String name =
-        IcebergScan.nameOf(table)
+        choices.name(IcebergScan.nameOf(table), table.name())
             + (head.equals(SnapshotRef.MAIN_BRANCH) ? "" : "#" + head)
             + Stream.of("snapshot-id", "tag", "as-of-timestamp")
                 .filter(relation.options()::containsKey)
                 .map(option -> "@" + relation.options().get(option))
                 .collect(Collectors.joining());
-    Optional<Long> id = wanted.apply(name);
+    Optional<Long> id = choices.snapshot(name);
     if (id.isPresent() && metadata.snapshot(id.get()) == null) {
       throw new BadInputException("%s has no snapshot %d. It may have expired.", name, id.get());
     }
@@ -88,7 +88,7 @@ final class FrozenTable {
             Scala.fieldsOf(
                 relation, Map.of(0, onBranch, 2, scala.Option.empty(), 3, scala.Option.empty())));
     return snapshotOf(onBranch, relation)
-        .map(snapshot -> new TableFormat.Pinned(leaf, name, snapshot));
+        .map(snapshot -> new TableFormat.Pinned(leaf, name, snapshot, identity));
   }
 
   /** The connector chooses it, from options and settings too. Building a scan reads nothing. */

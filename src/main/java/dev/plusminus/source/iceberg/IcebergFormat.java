@@ -4,7 +4,6 @@ import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.TableFormat;
 import dev.plusminus.spark.Scala;
 import java.util.Optional;
-import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.SparkPlan;
@@ -24,9 +23,9 @@ public final class IcebergFormat implements TableFormat {
   }
 
   @Override
-  public Optional<Pinned> pin(LogicalPlan leaf, Function<String, Optional<Long>> wanted) {
+  public Optional<Pinned> pin(LogicalPlan leaf, Choices choices) {
     return leaf instanceof DataSourceV2Relation relation
-        ? FrozenTable.pin(relation, wanted)
+        ? FrozenTable.pin(relation, choices)
         : Optional.empty();
   }
 

@@ -249,7 +249,8 @@ public final class Inputs {
       String location) {
     Function<SparkSession, Dataset<Row>> in =
         session -> {
-          DataFrameReader reader = reader(session, format, options);
+          DataFrameReader reader =
+              reader(session, format, options).option(FileTable.JUST_LISTED, true);
           return (schema == null ? reader : reader.schema(schema)).load(location);
         };
     try {

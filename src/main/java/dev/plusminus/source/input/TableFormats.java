@@ -6,9 +6,12 @@ import dev.plusminus.source.DataFile;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.storage.InFlight;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -16,6 +19,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
@@ -28,6 +32,11 @@ import org.jspecify.annotations.Nullable;
 public final class TableFormats {
 
   private static final int MOST_ROOTS_CHECKED = 20;
+
+  private static final String HINT = "version-hint.text";
+
+  /** No file system allows a longer name. */
+  private static final int LONGEST_HINT = 1024;
 
   private TableFormats() {}
 
@@ -139,8 +148,11 @@ public final class TableFormats {
       throws IOException {
     FileSystem files = table.getFileSystem(configuration);
     Path folder = new Path(table, "metadata");
-    if (!files.exists(folder) || files.exists(new Path(folder, "version-hint.text"))) {
+    if (!files.exists(folder)) {
       return table;
+    }
+    if (files.exists(new Path(folder, HINT))) {
+      return hinted(table, folder, files);
     }
     TreeMap<BigInteger, List<Path>> versions = new TreeMap<>();
     for (FileStatus file :
@@ -170,6 +182,42 @@ public final class TableFormats {
                 + ". "
                 + advice));
     return latest.get(0);
+  }
+
+  /**
+   * Iceberg's own hint is the N of vN.metadata.json. Other writers give a file's name, or its
+   * start.
+   */
+  private static Path hinted(Path table, Path folder, FileSystem files) throws IOException {
+    String hint;
+    try (InputStream in = files.open(new Path(folder, HINT))) {
+      hint =
+          new String(in.readNBytes(LONGEST_HINT), StandardCharsets.UTF_8)
+              .replace("\uFEFF", "")
+              .strip();
+    }
+    boolean isNumber = hint.matches("\\d+");
+    String name = Pattern.quote(hint.substring(hint.lastIndexOf('/') + 1));
+    String pattern =
+        (isNumber ? "0*" + name + "(-.*)?" : name) + "((\\.gz)?\\.metadata\\.json(\\.gz)?)?";
+    FileStatus[] all = files.listStatus(folder, path -> path.getName().contains(".metadata.json"));
+    List<Path> named =
+        Arrays.stream(all)
+            .map(FileStatus::getPath)
+            .filter(path -> path.getName().matches(pattern))
+            .toList();
+    boolean isIcebergs =
+        Arrays.stream(all).anyMatch(file -> file.getPath().getName().matches("v\\d+\\..*"));
+    if (isIcebergs && (isNumber || named.size() != 1)) {
+      return table;
+    }
+    if (named.size() != 1) {
+      throw new BadInputException(
+          "%s does not name one of the metadata files beside it. Mend it, or give a metadata file"
+              + " as the input.",
+          DataFile.nameOf(new Path(folder, HINT)));
+    }
+    return named.get(0);
   }
 
   static String title(String format) {

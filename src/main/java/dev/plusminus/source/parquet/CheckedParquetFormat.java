@@ -86,6 +86,7 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         meter,
         whole,
         trusted.isEmpty() ? whole : reader.apply(trusted),
+        trusted,
         required,
         JavaSparkContext.fromSparkContext(spark.sparkContext())
             .broadcast(new SerializableConfiguration(configuration)));
@@ -97,6 +98,7 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
 
     private final Function1<PartitionedFile, Iterator<InternalRow>> whole;
     private final Function1<PartitionedFile, Iterator<InternalRow>> filtered;
+    private final List<Filter> filters;
     private final StructType required;
     private final @Nullable ScanMeter meter;
     private final Broadcast<SerializableConfiguration> configuration;
@@ -107,11 +109,13 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
         @Nullable ScanMeter meter,
         Function1<PartitionedFile, Iterator<InternalRow>> whole,
         Function1<PartitionedFile, Iterator<InternalRow>> filtered,
+        List<Filter> filters,
         StructType required,
         Broadcast<SerializableConfiguration> configuration) {
       this.meter = meter;
       this.whole = whole;
       this.filtered = filtered;
+      this.filters = filters;
       this.required = required;
       this.configuration = configuration;
     }
@@ -152,7 +156,8 @@ public final class CheckedParquetFormat extends ParquetFileFormat {
                 .sum());
       }
       boolean trusted =
-          StatisticsTrust.statisticsOf(footer.getFileMetaData())
+          StatisticsTrust.statisticsOf(footer.getFileMetaData(), requested)
+              && filters.stream().allMatch(filter -> StatisticsTrust.fits(filter, requested))
               && read.stream().allMatch(StatisticsTrust::skippingIn);
       return (trusted ? filtered : whole).apply(split);
     }

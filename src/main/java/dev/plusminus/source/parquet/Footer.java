@@ -14,8 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param rowGroups those that may hold a row which passes the filter
  * @param rows all of the file's rows
- * @param values how many of them have each of the measure's first columns; −1 where that is not
- *     sure
+ * @param values how many of them have a value in each counted column; −1 where that is not sure
  * @param columnBytes about the size of those columns in its blocks
  * @param extremes the measure's; NaN if unknown, and infinite if it has no values
  * @param blindBlocks the blocks whose extremes were wanted for the measure, and are not there

@@ -3,7 +3,6 @@ package dev.plusminus.source.parquet;
 import dev.plusminus.stats.Interval;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -43,10 +42,10 @@ final class FooterReader {
     this.file = file;
     this.survey = survey;
     this.watchlist = watchlist;
-    this.zones = watchlist.new Zones(metadata);
+    this.trusted = StatisticsTrust.statisticsOf(metadata, requested);
+    this.zones = watchlist.new Zones(metadata, trusted);
     this.leaves = requested.getPaths().stream().map(ColumnPath::get).toList();
-    this.test = survey.pruning().forFile(metadata);
-    this.trusted = StatisticsTrust.statisticsOf(metadata);
+    this.test = survey.pruning().forFile(metadata, requested);
   }
 
   Footer read() throws IOException {
@@ -78,7 +77,7 @@ final class FooterReader {
         rowGroups,
         zones.build(),
         file.reader().getRecordCount(),
-        Arrays.stream(watchlist.countedLeaves()).mapToObj(this::valuesOf).toList(),
+        watchlist.countedLeaves().mapToObj(this::valuesOf).toList(),
         Math.round(columnBytes),
         survey.wanted().range() == null ? new Interval(low, high) : zones.carried(),
         blindBlocks,

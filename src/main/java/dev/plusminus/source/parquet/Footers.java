@@ -8,6 +8,7 @@ import dev.plusminus.source.FileScan;
 import dev.plusminus.source.NotByBlocks;
 import dev.plusminus.source.RecentCache;
 import dev.plusminus.spark.Jobs;
+import dev.plusminus.spark.Serialization;
 import dev.plusminus.storage.InFlight;
 import dev.plusminus.storage.ReadMeter;
 import dev.plusminus.storage.Reads;
@@ -19,6 +20,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.schema.MessageType;
@@ -40,11 +42,32 @@ final class Footers {
   /** A file's length and time are part of the key, so a changed file is read again. */
   private static final RecentCache<Key, Footer> KNOWN =
       new RecentCache<>(
-          64 << 20, footer -> 600L + footer.zones().bytes() + 32L * footer.rowGroups().size());
+          64 << 20,
+          footer ->
+              600L
+                  + footer.zones().bytes()
+                  + 32L * (footer.rowGroups().size() + footer.values().size()));
 
   private Footers() {}
 
-  private record Key(DataFile file, String survey) {}
+  /** A survey is slow to hash, so a token stands for it in the keys of its footers. */
+  private static final RecentCache<Asked, Token> TOKENS =
+      new RecentCache<>(8 << 20, token -> token.bytes);
+
+  /** {@code settings} has those that decide which of a file's columns are read, and how. */
+  private record Asked(Footer.Survey survey, Map<String, String> settings)
+      implements Serializable {}
+
+  /** Equal to itself alone. */
+  private static final class Token {
+    final long bytes;
+
+    Token(long bytes) {
+      this.bytes = bytes;
+    }
+  }
+
+  private record Key(DataFile file, Token survey) {}
 
   private record Surveyed(List<Footer> footers, Reads reads, @Nullable String whyNot)
       implements Serializable {}
@@ -60,7 +83,11 @@ final class Footers {
             wanted,
             pruning,
             Integer.highestOneBit(zones));
-    String asked = (survey + survey.required().json()).intern();
+    Token asked =
+        tokenOf(
+            new Asked(
+                survey,
+                new HashMap<>(scan.configuration().getPropsWithPrefix("spark.sql.parquet."))));
     Map<DataFile, Footer> found = new HashMap<>();
     List<DataFile> unknown = new ArrayList<>();
     for (DataFile.InPartition file : scan.files()) {
@@ -70,6 +97,14 @@ final class Footers {
       } else {
         found.put(file.file(), known);
       }
+    }
+    if (scan.snapshot().isEmpty() && !scan.table().isJustListed()) {
+      // What is remembered is true of a file as it was listed, and a Dataset's listing can be old.
+      scan.table()
+          .checkUnchanged(
+              Stream.concat(
+                      found.keySet().stream(), unknown.stream().filter(ParquetFile::isRemembered))
+                  .toList());
     }
     if (!unknown.isEmpty()) {
       Broadcast<SerializableConfiguration> shared = jobs.shared(scan.configuration());
@@ -94,6 +129,13 @@ final class Footers {
       }
     }
     return scan.files().stream().map(file -> requireNonNull(found.get(file.file()))).toList();
+  }
+
+  private static Token tokenOf(Asked asked) {
+    Token known = TOKENS.get(asked);
+    return known != null
+        ? known
+        : TOKENS.putIfAbsent(asked, new Token(Serialization.pack(asked).length));
   }
 
   private static Surveyed survey(

@@ -4,15 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.message.Causes;
 import dev.plusminus.source.DataFile;
+import java.io.EOFException;
+import java.io.FileNotFoundException;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystemException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.Path;
+import org.apache.parquet.crypto.ParquetCryptoRuntimeException;
+import org.apache.spark.TaskKilledException;
 import org.jspecify.annotations.Nullable;
 
 /** Says in a sentence why a Parquet file could not be read. */
@@ -31,6 +38,10 @@ public final class ParquetFaults {
           "NullPointer|OutOfBounds|ClassCast|NegativeArraySize|"
               + " .*(Exception|\\b(java|org|scala)\\.\\w|[{@\\p{Cc}])");
 
+  private static final Pattern FILE_SYSTEMS =
+      Pattern.compile(
+          "java\\.io\\.(FileInputStream|RandomAccessFile)|sun\\.nio\\.(ch|fs)\\.|software\\.amazon\\.|com\\.amazonaws\\.|org\\.apache\\.hadoop\\.(ipc|hdfs|security|fs\\.s3a)\\.");
+
   private static final int LONGEST_DETAIL = 200;
 
   private ParquetFaults() {}
@@ -46,7 +57,7 @@ public final class ParquetFaults {
     }
     Matcher file =
         FILE.matcher(chain.stream().map(Causes::firstSentences).collect(Collectors.joining(" ")));
-    if (!file.find() || isOfNetwork(chain.get(0))) {
+    if (!file.find() || isNotOfFile(chain.get(0))) {
       return null;
     }
     String name =
@@ -72,7 +83,7 @@ public final class ParquetFaults {
   }
 
   /** A failure of the network is not a file's fault. */
-  static boolean isOfNetwork(Throwable thrown) {
+  private static boolean isOfNetwork(Throwable thrown) {
     return Causes.chain(thrown).stream()
         .anyMatch(
             cause ->
@@ -108,8 +119,36 @@ public final class ParquetFaults {
         root.getMessage() != null
             && !FOR_PROGRAMMERS.matcher(root.getClass().getName() + " " + detail).find()
             && detail.length() <= LONGEST_DETAIL;
+    if (isOfFileSystem(root)) {
+      return file + " cannot be read: " + detail + ".";
+    }
+    if (chain.stream().anyMatch(cause -> cause instanceof ParquetCryptoRuntimeException)) {
+      return file + " is encrypted, and Spark has not been given its keys.";
+    }
     return file
         + " cannot be read as Parquet: it is damaged, or uses a feature that Spark's reader lacks"
         + (isPlain ? " (" + detail + ")." : ".");
+  }
+
+  /** The file system refused, or failed. A short file or a bad checksum is the file's own fault. */
+  private static boolean isOfFileSystem(Throwable root) {
+    return root instanceof FileNotFoundException
+        || root instanceof FileSystemException
+        || (!(root instanceof EOFException || root instanceof ChecksumException)
+            && Arrays.stream(root.getStackTrace())
+                .limit(1)
+                .anyMatch(frame -> FILE_SYSTEMS.matcher(frame.getClassName()).lookingAt()));
+  }
+
+  /**
+   * Whether a failure says nothing of the file: it lies in the network, in a cancelled task or in a
+   * filter.
+   */
+  static boolean isNotOfFile(Throwable thrown) {
+    Throwable root = Causes.root(thrown);
+    return isOfNetwork(thrown)
+        || root instanceof TaskKilledException
+        || Arrays.stream(root.getStackTrace())
+            .anyMatch(frame -> frame.getClassName().contains("ParquetFilters"));
   }
 }

@@ -120,6 +120,11 @@ public final class ParquetFile implements AutoCloseable {
     }
   }
 
+  /** Whether its footer would be taken from memory. */
+  static boolean isRemembered(DataFile file) {
+    return TAILS.get(file) != null;
+  }
+
   private byte[] holdFooter() throws IOException {
     byte[] tail = TAILS.get(file);
     if (tail == null) {
@@ -303,9 +308,9 @@ public final class ParquetFile implements AutoCloseable {
     return checks + stream.requests();
   }
 
-  /** The error for a file that failed to read. A failure of the network is not the file's fault. */
+  /** The error for a file that failed to read. */
   public RuntimeException unreadable(Exception cause) {
-    if (!(cause instanceof NotByBlocks) && !ParquetFaults.isOfNetwork(cause)) {
+    if (!(cause instanceof NotByBlocks) && !ParquetFaults.isNotOfFile(cause)) {
       try {
         file.checkUnchanged(files);
       } catch (IOException e) {
@@ -315,7 +320,7 @@ public final class ParquetFile implements AutoCloseable {
     if (cause instanceof BadInputException || cause instanceof NotByBlocks) {
       return (RuntimeException) cause;
     }
-    return ParquetFaults.isOfNetwork(cause)
+    return ParquetFaults.isNotOfFile(cause)
         ? new IllegalStateException(cause)
         : new BadInputException("%s", ParquetFaults.rejected(file.toString(), cause));
   }

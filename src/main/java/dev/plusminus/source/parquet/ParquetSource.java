@@ -152,11 +152,8 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   @Override
   public Statistic<Long> count(int file, List<String> column) {
     Footer footer = footers.get(file);
-    int place = wanted.measure().indexOf(column);
-    long count =
-        column.isEmpty()
-            ? footer.rows()
-            : place >= 0 && place < footer.values().size() ? footer.values().get(place) : -1;
+    int place = wanted.counted().indexOf(column);
+    long count = column.isEmpty() ? footer.rows() : place >= 0 ? footer.values().get(place) : -1;
     Deletes deletes = scan.files().get(file).deletes();
     if (deletes != null) {
       // A deleted row may or may not have had a value.
@@ -179,7 +176,7 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
 
   @Override
   public BlockSource<RowGroup[]> narrowedTo(FileScan fewerColumns, Jobs jobs) {
-    Wanted sizes = new Wanted(List.of(), null, List.of(), false, false);
+    Wanted sizes = new Wanted(List.of(), null, List.of(), List.of(), false, false);
     return new ParquetSource(
         fewerColumns, wanted, footers, columnBytes(footers(fewerColumns, sizes, jobs)));
   }

@@ -10,12 +10,14 @@ import java.util.Set;
 import org.apache.parquet.filter2.compat.FilterCompat;
 import org.apache.parquet.filter2.predicate.FilterApi;
 import org.apache.parquet.filter2.predicate.FilterPredicate;
+import org.apache.parquet.filter2.predicate.LogicalInverseRewriter;
 import org.apache.parquet.filter2.statisticslevel.StatisticsFilter;
 import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnPath;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.internal.filter2.columnindex.ColumnIndexFilter;
 import org.apache.parquet.internal.filter2.columnindex.RowRanges;
+import org.apache.parquet.schema.MessageType;
 import org.apache.spark.sql.execution.datasources.DataSourceUtils;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFilters;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
@@ -42,8 +44,8 @@ record Pruning(
   }
 
   /** The test for one file; empty if its statistics can rule nothing out. */
-  Optional<FilterPredicate> forFile(FileMetaData file) {
-    if (filters.isEmpty() || !StatisticsTrust.statisticsOf(file)) {
+  Optional<FilterPredicate> forFile(FileMetaData file, MessageType read) {
+    if (filters.isEmpty() || !StatisticsTrust.statisticsOf(file, read)) {
       return Optional.empty();
     }
     ParquetFilters translator =
@@ -59,8 +61,11 @@ record Pruning(
             caseSensitive,
             DataSourceUtils.datetimeRebaseSpec(file.getKeyValueMetaData()::get, datetimeRebase));
     return filters.stream()
+        .filter(filter -> StatisticsTrust.fits(filter, read))
         .flatMap(filter -> Scala.list(translator.createFilter(filter).toList()).stream())
-        .reduce(FilterApi::and);
+        .reduce(FilterApi::and)
+        // Parquet's tests of statistics take no NOT.
+        .map(LogicalInverseRewriter::rewrite);
   }
 
   static boolean rulesOut(FilterPredicate test, BlockMetaData group) {

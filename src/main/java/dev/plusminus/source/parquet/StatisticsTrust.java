@@ -1,6 +1,7 @@
 package dev.plusminus.source.parquet;
 
 import dev.plusminus.spark.Scala;
+import java.math.BigDecimal;
 import java.time.temporal.ChronoField;
 import java.time.temporal.TemporalAccessor;
 import java.util.Arrays;
@@ -12,6 +13,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.apache.parquet.schema.MessageType;
+import org.apache.parquet.schema.PrimitiveType;
 import org.apache.spark.sql.sources.And;
 import org.apache.spark.sql.sources.Filter;
 import org.apache.spark.sql.sources.GreaterThan;
@@ -30,13 +34,51 @@ public final class StatisticsTrust {
   private static final Pattern WRITERS =
       Pattern.compile("parquet-mr\\b|parquet-cpp-arrow\\b|DuckDB\\b");
 
+  /**
+   * These wrote wrong null counts or extremes for categorical text. Parquet's own metadata does not
+   * say which columns were categorical, so none of their text is trusted.
+   */
+  private static final Pattern OLD_ARROW = Pattern.compile("parquet-cpp-arrow version (\\d|10)\\.");
+
   private static final boolean SKIPS_DELTAS =
       !org.apache.spark.package$.MODULE$.SPARK_VERSION().matches("(3|4\\.[0-2])\\..*");
 
   private StatisticsTrust() {}
 
-  public static boolean statisticsOf(FileMetaData file) {
-    return WRITERS.matcher(String.valueOf(file.getCreatedBy())).lookingAt();
+  /** Whether the statistics of these columns of a file can be relied on. */
+  static boolean statisticsOf(FileMetaData file, MessageType read) {
+    String writer = String.valueOf(file.getCreatedBy());
+    return WRITERS.matcher(writer).lookingAt()
+        && !(OLD_ARROW.matcher(writer).lookingAt()
+            && read.getColumns().stream()
+                .anyMatch(
+                    column ->
+                        column.getPrimitiveType().getPrimitiveTypeName()
+                            == PrimitiveType.PrimitiveTypeName.BINARY));
+  }
+
+  /**
+   * Whether a filter keeps its meaning in one file. Spark converts a decimal bound to the file's
+   * own type, and one with more digits than that wraps round, or fails.
+   */
+  static boolean fits(Filter filter, MessageType read) {
+    int digits =
+        values(filter)
+            .mapToInt(value -> value instanceof BigDecimal bound ? bound.precision() : 0)
+            .max()
+            .orElse(0);
+    return read.getColumns().stream()
+        .noneMatch(
+            column ->
+                column.getPrimitiveType().getLogicalTypeAnnotation()
+                        instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal
+                    && decimal.getPrecision() < digits
+                    && Arrays.stream(filter.references())
+                        .anyMatch(name -> isNamed(column.getPath(), name)));
+  }
+
+  private static boolean isNamed(String[] path, String quoted) {
+    return String.join(".", path).replace("`", "").equalsIgnoreCase(quoted.replace("`", ""));
   }
 
   /** Before 4.3, Spark misreads what follows the rows that it skips in a delta-encoded page. */

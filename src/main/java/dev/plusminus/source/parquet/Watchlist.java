@@ -54,10 +54,14 @@ final class Watchlist {
   private final BitSet indexed = new BitSet();
   private final int[] watched;
 
-  /** The leaf of each of the measure's columns, and of each key; −1 if it is no single leaf. */
+  /**
+   * The leaf of each of the measure's columns, each key and each counted column; −1 if it is no
+   * single leaf.
+   */
   private final int[] measure;
 
   private final int[] keys;
+  private final int[] counted;
 
   Watchlist(StructType required, BlockSource.Wanted wanted) {
     this.wanted = wanted;
@@ -74,6 +78,7 @@ final class Watchlist {
     }
     measure = wanted.measure().stream().mapToInt(path -> single.getOrDefault(path, -1)).toArray();
     keys = wanted.keys().stream().mapToInt(path -> single.getOrDefault(path, -1)).toArray();
+    counted = wanted.counted().stream().mapToInt(path -> single.getOrDefault(path, -1)).toArray();
     int[] inOrder =
         IntStream.concat(
                 IntStream.range(0, leaves.size()).filter(i -> !ofMeasure.get(i)),
@@ -153,12 +158,8 @@ final class Watchlist {
         : -1;
   }
 
-  /**
-   * The leaf of each of the measure's first columns, whose values are counted; −1 for one that is
-   * no single leaf.
-   */
-  int[] countedLeaves() {
-    return Arrays.copyOf(measure, Math.min(measure.length, MOST_WATCHED));
+  IntStream countedLeaves() {
+    return Arrays.stream(counted);
   }
 
   boolean isNumberOfMeasure(int leaf) {
@@ -186,8 +187,8 @@ final class Watchlist {
     private double low = Double.POSITIVE_INFINITY;
     private double high = Double.NEGATIVE_INFINITY;
 
-    Zones(FileMetaData file) {
-      trusted = StatisticsTrust.statisticsOf(file);
+    Zones(FileMetaData file, boolean trusted) {
+      this.trusted = trusted;
       rebased = file.getKeyValueMetaData().containsKey("org.apache.spark.legacyDateTime");
     }
 

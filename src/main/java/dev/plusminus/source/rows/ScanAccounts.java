@@ -35,7 +35,7 @@ public final class ScanAccounts {
             return action.get();
           } finally {
             if (files.isPresent() && jobs.budget().nanosLeft() > 0) {
-              jobs.budget().countReads(0, files.get().checkUnchanged());
+              files.get().checkUnchanged();
             }
           }
         });

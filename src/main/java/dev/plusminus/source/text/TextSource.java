@@ -250,7 +250,7 @@ public final class TextSource implements BlockSource<Long> {
         Function1<PartitionedFile, scala.collection.Iterator<InternalRow>> own,
         Consumer<Iterator<InternalRow>> eachBlock) {
       DataFile file = some.file().file();
-      file.checkUnchanged(configuration.value().value());
+      DataFile.checkUnchanged(List.of(file), configuration.value().value());
       TextFile text =
           watched == null
               ? null
