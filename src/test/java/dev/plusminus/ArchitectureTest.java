@@ -53,6 +53,9 @@ class ArchitectureTest {
   private static final Set<String> NEAR_SPARK =
       Set.of(
           "spark.Aliases",
+          "cli.QueryDataSource",
+          "plan.QueryRunner",
+          "plan.query.Definitions",
           "source.BlockSource",
           "source.DataFile",
           "source.FileTable",

@@ -74,8 +74,7 @@ abstract class AnsweringCommand implements Callable<Integer> {
     Result result = execute(destinations);
     terminal.print(result, output.json);
     destinations.add(result, repeatCommand(result), output);
-    destinations.write();
-    return ExitCode.of(result);
+    return ExitCode.worse(ExitCode.of(result), destinations.write(terminal));
   }
 
   void refuseHistory() {
@@ -92,7 +91,9 @@ abstract class AnsweringCommand implements Callable<Integer> {
         .matchedPositionals()
         .forEach(
             positional ->
-                positional.originalStringValues().forEach(word -> words.add(terminal.mask(word))));
+                positional
+                    .originalStringValues()
+                    .forEach(word -> words.add(Secrets.showQuery(word))));
     for (CommandLine.Model.OptionSpec option : parsed.matchedOptionsSet()) {
       String name = option.longestName();
       if (name.matches("--(json|output|report|history|run-key|seed)")
@@ -105,7 +106,12 @@ abstract class AnsweringCommand implements Callable<Integer> {
       }
       for (String value : option.originalStringValues()) {
         words.add(name);
-        words.add(terminal.mask(name.equals("--option") ? Secrets.show(value) : value));
+        words.add(
+            name.equals("--query")
+                ? Secrets.showQuery(value)
+                : name.matches("--(where|expr|first|second)")
+                    ? value
+                    : terminal.mask(name.equals("--option") ? Secrets.show(value) : value));
       }
     }
     runOf(result).map(SnapshotOption::repeating).ifPresent(words::addAll);

@@ -14,6 +14,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -46,6 +47,9 @@ final class Destinations {
 
   /** The command behind each row that was added to a history. */
   private final Map<Row, String> rows = new HashMap<>();
+
+  /** Why some outputs could not be written. The others are written all the same. */
+  private final Set<String> failures = new LinkedHashSet<>();
 
   Destinations(Session session) {
     this.session = session;
@@ -128,9 +132,9 @@ final class Destinations {
                 .orElse(Long.toString(estimate.seed()));
         claimRow(location, estimate, runKey, command);
         if (result instanceof QueryResult query) {
-          target(location).output().addToHistory(query, runKey);
+          attempt(() -> target(location).output().addToHistory(query, runKey));
         } else {
-          target(location).output().addToHistory(estimate, runKey);
+          attempt(() -> target(location).output().addToHistory(estimate, runKey));
         }
       }
     }
@@ -150,17 +154,29 @@ final class Destinations {
     }
   }
 
-  /** A file for which every entry failed is left as it was. */
-  void write() {
+  /**
+   * A file for which every entry failed is left as it was. Reports what could not be written, and
+   * gives the exit code for that.
+   */
+  int write(Terminal terminal) {
     for (Target target : targets.values()) {
       if (target.results().stream().allMatch(result -> result instanceof Failure)) {
         continue;
       }
       if (target.use() == Use.OUTPUT) {
-        target.output().writeJson(target.results());
+        attempt(() -> target.output().writeJson(target.results()));
       } else if (target.use() == Use.REPORT) {
-        target.output().writeReport(target.results(), target.commands());
+        attempt(() -> target.output().writeReport(target.results(), target.commands()));
       }
+    }
+    return failures.stream().mapToInt(terminal::refuse).max().orElse(ExitCode.OK);
+  }
+
+  private void attempt(Runnable writing) {
+    try {
+      writing.run();
+    } catch (BadInputException e) {
+      failures.add(String.valueOf(e.getMessage()));
     }
   }
 

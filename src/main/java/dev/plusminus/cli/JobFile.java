@@ -71,6 +71,25 @@ record JobFile(String path, Map<String, Set<String>> keys) {
     return entries;
   }
 
+  /** Every option that the file gives anywhere, unchecked. */
+  List<String> arguments(byte[] content) {
+    JsonNode root = parse(content);
+    List<JsonNode> parts = new ArrayList<>(List.of(root.path("defaults")));
+    root.path("estimates").forEach(parts::add);
+    List<String> arguments = new ArrayList<>();
+    parts.forEach(
+        part ->
+            part.fieldNames()
+                .forEachRemaining(
+                    key -> {
+                      if (part.hasNonNull(key)) {
+                        values(key, part.get(key), "in")
+                            .forEach(value -> arguments.add("--" + key + "=" + value));
+                      }
+                    }));
+    return arguments;
+  }
+
   /** Jackson finds byte-order marks and UTF-16 by itself. */
   private JsonNode parse(byte[] content) {
     try {

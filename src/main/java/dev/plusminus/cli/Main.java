@@ -44,8 +44,7 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
-    PrintWriter out =
-        new PrintWriter(new OutputStreamWriter(System.out, StandardCharsets.UTF_8), true);
+    PrintWriter out = new PrintWriter(System.out, true, StandardCharsets.UTF_8);
     PrintWriter err =
         new PrintWriter(new OutputStreamWriter(System.err, StandardCharsets.UTF_8), true);
     // Standard output holds the result alone, whatever a library prints.
@@ -90,14 +89,26 @@ public final class Main {
             top.addSubcommand(name, command.get());
           }
         });
-    int code =
-        Parsing.configure(top)
-            .setOut(terminal.out())
-            .setErr(terminal.err())
-            .setParameterExceptionHandler((e, given) -> terminal.refuse(Parsing.explain(e)))
-            .setExecutionExceptionHandler((e, command, parsed) -> terminal.fail(e, null))
-            .execute(
-                arguments.length == 0 ? new String[] {"--help"} : words.toArray(String[]::new));
+    int code;
+    try {
+      code =
+          Parsing.configure(top)
+              .setOut(terminal.out())
+              .setErr(terminal.err())
+              .setParameterExceptionHandler((e, given) -> terminal.refuse(Parsing.explain(e)))
+              .setExecutionExceptionHandler((e, command, parsed) -> terminal.fail(e, null))
+              .execute(
+                  arguments.length == 0 ? new String[] {"--help"} : words.toArray(String[]::new));
+    } catch (OutOfMemoryError e) {
+      code = terminal.fail(new IllegalStateException(e), null);
+    }
+    if (terminal.out().checkError()) {
+      code =
+          ExitCode.worse(
+              code,
+              terminal.refuse(
+                  "Standard output cannot be written: its disk is full, or its reader has gone."));
+    }
     return arguments.length == 0 ? ExitCode.BAD_INPUT : code;
   }
 

@@ -9,15 +9,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
-import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.DataSourceRegister;
 import org.apache.spark.sql.sources.RelationProvider;
-import org.apache.spark.sql.sources.TableScan;
-import org.apache.spark.sql.types.StructType;
 import picocli.CommandLine;
 
 /**
@@ -46,8 +43,10 @@ public final class QueryDataSource implements RelationProvider, DataSourceRegist
     // A catalog gives each of its tables a path.
     given.remove("path");
     QueryRequest request = parse(given).request(context.sparkSession(), null);
-    return new Answer(
-        context, runColumn == null ? request.toDataset() : request.toDataset(runColumn));
+    Dataset<Row> answer = runColumn == null ? request.toDataset() : request.toDataset(runColumn);
+    return ((org.apache.spark.sql.execution.datasources.LogicalRelation)
+            answer.queryExecution().analyzed())
+        .relation();
   }
 
   private static QueryOptions parse(Map<String, String> given) {
@@ -81,35 +80,5 @@ public final class QueryDataSource implements RelationProvider, DataSourceRegist
       throw new BadInputException("%s", Secrets.among(arguments).mask(Parsing.explain(e)));
     }
     return options;
-  }
-
-  private static final class Answer extends BaseRelation implements TableScan {
-    private final SQLContext context;
-    private final Dataset<Row> rows;
-
-    Answer(SQLContext context, Dataset<Row> rows) {
-      this.context = context;
-      this.rows = rows;
-    }
-
-    @Override
-    public SQLContext sqlContext() {
-      return context;
-    }
-
-    @Override
-    public StructType schema() {
-      return rows.schema();
-    }
-
-    @Override
-    public RDD<Row> buildScan() {
-      return rows.rdd();
-    }
-
-    @Override
-    public String toString() {
-      return "plusminus";
-    }
   }
 }

@@ -76,8 +76,7 @@ final class RunCommand implements Callable<Integer> {
                       (CommandLine) requireNonNull(commands.get(entry.command())).get()),
                   destinations));
     }
-    destinations.write();
-    return code;
+    return ExitCode.worse(code, destinations.write(terminal));
   }
 
   private static Set<String> keysOf(CommandLine command) {

@@ -50,7 +50,11 @@ final class Session implements AutoCloseable {
         settings
             .setIfMissing("spark.driver.bindAddress", "127.0.0.1")
             .setIfMissing("spark.driver.host", "127.0.0.1")
-            .setIfMissing("spark.ui.enabled", "false");
+            .setIfMissing("spark.ui.enabled", "false")
+            // Spark would list thousands of partitions in a task each.
+            .setIfMissing(
+                "spark.sql.sources.parallelPartitionDiscovery.parallelism",
+                Integer.toString(8 * Runtime.getRuntime().availableProcessors()));
       }
       if (needsCatalog && has(HIVE)) {
         settings.setIfMissing("spark.sql.catalogImplementation", "hive");

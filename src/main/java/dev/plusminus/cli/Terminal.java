@@ -1,5 +1,6 @@
 package dev.plusminus.cli;
 
+import dev.plusminus.message.Causes;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Explanation;
@@ -8,6 +9,7 @@ import dev.plusminus.result.Warning;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -87,18 +89,37 @@ final class Terminal {
   }
 
   synchronized void print(Result result, boolean json) {
-    print(result.name(), result.warnings(), json ? result.toJson() : result.toString(), json);
+    warn(result.name(), result.warnings());
+    if (!json) {
+      printText(result.toString());
+      return;
+    }
+    clearBar();
+    try {
+      result.writeJson(out);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    print("");
   }
 
   synchronized void print(Explanation plan, boolean json) {
-    print(plan.name(), plan.warnings(), json ? plan.toJson() : plan.toString(), json);
+    warn(plan.name(), plan.warnings());
+    if (json) {
+      print(plan.toJson());
+    } else {
+      printText(plan.toString());
+    }
   }
 
-  private void print(@Nullable String name, List<Warning> warnings, String text, boolean json) {
+  private void warn(@Nullable String name, List<Warning> warnings) {
     String prefix = name == null ? "" : name + ": ";
     warnings.forEach(warning -> say("warning: " + prefix + warning.message()));
-    print(json ? text : (printedText ? "\n" : "") + printable(text));
-    printedText |= !json;
+  }
+
+  private void printText(String text) {
+    print((printedText ? "\n" : "") + printable(text));
+    printedText = true;
   }
 
   synchronized void print(String text) {
@@ -169,6 +190,12 @@ final class Terminal {
       say("interrupted: the running jobs were cancelled, and nothing more was written.");
     } else if (failure instanceof BadInputException) {
       refuse(prefix + failure.getMessage());
+    } else if (Causes.find(failure, OutOfMemoryError.class) != null) {
+      say(
+          "error: "
+              + prefix
+              + "Java ran out of memory. Give it more, with -Xmx in PLUSMINUS_JAVA_OPTS or with"
+              + " spark-submit's --driver-memory, or ask for fewer rows.");
     } else {
       StringWriter trace = new StringWriter();
       failure.printStackTrace(new PrintWriter(trace));

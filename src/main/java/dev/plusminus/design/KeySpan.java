@@ -1,7 +1,7 @@
 package dev.plusminus.design;
 
+import dev.plusminus.stats.KeyText;
 import java.io.Serializable;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -30,8 +30,7 @@ public record KeySpan(
   @SuppressWarnings("unchecked") // The values of one column share a comparable class.
   public static int compare(Object first, Object second) {
     return first instanceof String one && second instanceof String other
-        ? Arrays.compareUnsigned(
-            one.getBytes(StandardCharsets.UTF_8), other.getBytes(StandardCharsets.UTF_8))
+        ? Arrays.compareUnsigned(KeyText.bytes(one), KeyText.bytes(other))
         : ((Comparable<Object>) first).compareTo(second);
   }
 

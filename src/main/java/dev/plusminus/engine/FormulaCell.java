@@ -19,11 +19,23 @@ final class FormulaCell implements QueryCell {
   private final boolean isTotal;
   private final List<Linear> poles = new ArrayList<>();
   private final Linear estimate;
+  private final boolean isExact;
 
   FormulaCell(SampledGroup group, Formula formula) {
     this.group = group;
     this.isTotal = Questions.isTotal(formula);
     this.estimate = formula.on(group.sample, poles);
+    this.isExact =
+        formula
+            .leaves()
+            .allMatch(leaf -> leaf == formula ? isExactLeaf(leaf) : group.cell(leaf).isExact());
+  }
+
+  /** Spark works the cell out from its aggregates, so it is exact if they are. */
+  private boolean isExactLeaf(Formula leaf) {
+    return (estimate.isKnown() || group.isComplete())
+        && estimate.rounding() == 0
+        && (leaf instanceof Formula.Plain || Double.isFinite(estimate.value()));
   }
 
   @Override
@@ -33,9 +45,7 @@ final class FormulaCell implements QueryCell {
 
   @Override
   public boolean isExact() {
-    return (estimate.isKnown() || group.isComplete())
-        && estimate.rounding() == 0
-        && Double.isFinite(estimate.value());
+    return isExact;
   }
 
   @Override
@@ -55,7 +65,13 @@ final class FormulaCell implements QueryCell {
   private Stream<Check> polesClear() {
     return poles.stream()
         .filter(pole -> !pole.isKnown())
-        .map(pole -> group.check(pole, CLEAR_OF_ZERO * Math.abs(pole.value()), 0, false));
+        .map(
+            pole ->
+                group.check(
+                    pole,
+                    Math.max(0, CLEAR_OF_ZERO * Math.abs(pole.value()) - pole.rounding()),
+                    0,
+                    false));
   }
 
   @Override

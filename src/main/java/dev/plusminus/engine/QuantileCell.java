@@ -44,7 +44,10 @@ final class QuantileCell implements QueryCell {
 
   @Override
   public boolean isExact() {
-    return group.isComplete() && values.isLossless() && Double.isFinite(plain);
+    return group.isComplete()
+        && !quantile.isApproximate()
+        && values.isLossless()
+        && Double.isFinite(plain);
   }
 
   @Override

@@ -32,7 +32,7 @@ final class QueryCells implements Combination {
     final List<Summary> summaries = new ArrayList<>();
 
     Standing() {
-      if (!table.isExact()) {
+      if (!table.isExact() || table.sampler().isExhausted()) {
         table
             .sample()
             .byGroup(questions.known())
@@ -73,6 +73,18 @@ final class QueryCells implements Combination {
 
   Selection selection() {
     return standing().selection;
+  }
+
+  /**
+   * Whether only Spark's own scan has the answer: it was asked for, or all the blocks together
+   * leave a doubt.
+   */
+  boolean needsScan() {
+    return table.isExact() && (groups().isEmpty() || selection().needsScan() || intervals() > 0);
+  }
+
+  List<SampledGroup> groups() {
+    return standing().groups;
   }
 
   List<Check> checksOf(QueryCell cell) {

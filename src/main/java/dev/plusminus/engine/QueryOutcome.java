@@ -4,9 +4,13 @@ import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Target;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.GroupSample;
 import dev.plusminus.stats.Interval;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** One finished run of a query. */
 public final class QueryOutcome {
@@ -17,8 +21,18 @@ public final class QueryOutcome {
   private final QueryCells cells;
   private final Outcome run;
 
-  /** A group, with an answer for each of the questions' columns. */
-  public record Row(GroupKey key, List<Outcome.Answer> answers) {}
+  /**
+   * One group.
+   *
+   * @param calls the estimate of each of the questions' calls
+   * @param answers one for each of their columns; none unless the group is kept
+   */
+  public record Row(
+      GroupKey key,
+      GroupSample sample,
+      List<Double> calls,
+      boolean isKept,
+      List<Outcome.Answer> answers) {}
 
   QueryOutcome(Questions questions, QueryCells cells, Outcome run) {
     this.questions = questions;
@@ -33,18 +47,34 @@ public final class QueryOutcome {
 
   /** Whether the rows are those of a full scan, which the engine does not see. */
   public boolean isOfScan() {
-    return cells.isExact();
+    return cells.needsScan();
   }
 
+  /**
+   * The groups that are kept, and then the others that are known exactly, on which Spark has the
+   * last word.
+   */
   public List<Row> rows() {
-    return cells.selection().kept().stream()
+    Set<SampledGroup> kept = new LinkedHashSet<>(cells.selection().kept());
+    Stream<SampledGroup> exact =
+        cells.groups().stream()
+            .filter(
+                group ->
+                    !kept.contains(group)
+                        && questions.calls().stream().allMatch(call -> group.cell(call).isExact()));
+    return Stream.concat(kept.stream(), exact)
         .map(
             group ->
                 new Row(
                     group.key,
-                    questions.columns().stream()
-                        .map(column -> answer(group.cell(column.estimand())))
-                        .toList()))
+                    group.sample,
+                    questions.calls().stream().map(call -> group.cell(call).estimate()).toList(),
+                    kept.contains(group),
+                    kept.contains(group)
+                        ? questions.columns().stream()
+                            .map(column -> answer(group.cell(column.estimand())))
+                            .toList()
+                        : List.of()))
         .toList();
   }
 
@@ -54,15 +84,16 @@ public final class QueryOutcome {
 
   private Outcome.Answer answer(QueryCell cell) {
     double estimate = cell.estimate();
+    if (cell.isExact()) {
+      return new Outcome.Answer(Status.EXACT, estimate, new Interval(estimate, estimate));
+    }
     if (!Double.isFinite(estimate)) {
       return new Outcome.Answer(run.status(), null, null);
     }
     if (isMet(cell)) {
       double halfWidth = cells.halfWidthOf(cell);
       return new Outcome.Answer(
-          cell.isExact() ? Status.EXACT : Status.MET,
-          estimate,
-          new Interval(estimate - halfWidth, estimate + halfWidth));
+          Status.MET, estimate, new Interval(estimate - halfWidth, estimate + halfWidth));
     }
     return new Outcome.Answer(
         run.status(),
@@ -102,7 +133,7 @@ public final class QueryOutcome {
               "HAVING and LIMIT chose among the groups that the sample saw. A rarer one could"
                   + " belong in the answer. If that matters, use --method exact."));
     }
-    if (selection.isOrderInDoubt(cells::halfWidthOf)) {
+    if (run.status() != Status.EXACT && selection.isOrderInDoubt(cells::halfWidthOf)) {
       warnings.add(
           new Warning(
               "order-in-doubt",

@@ -1,24 +1,28 @@
 package dev.plusminus.engine;
 
 import dev.plusminus.rule.Target;
+import dev.plusminus.stats.Count;
 import dev.plusminus.stats.Estimand;
+import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.GroupKey;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
- * What a query asks of each group, and which groups it keeps. A key is named by its place in the
- * {@link GroupKey}.
+ * What a query asks of each group, and which groups it keeps.
  *
+ * @param calls the aggregates from which Spark works out the rest of the query
  * @param columns the aggregates that it shows
  * @param limit the most rows; the greatest int for any number
  * @param known the groups that metadata shows, if it shows them all, each with the rows that it
  *     gives of some measures
  */
 public record Questions(
+    List<Estimand> calls,
     List<Column> columns,
     Condition having,
     List<Order> order,
@@ -26,7 +30,7 @@ public record Questions(
     boolean grouped,
     Map<GroupKey, Map<Integer, Long>> known) {
   public Questions knowing(Map<GroupKey, Map<Integer, Long>> groups) {
-    return new Questions(columns, having, order, limit, grouped, groups);
+    return new Questions(calls, columns, having, order, limit, grouped, groups);
   }
 
   public boolean mayMissGroups() {
@@ -35,9 +39,12 @@ public record Questions(
 
   public record Column(Estimand estimand, Target target) {}
 
-  /** A term of ORDER BY: an aggregate, or else a key. */
-  public record Order(
-      @Nullable Estimand estimand, int key, boolean ascending, boolean nullsFirst) {}
+  /** A term of ORDER BY. */
+  public sealed interface Order {
+    record ByKey(Comparator<GroupKey> keys) implements Order {}
+
+    record ByAggregate(Estimand estimand, boolean ascending, boolean nullsFirst) implements Order {}
+  }
 
   /** HAVING, with each NOT taken into its operand. */
   public sealed interface Condition {
@@ -45,12 +52,25 @@ public record Questions(
     /** All of some conditions, or else any. */
     record Joined(List<Condition> parts, boolean all) implements Condition {}
 
-    /** That a key is true. */
-    record Flag(int key) implements Condition {}
+    /** A test of the keys alone. */
+    record Flag(Predicate<GroupKey> test) implements Condition {}
 
     /** That an aggregate is on one of these sides of a threshold: −1 below, 0 at, 1 above. */
     record Comparison(Estimand estimand, double threshold, Set<Integer> sides)
-        implements Condition {}
+        implements Condition {
+      /** Whether a total passes by being near that of no rows, or under the threshold. */
+      boolean passesSmallGroups() {
+        return isTotal(estimand)
+            && (sides.contains(-1) || !sides.contains(1) || estimand.ofNoRows() > threshold);
+      }
+
+      /** Whether a group of a few rows could pass, with ordinary values. */
+      boolean mayPassRareGroups() {
+        boolean counts =
+            estimand instanceof Formula.Plain plain && plain.aggregate() instanceof Count;
+        return !isTotal(estimand) || (!counts && estimand.ofNoRows() >= threshold);
+      }
+    }
 
     default Stream<Comparison> comparisons() {
       return this instanceof Joined joined
@@ -64,7 +84,7 @@ public record Questions(
     return Stream.of(
             columns.stream().map(Column::estimand),
             having.comparisons().map(Condition.Comparison::estimand),
-            order.stream().flatMap(term -> Stream.ofNullable(term.estimand())))
+            aggregateTerms().map(Order.ByAggregate::estimand))
         .<Estimand>flatMap(some -> some)
         .distinct()
         .toList();
@@ -73,17 +93,19 @@ public record Questions(
   /** Whether it selects groups for being small. Those are the ones that a sample misses. */
   public boolean seeksSmallGroups() {
     return mayMissGroups()
-        && (having
-                .comparisons()
-                .anyMatch(
-                    test ->
-                        isTotal(test.estimand())
-                            && (test.sides().contains(-1) || !test.sides().contains(1)))
+        && (having.comparisons().anyMatch(Condition.Comparison::passesSmallGroups)
             || (limit < Integer.MAX_VALUE
-                && order.stream().anyMatch(term -> isTotal(term.estimand()) && term.ascending())));
+                && aggregateTerms()
+                    .anyMatch(term -> isTotal(term.estimand()) && term.ascending())));
   }
 
-  static boolean isTotal(@Nullable Estimand estimand) {
-    return estimand != null && !Double.isNaN(estimand.ofNoRows());
+  Stream<Order.ByAggregate> aggregateTerms() {
+    return order.stream()
+        .filter(Order.ByAggregate.class::isInstance)
+        .map(Order.ByAggregate.class::cast);
+  }
+
+  static boolean isTotal(Estimand estimand) {
+    return !Double.isNaN(estimand.ofNoRows());
   }
 }

@@ -34,18 +34,24 @@ final class SampledGroup {
     this.table = table;
     this.rowsReadWhole = sample.rowsOnlyInWholeStrata().orElse(0);
     this.basis =
-        rowsReadWhole == 0 || key.values().isEmpty()
-            ? Basis.SAMPLE
-            : table.sampler().hasReadAllOf(key) ? Basis.COMPLETE : Basis.READ_APART;
+        table.isExact()
+            ? Basis.COMPLETE
+            : rowsReadWhole == 0 || key.values().isEmpty()
+                ? Basis.SAMPLE
+                : table.sampler().hasReadAllOf(key) ? Basis.COMPLETE : Basis.READ_APART;
   }
 
   QueryCell cell(Estimand estimand) {
-    return cells.computeIfAbsent(
-        estimand,
-        wanted ->
-            wanted instanceof Quantile quantile
-                ? new QuantileCell(this, quantile)
-                : new FormulaCell(this, (Formula) wanted));
+    // A formula's cell asks for those of its parts, which computeIfAbsent forbids.
+    QueryCell cell = cells.get(estimand);
+    if (cell == null) {
+      cell =
+          estimand instanceof Quantile quantile
+              ? new QuantileCell(this, quantile)
+              : new FormulaCell(this, (Formula) estimand);
+      cells.put(estimand, cell);
+    }
+    return cell;
   }
 
   /** Whether every block that could hold the group was read. */

@@ -1,6 +1,5 @@
 package dev.plusminus.engine;
 
-import dev.plusminus.design.KeySpan;
 import dev.plusminus.stats.Estimand;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,6 +34,20 @@ final class Selection {
     if (cuts) {
       separate(passed);
     }
+    needsScan |= passed.size() >= questions.limit() && wouldRankRareGroups();
+  }
+
+  /** Whether the total of no rows would be among those kept, as when they are below zero. */
+  private boolean wouldRankRareGroups() {
+    return questions.mayMissGroups()
+        && !kept.isEmpty()
+        && questions
+            .aggregateTerms()
+            .limit(1)
+            .anyMatch(
+                term ->
+                    term.estimand().ofNoRows()
+                        >= kept.get(kept.size() - 1).cell(term.estimand()).estimate());
   }
 
   List<SampledGroup> kept() {
@@ -51,17 +64,20 @@ final class Selection {
     return needsScan;
   }
 
-  /**
-   * Whether a group too rare to be seen could well belong among the rows. Sums and counts rule that
-   * out.
-   */
+  /** Whether a group too rare to be seen could well belong among the rows. */
   boolean isOpenToRareGroups() {
     return questions.mayMissGroups()
-        && (questions.having().comparisons().anyMatch(test -> !Questions.isTotal(test.estimand()))
+        && (questions
+                .having()
+                .comparisons()
+                .anyMatch(Questions.Condition.Comparison::mayPassRareGroups)
             || (cuts
                 && questions.order().stream()
                     .limit(1)
-                    .anyMatch(term -> !Questions.isTotal(term.estimand()))));
+                    .anyMatch(
+                        term ->
+                            !(term instanceof Questions.Order.ByAggregate by
+                                && Questions.isTotal(by.estimand())))));
   }
 
   /**
@@ -70,8 +86,7 @@ final class Selection {
    */
   boolean isOrderInDoubt(ToDoubleFunction<QueryCell> halfWidth) {
     int term = firstAggregateTerm();
-    Estimand by =
-        term < questions.order().size() && !cuts ? questions.order().get(term).estimand() : null;
+    Estimand by = cuts ? null : firstAggregate();
     return by != null
         && IntStream.range(1, kept.size())
             .filter(i -> compare(kept.get(i - 1), kept.get(i), term) == 0)
@@ -85,7 +100,16 @@ final class Selection {
   }
 
   private int firstAggregateTerm() {
-    return (int) questions.order().stream().takeWhile(term -> term.estimand() == null).count();
+    return (int)
+        questions.order().stream().takeWhile(Questions.Order.ByKey.class::isInstance).count();
+  }
+
+  private @Nullable Estimand firstAggregate() {
+    return questions
+        .aggregateTerms()
+        .map(Questions.Order.ByAggregate::estimand)
+        .findFirst()
+        .orElse(null);
   }
 
   private boolean holds(Questions.Condition condition, SampledGroup group) {
@@ -101,24 +125,23 @@ final class Selection {
     if (condition instanceof Questions.Condition.Comparison test) {
       QueryCell cell = group.cell(test.estimand());
       keepFrom(cell, test.threshold());
-      return test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
+      return !Double.isNaN(cell.estimate())
+          && test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
     }
-    return Boolean.TRUE.equals(
-        group.key.values().get(((Questions.Condition.Flag) condition).key()));
+    return ((Questions.Condition.Flag) condition).test().test(group.key);
   }
 
   private void keepFrom(QueryCell cell, double threshold) {
     double distance = Math.abs(cell.estimate() - threshold);
-    needsScan |= cell.isExact() && distance <= 1e-9 * Math.abs(threshold);
+    needsScan |= cell.isExact() && !(distance > 1e-9 * Math.abs(threshold));
     deciding.merge(cell, Double.isNaN(distance) ? 0 : CLEARANCE * distance, Math::min);
   }
 
   /** Each kept row must be clear of the next, and the last of all that are dropped. */
   private void separate(List<SampledGroup> sorted) {
-    List<Questions.Order> order = questions.order();
-    needsScan |= order.isEmpty();
+    needsScan |= questions.order().isEmpty();
     int term = firstAggregateTerm();
-    Estimand by = term < order.size() ? order.get(term).estimand() : null;
+    Estimand by = firstAggregate();
     for (int later = 1; later < sorted.size() && by != null && !kept.isEmpty(); later++) {
       int earlier = Math.min(later, kept.size()) - 1;
       if (compare(sorted.get(earlier), sorted.get(later), term) == 0) {
@@ -132,12 +155,10 @@ final class Selection {
 
   private int compare(SampledGroup first, SampledGroup second, int terms) {
     for (Questions.Order term : questions.order().subList(0, terms)) {
-      Object a = valueOf(first, term);
-      Object b = valueOf(second, term);
       int order =
-          a == null || b == null
-              ? Boolean.compare(a == null, b == null) * (term.nullsFirst() ? -1 : 1)
-              : KeySpan.compare(a, b) * (term.ascending() ? 1 : -1);
+          term instanceof Questions.Order.ByKey by
+              ? by.keys().compare(first.key, second.key)
+              : compare(first, second, (Questions.Order.ByAggregate) term);
       if (order != 0) {
         return order;
       }
@@ -145,11 +166,12 @@ final class Selection {
     return 0;
   }
 
-  private static @Nullable Object valueOf(SampledGroup group, Questions.Order term) {
-    if (term.estimand() == null) {
-      return group.key.values().get(term.key());
-    }
-    double estimate = group.cell(term.estimand()).estimate();
-    return Double.isNaN(estimate) ? null : estimate;
+  private static int compare(
+      SampledGroup first, SampledGroup second, Questions.Order.ByAggregate term) {
+    double a = first.cell(term.estimand()).estimate();
+    double b = second.cell(term.estimand()).estimate();
+    return Double.isNaN(a) || Double.isNaN(b)
+        ? Boolean.compare(Double.isNaN(a), Double.isNaN(b)) * (term.nullsFirst() ? -1 : 1)
+        : Double.compare(a, b) * (term.ascending() ? 1 : -1);
   }
 }

@@ -1,7 +1,10 @@
 package dev.plusminus.message;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -82,11 +85,70 @@ public final class Secrets {
     for (String argument : arguments) {
       String[] parts = argument.replaceFirst("^--option=", "").split("=", 2);
       options.put(" " + options.size(), argument);
+      optionsIn(argument).forEach((key, value) -> options.put(key + " " + options.size(), value));
       if (parts.length == 2 && parts[0].matches("\\w[\\w.-]*")) {
         options.put(parts[0] + options.size(), parts[1]);
       }
     }
     return new Secrets(options);
+  }
+
+  /**
+   * A query without the secrets in its tables' options and paths. Its other text is the user's
+   * data, and stays.
+   */
+  public static String showQuery(String sql) {
+    StringBuilder shown = new StringBuilder(sql);
+    List<Map.Entry<SqlTokens.Token, String>> named =
+        new ArrayList<>(placesOfSecrets(sql).entrySet());
+    Collections.reverse(named);
+    named.forEach(
+        place -> {
+          SqlTokens.Token value = place.getKey();
+          String quote = value.isQuotedName() ? "`" : "'";
+          String masked =
+              SECRET_NAME.matcher(place.getValue()).find()
+                  ? MASK
+                  : new Secrets(Map.of()).mask(value.content());
+          if (!masked.equals(value.content())) {
+            shown.replace(value.start(), value.end(), quote + masked + quote);
+          }
+        });
+    return shown.toString();
+  }
+
+  /** Those options and paths, by keys that say whether they name a secret. */
+  public static Map<String, String> optionsIn(String sql) {
+    Map<String, String> options = new HashMap<>();
+    placesOfSecrets(sql)
+        .forEach((value, key) -> options.put(key + " " + value.start(), value.content()));
+    return options;
+  }
+
+  /** Each value in a table's {@code WITH (…)} with its key, and each quoted name with none. */
+  private static Map<SqlTokens.Token, String> placesOfSecrets(String sql) {
+    Map<SqlTokens.Token, String> places = new LinkedHashMap<>();
+    List<SqlTokens.Token> tokens = SqlTokens.of(sql);
+    boolean inOptions = false;
+    StringBuilder key = new StringBuilder();
+    for (int i = 1; i < tokens.size(); i++) {
+      SqlTokens.Token token = tokens.get(i);
+      SqlTokens.Token before = tokens.get(i - 1);
+      if (token.is("(") || token.is(")") || token.is(",")) {
+        inOptions = token.is(",") ? inOptions : token.is("(") && before.is("with");
+        key.setLength(0);
+      } else if (!inOptions) {
+        if (token.isQuotedName()
+            || (token.isString() && i > 1 && tokens.get(i - 2).is("identifier"))) {
+          places.put(token, "");
+        }
+      } else if (key.isEmpty() || token.is(".") || before.is(".")) {
+        key.append(token.content());
+      } else if (!token.is("=")) {
+        places.put(token, key.toString());
+      }
+    }
+    return places;
   }
 
   /** An option, given as key=value, without any secret. */

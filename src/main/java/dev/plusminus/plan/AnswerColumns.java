@@ -24,10 +24,26 @@ import org.jspecify.annotations.Nullable;
  * @param aggregates whether each is a number made from aggregates, which has an interval
  */
 record AnswerColumns(StructType schema, List<Boolean> aggregates) {
+  /**
+   * A row of a result holds its values by name, so a second column {@code n} becomes {@code n_2}.
+   */
   static AnswerColumns of(Query query) {
-    AnswerColumns columns = new AnswerColumns(query.schema(), AggregateColumns.of(query));
-    refuseRepeated(List.of(columns.schema.fieldNames()));
-    return columns;
+    Set<String> taken = new HashSet<>(List.of(query.schema().fieldNames()));
+    Set<String> seen = new HashSet<>();
+    List<StructField> fields = new ArrayList<>();
+    for (StructField field : query.schema().fields()) {
+      String name =
+          seen.add(field.name())
+              ? field.name()
+              : IntStream.iterate(2, n -> n + 1)
+                  .mapToObj(n -> field.name() + "_" + n)
+                  .filter(other -> !taken.contains(other))
+                  .findFirst()
+                  .orElseThrow();
+      taken.add(name);
+      fields.add(new StructField(name, field.dataType(), field.nullable(), field.metadata()));
+    }
+    return new AnswerColumns(DataTypes.createStructType(fields), AggregateColumns.of(query));
   }
 
   private static void refuseRepeated(List<String> names) {

@@ -4,6 +4,7 @@ import dev.plusminus.engine.Budget;
 import dev.plusminus.message.Causes;
 import dev.plusminus.message.Secrets;
 import dev.plusminus.result.BadInputException;
+import dev.plusminus.rule.Stop;
 import dev.plusminus.source.input.Input;
 import dev.plusminus.source.input.InputSpec;
 import dev.plusminus.source.input.TableFormats;
@@ -17,7 +18,9 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.Dataset;
@@ -45,13 +48,18 @@ final class Attempts {
   final ReadMeter meter = new ReadMeter();
 
   /** For a caller's Datasets, or else for inputs that are still to be opened. */
-  Attempts(SparkSession spark, List<? extends Dataset<?>> datasets, List<InputSpec> sources) {
+  Attempts(
+      SparkSession spark,
+      List<? extends Dataset<?>> datasets,
+      List<InputSpec> sources,
+      @Nullable String sql) {
 
     this.spark = spark;
     this.datasets = datasets;
     this.sources = sources;
 
-    Map<String, String> texts = new HashMap<>();
+    Map<String, String> texts =
+        new HashMap<>(Secrets.optionsIn(Objects.requireNonNullElse(sql, "")));
     sources.forEach(
         source -> source.texts().forEach((key, value) -> texts.put(key + texts.size(), value)));
     this.secrets = new Secrets(texts);
@@ -65,11 +73,11 @@ final class Attempts {
   /**
    * Spark's planner and MLlib look for the session on the thread, which may have none or another.
    */
-  <T> T run(String title, Budget budget, Work<T> work) {
+  <T> T run(String title, Budget budget, Work<T> work, Function<Stop, T> ifStopped) {
     scala.Option<SparkSession> before = SparkSession.getActiveSession();
     SparkSession.setActiveSession(spark);
     try {
-      return retry(title, budget, work);
+      return retry(title, budget, work, ifStopped);
     } finally {
       if (before.isDefined()) {
         SparkSession.setActiveSession(before.get());
@@ -79,12 +87,19 @@ final class Attempts {
     }
   }
 
-  private <T> T retry(String title, Budget budget, Work<T> work) {
+  private <T> T retry(String title, Budget budget, Work<T> work, Function<Stop, T> ifStopped) {
     while (true) {
       List<Input> inputs = new ArrayList<>();
       try (Jobs jobs = new Jobs(spark, budget, title)) {
-        open(inputs, budget);
-        return work.on(inputs, notBlocks, jobs);
+        // Spark lists many partitions in a job, which the timeout must reach too.
+        return jobs.run(
+            "listing",
+            () -> {
+              open(inputs, budget);
+              return work.on(inputs, notBlocks, jobs);
+            });
+      } catch (Stop stop) {
+        return ifStopped.apply(stop);
       } catch (LinkageError e) {
         if (!Internals.noteIfMissing(e)) {
           throw e;
@@ -175,5 +190,12 @@ final class Attempts {
     RuntimeException masked = new IllegalStateException(secrets.mask(chain));
     masked.setStackTrace(failure.getStackTrace());
     return masked;
+  }
+
+  /** For work that has no result to give without a plan. */
+  static <T> T refuse(Stop stop) {
+    throw new BadInputException(
+        "%s was reached before the files were listed. Raise it.",
+        String.valueOf(stop.getMessage()));
   }
 }

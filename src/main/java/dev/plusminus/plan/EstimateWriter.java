@@ -4,11 +4,16 @@ import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Outcome;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Group;
+import dev.plusminus.result.Guarantee;
 import dev.plusminus.result.Result;
+import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Stop;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
+import dev.plusminus.stats.KeyText;
 import dev.plusminus.stats.Sample;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -72,6 +77,54 @@ final class EstimateWriter {
         outcome.strips());
   }
 
+  /** That of a run whose budget ran out before it had a plan. */
+  static Estimate unplanned(RequestSpec request, String quantity, Stop stop, Budget budget) {
+    Goal goal = request.goal();
+    return new Estimate(
+        Result.SCHEMA_VERSION,
+        request.name(),
+        quantity,
+        Status.BUDGET_EXHAUSTED,
+        null,
+        null,
+        null,
+        null,
+        request.confidence(),
+        goal.quantiles().alpha(),
+        goal.target().withinIfGiven(),
+        goal.target().relativeIfGiven(),
+        goal.method(),
+        Sampling.ROWS,
+        "a budget ran out before any sampling",
+        goal.population(),
+        request.seed(),
+        Guarantee.ASYMPTOTIC,
+        budget.queries(),
+        budget.metadataQueries(),
+        0,
+        0,
+        0,
+        0,
+        budget.bytesRead(),
+        null,
+        budget.storageRequests(),
+        budget.seconds(),
+        null,
+        null,
+        List.of(),
+        List.of(),
+        List.of(),
+        Map.of(),
+        Map.of(),
+        List.of(
+            new Warning(
+                "budget-exhausted",
+                stop.getMessage() + " was reached before the files were listed. Raise it.")),
+        null,
+        null,
+        List.of());
+  }
+
   private static List<Group> groups(Outcome outcome, Plan plan, List<Warning> warnings) {
     List<String> names = plan.keys();
     Map<GroupKey, Outcome.Answer> answers = outcome.groups();
@@ -104,6 +157,9 @@ final class EstimateWriter {
    * text.
    */
   static @Nullable Object asInJson(@Nullable Object value) {
+    if (value instanceof String text) {
+      return KeyText.shown(text);
+    }
     if (value instanceof BigDecimal exact) {
       if (exact.stripTrailingZeros().scale() <= 0 && exact.toBigInteger().bitLength() < 64) {
         return exact.longValue();

@@ -7,13 +7,13 @@ import dev.plusminus.source.input.TableFormats;
 import dev.plusminus.source.input.UnknownColumnException;
 import dev.plusminus.source.parquet.ParquetFaults;
 import dev.plusminus.source.parquet.Widening;
+import dev.plusminus.spark.DataErrors;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
 import org.jspecify.annotations.Nullable;
 
@@ -60,7 +60,7 @@ public final class Faults {
     for (Throwable cause : database == null ? chain : List.<Throwable>of(database)) {
       String message = Causes.firstSentences(cause);
       if (cause instanceof AnalysisException
-          || isAboutData(cause)
+          || DataErrors.isOne(cause)
           || message.contains("DATA_SOURCE_NOT_FOUND")) {
         return message;
       }
@@ -88,13 +88,5 @@ public final class Faults {
       }
     }
     return null;
-  }
-
-  /**
-   * SQL's class 22 is a value that an expression cannot take, such as a bad cast or a zero divisor.
-   */
-  private static boolean isAboutData(Throwable thrown) {
-    return thrown instanceof SparkThrowable spark
-        && String.valueOf(spark.getSqlState()).startsWith("22");
   }
 }

@@ -3,7 +3,6 @@ package dev.plusminus.plan;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.QueryOutcome;
-import dev.plusminus.plan.sql.AnswerRows;
 import dev.plusminus.plan.sql.NeedsScan;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
@@ -94,9 +93,7 @@ final class QueryAudit {
       rows =
           outcome.isOfScan()
               ? truth
-              : writer.rows(
-                  AnswerRows.sampled(outcome.rows(), sampled.query(), plan.columns().schema()),
-                  new ArrayList<>());
+              : writer.rows(sampled.query().answer(outcome), new ArrayList<>());
     } catch (NeedsScan e) {
       rows = truth;
     }

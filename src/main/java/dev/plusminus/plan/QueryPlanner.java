@@ -41,6 +41,12 @@ final class QueryPlanner {
    */
   private static final double SCAN_SHARE = 1 / 3.0;
 
+  /**
+   * No sample reaches this many times its table, so one that grows to all blocks reads them as
+   * blocks.
+   */
+  private static final double NEVER = 1e9;
+
   private final QuerySpec spec;
   private final RequestSpec request;
   private final List<Warning> warnings = new ArrayList<>();
@@ -152,11 +158,13 @@ final class QueryPlanner {
                 source, Math.max(Rules.pilot(goal, true), strata.leastDrawn()), request)
             .filter(why -> auto));
     double scanShare =
-        !auto || BlockChoice.isMostlyPruned(source)
-            ? 1
-            : Math.max(
-                Math.min(SCAN_SHARE, source.breakEven()),
-                Math.min(1, 1.5 * strata.leastDrawn() / surveyed.statistics().blocks()));
+        !auto
+            ? NEVER
+            : BlockChoice.isMostlyPruned(source)
+                ? 1
+                : Math.max(
+                    Math.min(SCAN_SHARE, source.breakEven()),
+                    Math.min(1, 1.5 * strata.leastDrawn() / surveyed.statistics().blocks()));
     return new QueryPlan.Sampled(
         query, rows, source, questions, goal, Optional.of(strata), scanShare);
   }

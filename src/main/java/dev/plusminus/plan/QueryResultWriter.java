@@ -15,13 +15,13 @@ import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import java.math.BigDecimal;
+import java.util.AbstractList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
@@ -98,43 +98,54 @@ record QueryResultWriter(QueryPlan plan, Budget budget) {
         rows);
   }
 
+  /** Each row is made when it is asked for. */
   List<Map<String, @Nullable Object>> rows(
       List<List<AnswerRows.Value>> answer, List<Warning> warnings) {
     PlainValues plain =
         new PlainValues(plan.spec().spark().conf().get("spark.sql.session.timeZone"));
-    List<Map<String, @Nullable Object>> rows =
-        Stream.<Map<String, @Nullable Object>>generate(LinkedHashMap::new)
-            .limit(answer.size())
-            .toList();
+    Map<String, Function<List<AnswerRows.Value>, @Nullable Object>> columns = new LinkedHashMap<>();
     for (int i = 0; i < plan.columns().size(); i++) {
+      int place = i;
       StructField field = plan.columns().field(i);
       Function<@Nullable Object, @Nullable Number> number =
           stored -> (Number) plain.of(stored, field.dataType());
-      for (int row = 0; row < rows.size(); row++) {
-        AnswerRows.Value value = answer.get(row).get(i);
-        rows.get(row)
-            .put(
-                field.name(),
-                plan.columns().aggregates().get(i)
-                    ? new QueryResult.Cell(
-                        number.apply(value.estimate()),
-                        number.apply(value.lower()),
-                        number.apply(value.upper()),
-                        value.status())
-                    : plain.of(value.estimate(), field.dataType()));
-      }
-      if (ViewUses.isCode(field.dataType(), field.metadata())
-          && WrittenKeys.areNumbers(
-              rows.stream().<@Nullable Object>map(row -> row.get(field.name())).toList(),
-              field.name(),
-              warnings)) {
-        rows.forEach(
-            row ->
-                row.computeIfPresent(
-                    field.name(),
-                    (name, text) -> EstimateWriter.asInJson(new BigDecimal((String) text))));
-      }
+      Function<List<AnswerRows.Value>, @Nullable Object> shown =
+          row -> {
+            AnswerRows.Value value = row.get(place);
+            return plan.columns().aggregates().get(place)
+                ? new QueryResult.Cell(
+                    number.apply(value.estimate()),
+                    number.apply(value.lower()),
+                    number.apply(value.upper()),
+                    value.status())
+                : plain.of(value.estimate(), field.dataType());
+          };
+      boolean areNumbers =
+          ViewUses.isCode(field.dataType(), field.metadata())
+              && WrittenKeys.areNumbers(
+                  answer.stream().<@Nullable Object>map(shown).toList(), field.name(), warnings);
+      columns.put(
+          field.name(),
+          areNumbers
+              ? row ->
+                  shown.apply(row) instanceof String text
+                      ? EstimateWriter.asInJson(new BigDecimal(text))
+                      : null
+              : shown);
     }
-    return rows;
+    return new AbstractList<>() {
+      @Override
+      public Map<String, @Nullable Object> get(int index) {
+        List<AnswerRows.Value> row = answer.get(index);
+        Map<String, @Nullable Object> named = new LinkedHashMap<>();
+        columns.forEach((name, shown) -> named.put(name, shown.apply(row)));
+        return named;
+      }
+
+      @Override
+      public int size() {
+        return answer.size();
+      }
+    };
   }
 }

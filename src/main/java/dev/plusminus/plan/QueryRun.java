@@ -75,11 +75,14 @@ final class QueryRun {
             plan.reason() + "; then exact, since no smaller sample settled every cell", stages);
       }
       return finish(
-          plan.reason(),
+          plan.reason()
+              + (outcome.run().status() == Status.EXACT && !stages.isEmpty()
+                  ? "; then all of them were read"
+                  : ""),
           outcome.run().status(),
           Optional.of(outcome.run()),
           stages,
-          AnswerRows.sampled(outcome.rows(), sampled.query(), plan.columns().schema()),
+          sampled.query().answer(outcome),
           outcome.warnings());
     } catch (NeedsScan e) {
       return exactly(e.reason(), stages);
@@ -102,6 +105,7 @@ final class QueryRun {
   List<List<AnswerRows.Value>> scan() {
     if (exact == null) {
       exact = jobs.query("the exact answer", () -> AnswerRows.exact(plan.whole()));
+      plan.whole().checkFilesUnchanged();
       countOtherFiles(plan.whole());
     }
     return exact;

@@ -3,7 +3,7 @@ package dev.plusminus.plan;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.plan.query.Expressions;
 import dev.plusminus.plan.query.Query;
-import dev.plusminus.plan.sql.AnswerRelation;
+import dev.plusminus.plan.sql.AnswerTable;
 import dev.plusminus.plan.sql.ConnectAnswers;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
@@ -12,6 +12,7 @@ import dev.plusminus.result.Explanation;
 import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
+import dev.plusminus.rule.Stop;
 import dev.plusminus.spark.Jobs;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,6 +23,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +43,8 @@ public final class QueryRunner {
         new Attempts(
             spec.spark(),
             Stream.ofNullable(spec.data()).toList(),
-            List.copyOf(spec.views().values()));
+            List.copyOf(spec.views().values()),
+            spec.sql());
   }
 
   public QueryResult run() {
@@ -50,7 +53,16 @@ public final class QueryRunner {
 
   private QueryRun.Answer answer() {
     return planned(
-        request.maxQueries(), (plan, jobs) -> new QueryRun(plan, jobs, attempts.meter).answer());
+        request.maxQueries(),
+        (plan, jobs) -> new QueryRun(plan, jobs, attempts.meter).answer(),
+        (stop, budget) ->
+            new QueryRun.Answer(
+                new AnswerColumns(new StructType(), List.of()),
+                List.of(),
+                new QueryResult(
+                    EstimateWriter.unplanned(request, spec.quantity(), stop, budget),
+                    List.of(),
+                    List.of())));
   }
 
   /** The cap on queries is for each trial, and not for the audit's own scans. */
@@ -58,11 +70,12 @@ public final class QueryRunner {
     AuditRun.check(request, trials);
     return planned(
         Integer.MAX_VALUE,
-        (plan, jobs) -> QueryAudit.run(new QueryRun(plan, jobs, attempts.meter), trials));
+        (plan, jobs) -> QueryAudit.run(new QueryRun(plan, jobs, attempts.meter), trials),
+        (stop, budget) -> Attempts.refuse(stop));
   }
 
   public Explanation explain() {
-    return planned(0, (plan, jobs) -> Explainer.of(plan));
+    return planned(0, (plan, jobs) -> Explainer.of(plan), (stop, budget) -> Attempts.refuse(stop));
   }
 
   /**
@@ -70,7 +83,11 @@ public final class QueryRunner {
    * requests with equal options.
    */
   public Dataset<Row> toDataset(@Nullable String runColumn, Object settings) {
-    Dataset<Row> query = attempt(0, (inputs, notBlocks, jobs) -> Views.of(spec, inputs).query());
+    Dataset<Row> query =
+        attempt(
+            0,
+            (inputs, notBlocks, jobs) -> Views.of(spec, inputs).query(),
+            (stop, budget) -> Attempts.refuse(stop));
     AnswerColumns columns = AnswerColumns.of(Query.analysed(query));
     columns.targets(spec);
     // The session's views may be others by then. The request's own are opened again, as may be
@@ -79,62 +96,70 @@ public final class QueryRunner {
     StructType schema = columns.withBounds(runColumn);
     return spec.spark()
         .baseRelationToDataFrame(
-            new AnswerRelation(
+            AnswerTable.of(
                 spec.spark(),
                 schema,
-                () ->
+                Query.analysed(query),
+                isRenewal ->
                     ConnectAnswers.once(
                         Query.analysed(query),
                         List.of(settings, schema),
+                        isRenewal,
                         () -> new QueryRunner(fixed).tableRows(schema, runColumn))));
   }
 
-  private List<List<@Nullable Object>> tableRows(StructType schema, @Nullable String runColumn) {
+  private List<UnsafeRow> tableRows(StructType schema, @Nullable String runColumn) {
     QueryRun.Answer answer = answer();
     Estimate run = answer.result().run();
     run.warnings().forEach(warning -> LOG.warn("{}", warning.message()));
-    if (!answer.columns().withBounds(runColumn).equals(schema)) {
-      throw new BadInputException(
-          "The files of a view hold other types than its first file showed. State them in a schema"
-              + " option.");
-    }
     // A table has no status, and one without rows would pass for an answer.
     if (answer.rows().isEmpty() && run.status() == Status.BUDGET_EXHAUSTED) {
       throw new BadInputException(
           "%s", run.warnings().stream().map(Warning::message).collect(Collectors.joining(" ")));
     }
+    if (!answer.columns().withBounds(runColumn).equals(schema)) {
+      throw new BadInputException(
+          "The files of a view hold other types than its first file showed. State them in a schema"
+              + " option.");
+    }
     Object details =
         Expressions.stored(
             new QueryResult(run, answer.result().columns(), List.of()).toJson(),
             DataTypes.StringType);
-    return answer.rows().stream()
-        .map(
-            row -> {
-              List<@Nullable Object> values = new ArrayList<>();
-              for (int i = 0; i < row.size(); i++) {
-                values.add(row.get(i).estimate());
-                values.addAll(
-                    answer.columns().aggregates().get(i)
-                        ? Arrays.asList(row.get(i).lower(), row.get(i).upper())
-                        : List.of());
-              }
-              Stream.ofNullable(runColumn).forEach(name -> values.add(details));
-              return values;
-            })
-        .toList();
+    return AnswerTable.packed(
+        schema,
+        answer.rows().stream()
+            .map(
+                row -> {
+                  List<@Nullable Object> values = new ArrayList<>();
+                  for (int i = 0; i < row.size(); i++) {
+                    values.add(row.get(i).estimate());
+                    values.addAll(
+                        answer.columns().aggregates().get(i)
+                            ? Arrays.asList(row.get(i).lower(), row.get(i).upper())
+                            : List.of());
+                  }
+                  Stream.ofNullable(runColumn).forEach(name -> values.add(details));
+                  return values;
+                }));
   }
 
-  private <T> T planned(int maxQueries, BiFunction<QueryPlan, Jobs, T> work) {
+  private <T> T planned(
+      int maxQueries, BiFunction<QueryPlan, Jobs, T> work, BiFunction<Stop, Budget, T> ifStopped) {
     return attempt(
         maxQueries,
         (inputs, notBlocks, jobs) ->
-            work.apply(QueryPlanner.plan(spec, inputs, notBlocks, jobs), jobs));
+            work.apply(QueryPlanner.plan(spec, inputs, notBlocks, jobs), jobs),
+        ifStopped);
   }
 
-  private <T> T attempt(int maxQueries, Attempts.Work<T> work) {
+  private <T> T attempt(
+      int maxQueries, Attempts.Work<T> work, BiFunction<Stop, Budget, T> ifStopped) {
+    Budget budget = new Budget(maxQueries, request.timeout());
     return attempts.run(
         Objects.requireNonNullElseGet(request.name(), spec::quantity),
-        new Budget(maxQueries, request.timeout()),
-        work);
+        budget,
+        work,
+        stop -> ifStopped.apply(stop, budget));
   }
 }

@@ -42,13 +42,11 @@ public record QuerySpec(
     }
   }
 
-  /** What is asked, in one line. */
+  /** What is asked. Its line breaks stay, since they end comments. */
   String quantity() {
-    return new Secrets(Map.of())
-        .mask(
-            sql != null
-                ? sql.strip().replaceAll("\\s*\\R\\s*", " ")
-                : String.join(", ", requireNonNull(data).columns()));
+    return sql != null
+        ? Secrets.showQuery(sql.strip())
+        : new Secrets(Map.of()).mask(String.join(", ", requireNonNull(data).columns()));
   }
 
   QuerySpec analysedAs(Dataset<Row> analysed) {

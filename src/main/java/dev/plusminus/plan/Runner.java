@@ -5,6 +5,7 @@ import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Explanation;
+import dev.plusminus.rule.Stop;
 import dev.plusminus.source.input.InputSpec;
 import dev.plusminus.spark.Jobs;
 import java.util.List;
@@ -25,7 +26,7 @@ public final class Runner {
       List<? extends Dataset<?>> datasets,
       List<InputSpec> sources) {
     this.request = request;
-    this.attempts = new Attempts(spark, datasets, sources);
+    this.attempts = new Attempts(spark, datasets, sources, null);
     int inputs = datasets.size() + sources.size();
     boolean two = request.quantity().hasTwoPopulations();
     if (inputs != 1 && !(two && inputs == 2)) {
@@ -42,7 +43,9 @@ public final class Runner {
 
   public Estimate estimate() {
     return run(
-        request.maxQueries(), (plan, jobs) -> new Execution(plan, jobs, attempts.meter).estimate());
+        request.maxQueries(),
+        (plan, jobs) -> new Execution(plan, jobs, attempts.meter).estimate(),
+        (stop, budget) -> EstimateWriter.unplanned(request, quantity(), stop, budget));
   }
 
   /** The cap on queries is for each trial, and not for the audit's own scan. */
@@ -50,22 +53,26 @@ public final class Runner {
     AuditRun.check(request, trials);
     return run(
         Integer.MAX_VALUE,
-        (plan, jobs) -> AuditRun.run(new Execution(plan, jobs, attempts.meter), trials));
+        (plan, jobs) -> AuditRun.run(new Execution(plan, jobs, attempts.meter), trials),
+        (stop, budget) -> Attempts.refuse(stop));
   }
 
   public Explanation explain() {
-    return run(0, (plan, jobs) -> Explainer.of(plan));
+    return run(0, (plan, jobs) -> Explainer.of(plan), (stop, budget) -> Attempts.refuse(stop));
   }
 
-  private <T> T run(int maxQueries, BiFunction<Plan, Jobs, T> work) {
-    String title =
-        request.name() != null
-            ? request.name()
-            : request.describe(Objects.toString(request.measure(), "rows"));
+  private String quantity() {
+    return request.describe(Objects.toString(request.measure(), "rows"));
+  }
+
+  private <T> T run(
+      int maxQueries, BiFunction<Plan, Jobs, T> work, BiFunction<Stop, Budget, T> ifStopped) {
+    Budget budget = new Budget(maxQueries, request.timeout());
     return attempts.run(
-        title,
-        new Budget(maxQueries, request.timeout()),
+        Objects.requireNonNullElseGet(request.name(), this::quantity),
+        budget,
         (inputs, notBlocks, jobs) ->
-            work.apply(Planner.plan(request, inputs, notBlocks, jobs), jobs));
+            work.apply(Planner.plan(request, inputs, notBlocks, jobs), jobs),
+        stop -> ifStopped.apply(stop, budget));
   }
 }

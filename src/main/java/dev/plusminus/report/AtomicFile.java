@@ -2,6 +2,7 @@ package dev.plusminus.report;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -70,18 +71,29 @@ final class AtomicFile {
     }
     if (!OBJECT_STORES.contains(path.toUri().getScheme())) {
       Path probe = hiddenIn(folder);
-      put(probe, new byte[0]);
+      put(probe, out -> {});
       files.delete(probe, false);
     }
   }
 
-  void write(byte[] content) throws IOException {
+  /** What a file is to hold. */
+  interface Content {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  void write(Content content) throws IOException {
     if (isStream(path)) {
-      Files.write(local(path), content, java.nio.file.StandardOpenOption.APPEND);
+      try (OutputStream out =
+          Files.newOutputStream(local(path), java.nio.file.StandardOpenOption.APPEND)) {
+        content.writeTo(out);
+      }
       return;
     }
     if (OBJECT_STORES.contains(path.toUri().getScheme())) {
-      put(path, content);
+      // Closing the stream after a failure would publish a part.
+      ByteArrayOutputStream whole = new ByteArrayOutputStream();
+      content.writeTo(whole);
+      put(path, whole::writeTo);
       return;
     }
     Path draft = hiddenIn(path.getParent());
@@ -104,7 +116,7 @@ final class AtomicFile {
     return "file".equals(path.toUri().getScheme());
   }
 
-  private void put(Path target, byte[] content) throws IOException {
+  private void put(Path target, Content content) throws IOException {
     if (isLocal()) {
       File file = local(target).toFile();
       Files.createDirectories(requireNonNull(file.getParentFile()).toPath());
@@ -113,12 +125,12 @@ final class AtomicFile {
             && Files.getFileAttributeView(local(path), PosixFileAttributeView.class) != null) {
           Files.setPosixFilePermissions(file.toPath(), Files.getPosixFilePermissions(local(path)));
         }
-        out.write(content);
+        content.writeTo(out);
         out.getFD().sync();
       }
     } else {
       try (OutputStream out = files.create(target, true)) {
-        out.write(content);
+        content.writeTo(out);
       }
     }
   }

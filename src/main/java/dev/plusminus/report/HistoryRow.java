@@ -54,7 +54,8 @@ record HistoryRow(Estimate estimate, String json, String runKey) {
           """);
 
   private String name() {
-    return Objects.requireNonNullElse(estimate.name(), estimate.quantity());
+    return Objects.requireNonNullElse(
+        estimate.name(), estimate.quantity().replaceAll("\\s*\\R\\s*", " "));
   }
 
   String fileName() {

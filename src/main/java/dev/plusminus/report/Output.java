@@ -7,11 +7,13 @@ import dev.plusminus.result.Estimate;
 import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Result;
 import dev.plusminus.storage.ObjectStores;
+import java.io.BufferedWriter;
 import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 
@@ -51,14 +53,22 @@ public final class Output {
 
   /** Writes one line of JSON for each result. */
   public void writeJson(List<? extends Result> results) {
-    writeText(results.stream().map(result -> result.toJson() + "\n").collect(Collectors.joining()));
+    write(
+        out -> {
+          Writer lines = new BufferedWriter(new OutputStreamWriter(out, StandardCharsets.UTF_8));
+          for (Result result : results) {
+            result.writeJson(lines);
+            lines.write('\n');
+          }
+          lines.flush();
+        });
   }
 
   /**
    * Writes an HTML page. {@code commands} has the command that repeats each result, or is empty.
    */
   public void writeReport(List<? extends Result> results, List<String> commands) {
-    writeText(Page.of(results, commands));
+    write(out -> out.write(Page.of(results, commands).getBytes(StandardCharsets.UTF_8)));
   }
 
   /**
@@ -77,12 +87,12 @@ public final class Output {
   private void add(HistoryRow row) {
     attempt(
         () ->
-            new AtomicFile(new Path(path(), row.fileName()), configuration).write(row.toParquet()));
+            new AtomicFile(new Path(path(), row.fileName()), configuration)
+                .write(out -> out.write(row.toParquet())));
   }
 
-  private void writeText(String text) {
-    attempt(
-        () -> new AtomicFile(path(), configuration).write(text.getBytes(StandardCharsets.UTF_8)));
+  private void write(AtomicFile.Content content) {
+    attempt(() -> new AtomicFile(path(), configuration).write(content));
   }
 
   /** Hadoop takes all before a colon for a scheme, even in a name such as 10:00.json. */

@@ -49,7 +49,9 @@ final class Html {
   static String of(QueryResult result) {
     StringBuilder table =
         new StringBuilder(
-            "<p class=\"note\">" + escape(result.run().quantity()) + "</p><table><tr>");
+            "<p class=\"note\" style=\"white-space: pre-wrap\">"
+                + escape(result.run().quantity())
+                + "</p><table><tr>");
     List<String> styles =
         result.columns().stream()
             .map(column -> column.aggregate() ? " class=\"cell\">" : ">")

@@ -9,7 +9,9 @@ import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.io.Writer;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,6 +24,7 @@ final class Json {
   private static final ObjectMapper MAPPER =
       JsonMapper.builder()
           .enable(JsonWriteFeature.ESCAPE_NON_ASCII)
+          .disable(com.fasterxml.jackson.core.StreamWriteFeature.AUTO_CLOSE_TARGET)
           .enable(com.fasterxml.jackson.core.StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
           .enable(SerializationFeature.WRITE_ENUMS_USING_TO_STRING)
           .enable(DeserializationFeature.READ_ENUMS_USING_TO_STRING)
@@ -34,13 +37,18 @@ final class Json {
 
   static String write(Object result) {
     try {
-      return MAPPER.writeValueAsString(result);
+      return MAPPER.writeValueAsString(
+          result instanceof QueryResult query ? fieldsOf(query) : result);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  static String writeQueryResult(QueryResult result) {
+  static void write(Result result, Writer out) throws IOException {
+    MAPPER.writeValue(out, result instanceof QueryResult query ? fieldsOf(query) : result);
+  }
+
+  private static Map<String, Object> fieldsOf(QueryResult result) {
     Map<String, Object> fields =
         MAPPER.convertValue(
             result.run(),
@@ -60,7 +68,7 @@ final class Json {
                 "weights"));
     fields.put("columns", result.columns());
     fields.put("rows", result.rows());
-    return write(fields);
+    return fields;
   }
 
   static QueryResult readQueryResult(String json) {

@@ -1,7 +1,5 @@
 package dev.plusminus.result;
 
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -43,11 +41,7 @@ public record QueryResult(
   /** Keeps copies of the collections. */
   public QueryResult {
     columns = List.copyOf(columns);
-    rows =
-        rows.stream()
-            .<Map<String, @Nullable Object>>map(
-                row -> Collections.unmodifiableMap(new LinkedHashMap<>(row)))
-            .toList();
+    rows = NamedValues.copyOf(rows);
   }
 
   /**
@@ -92,11 +86,6 @@ public record QueryResult(
   @Override
   public List<Warning> warnings() {
     return run.warnings();
-  }
-
-  @Override
-  public String toJson() {
-    return Json.writeQueryResult(this);
   }
 
   @Override

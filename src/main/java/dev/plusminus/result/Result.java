@@ -1,5 +1,7 @@
 package dev.plusminus.result;
 
+import java.io.IOException;
+import java.io.Writer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +33,16 @@ public sealed interface Result permits Estimate, QueryResult, Audit, Failure {
    */
   default String toJson() {
     return Json.write(this);
+  }
+
+  /**
+   * Writes the same without holding all of it in memory.
+   *
+   * @param out where to write; it is left open
+   * @throws IOException if that fails
+   */
+  default void writeJson(Writer out) throws IOException {
+    Json.write(this, out);
   }
 
   /**

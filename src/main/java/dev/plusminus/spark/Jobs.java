@@ -75,6 +75,7 @@ public final class Jobs implements AutoCloseable {
           before.put(key, context.getLocalProperty(key));
           context.setLocalProperty(key, value);
         });
+    boolean isOutermost = !context.getJobTags().contains(tag);
     context.addJobTag(tag);
     startTimer();
     try {
@@ -92,7 +93,9 @@ public final class Jobs implements AutoCloseable {
       budget.checkTime();
       throw e;
     } finally {
-      context.removeJobTag(tag);
+      if (isOutermost) {
+        context.removeJobTag(tag);
+      }
       before.forEach(context::setLocalProperty);
     }
   }

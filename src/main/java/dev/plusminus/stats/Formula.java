@@ -1,13 +1,24 @@
 package dev.plusminus.stats;
 
+import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
 
 /** Arithmetic on aggregates, which the delta method makes linear. NaN stands for SQL's null. */
 public sealed interface Formula extends Estimand {
   /** Estimates it. Adds to {@code poles} the parts near whose zero it is far from linear. */
   Linear on(GroupSample group, List<Linear> poles);
+
+  /** The aggregates that it is made of. */
+  default Stream<Formula> leaves() {
+    return Stream.of(this);
+  }
 
   record Constant(double value) implements Formula {
     @Override
@@ -19,17 +30,56 @@ public sealed interface Formula extends Estimand {
     public double ofNoRows() {
       return value;
     }
+
+    @Override
+    public Stream<Formula> leaves() {
+      return Stream.empty();
+    }
   }
 
-  /** The mean, the sum or the count of a measure. */
-  record Plain(Aggregate aggregate, int measure) implements Formula {
+  /**
+   * The mean, the sum or the count of a measure.
+   *
+   * @param decimals those of the measure's values; empty for floating-point numbers
+   */
+  record Plain(Aggregate aggregate, int measure, OptionalInt decimals) implements Formula {
+    /** Spark's own sum of doubles changes by about this share with the order of its additions. */
+    private static final double AS_GOOD_AS_EXACT = 1e-9;
+
+    /**
+     * The sum of the values with all its digits, if no block was drawn for it and none lost a
+     * digit.
+     */
+    public Optional<BigDecimal> exactSum(GroupSample group) {
+      return decimals.isPresent() && group.rowsOnlyInWholeStrata().isPresent()
+          ? group.unscaledSum(measure).map(sum -> new BigDecimal(sum, decimals.getAsInt()))
+          : Optional.empty();
+    }
+
+    /** The rows that have a value. */
+    public double rows(GroupSample group) {
+      return group.total(block -> block.count(measure));
+    }
+
+    /**
+     * How far adding in doubles may have moved the sum. Beside an error of sampling that is
+     * nothing.
+     */
+    private double errorOfSum(GroupSample group, double sum) {
+      if (group.rowsOnlyInWholeStrata().isEmpty()) {
+        return 0;
+      }
+      double error = group.total(block -> block.errorOfSum(measure));
+      return decimals.isEmpty() && error <= AS_GOOD_AS_EXACT * Math.abs(sum) ? 0 : error;
+    }
+
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
       boolean counts = aggregate instanceof Count;
       if (counts && group.knownCount(measure).isPresent()) {
         return Linear.known((double) group.knownCount(measure).get());
       }
-      double rows = group.total(block -> block.count(measure));
+      double rows = rows(group);
       if (rows == 0) {
         return new Linear(aggregate.ofNoRows(), block -> 0, 0, 0, Double.POSITIVE_INFINITY);
       }
@@ -49,14 +99,16 @@ public sealed interface Formula extends Estimand {
               });
       Aggregate.Residual residual = aggregate.residual(totals);
       double perSum = counts ? 0 : residual.perSum().get(0);
+      Optional<BigDecimal> exact = counts ? Optional.empty() : exactSum(group);
+      double divisor = aggregate.isTotal() ? 1 : rows;
       return new Linear(
-          aggregate.estimate(totals),
+          exact.map(sum -> sum.doubleValue() / divisor).orElse(aggregate.estimate(totals)),
           block ->
               block.count(measure)
                   * (perSum * block.mean(measure) + residual.perRow())
                   / residual.divisor(),
           group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0),
-          0,
+          counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum(0)) / divisor,
           counts ? rows : Double.POSITIVE_INFINITY);
     }
 
@@ -115,6 +167,37 @@ public sealed interface Formula extends Estimand {
     public double ofNoRows() {
       return operand.ofNoRows();
     }
+
+    @Override
+    public Stream<Formula> leaves() {
+      return operand.leaves();
+    }
+  }
+
+  /**
+   * A formula that stands only while another is on one of some sides of zero: −1 below, 0 at, 1
+   * above. What else it gives is for Spark to say.
+   */
+  record Provided(Formula operand, Formula test, Set<Integer> sides) implements Formula {
+    @Override
+    public Linear on(GroupSample group, List<Linear> poles) {
+      Linear plain = operand.on(group, poles);
+      Linear tested = test.on(group, poles);
+      poles.add(tested);
+      boolean stands =
+          !Double.isNaN(tested.value()) && sides.contains((int) Math.signum(tested.value()));
+      return Linear.of(stands ? plain.value() : Double.NaN, 1, plain, 0, Linear.known(0));
+    }
+
+    @Override
+    public double ofNoRows() {
+      return operand.ofNoRows();
+    }
+
+    @Override
+    public Stream<Formula> leaves() {
+      return Stream.concat(operand.leaves(), test.leaves());
+    }
   }
 
   /** A function of two formulas. One that takes a single operand ignores the right. */
@@ -126,7 +209,7 @@ public sealed interface Formula extends Estimand {
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
       Linear first = left.on(group, poles);
-      Linear second = right.on(group, poles);
+      Linear second = right.on(group, operator == Operator.COALESCE ? new ArrayList<>() : poles);
       double a = first.value();
       double b = second.value();
       double value = operator.apply(a, b);
@@ -143,15 +226,18 @@ public sealed interface Formula extends Estimand {
         case POWER -> Linear.of(value, b * Math.pow(a, b - 1), first, value * Math.log(a), second);
         case LOG -> Linear.of(value, 1 / a, first, 0, second);
         case ABS -> Linear.of(value, Math.signum(a), first, 0, second);
-        case NULL_IF, COALESCE -> Linear.of(value, 1, first, 0, second);
+        case COALESCE -> Linear.of(value, 1, first, 0, Linear.known(0));
       };
     }
 
     @Override
     public double ofNoRows() {
-      return operator == Operator.NULL_IF || operator == Operator.COALESCE
-          ? left.ofNoRows()
-          : operator.apply(left.ofNoRows(), right.ofNoRows());
+      return operator.apply(left.ofNoRows(), right.ofNoRows());
+    }
+
+    @Override
+    public Stream<Formula> leaves() {
+      return Stream.concat(left.leaves(), right.leaves());
     }
   }
 
@@ -163,7 +249,6 @@ public sealed interface Formula extends Estimand {
     POWER,
     LOG,
     ABS,
-    NULL_IF,
     COALESCE;
 
     double apply(double a, double b) {
@@ -175,7 +260,7 @@ public sealed interface Formula extends Estimand {
         case POWER -> Math.pow(a, b);
         case LOG -> Math.log(a);
         case ABS -> Math.abs(a);
-        case NULL_IF -> a == b ? Double.NaN : a;
+
         // Whether an operand that came to no number is null or an error is for Spark to say.
         case COALESCE -> a;
       };

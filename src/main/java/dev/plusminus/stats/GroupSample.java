@@ -1,5 +1,6 @@
 package dev.plusminus.stats;
 
+import java.math.BigInteger;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -49,6 +50,19 @@ public final class GroupSample {
       total += sum == 0 ? 0 : estimator.weight(h) * sum;
     }
     return total;
+  }
+
+  /**
+   * The sum over the blocks that were read, in units of its last decimal; empty if one of them lost
+   * a digit.
+   */
+  Optional<BigInteger> unscaledSum(int measure) {
+    return blocks().anyMatch(block -> Double.isNaN(block.unscaledSum(measure)))
+        ? Optional.empty()
+        : Optional.of(
+            blocks()
+                .map(block -> BigInteger.valueOf((long) block.unscaledSum(measure)))
+                .reduce(BigInteger.ZERO, BigInteger::add));
   }
 
   /** The blocks that pass a test, leaving out strata that were read in full. */

@@ -6,13 +6,20 @@ import java.io.Serializable;
  * What one block holds of one group, for a query. A measure is a pair of numbers (x, y) from each
  * row, often the same one twice. A row that lacks either is left out of that measure alone.
  *
- * @param figures for each measure: its rows, the means of x and y, and Σ(x − x̄)(y − ȳ)
+ * @param figures for each measure: its rows, the means of x and y, Σ(x − x̄)(y − ȳ), and Σx in
+ *     units of its last decimal, or NaN if a double cannot hold that
  * @param sketches one for each column whose quantiles are wanted
  */
 @SuppressWarnings("ArrayRecordComponent") // One for each group of each block.
 public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches)
     implements Serializable {
-  public static final int FIGURES_A_MEASURE = 4;
+  public static final int FIGURES_A_MEASURE = 5;
+
+  /**
+   * Each addition loses at most 2⁻⁵³ of the sum so far, and the losses of a block's million rows
+   * grow as their root.
+   */
+  private static final double LOST = 0x1p-43;
 
   /** The objects around the figures take about as much memory as this many more. */
   private static final int OVERHEAD = 16;
@@ -31,6 +38,20 @@ public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches
 
   double coMoment(int measure) {
     return figures[FIGURES_A_MEASURE * measure + 3];
+  }
+
+  double unscaledSum(int measure) {
+    return figures[FIGURES_A_MEASURE * measure + 4];
+  }
+
+  /**
+   * How far the count times the mean may be from the sum. It is a share of Σ|x|, as Cauchy and
+   * Schwarz bound that.
+   */
+  double errorOfSum(int measure) {
+    return LOST
+        * (count(measure) * Math.abs(mean(measure))
+            + Math.sqrt(count(measure) * Math.abs(coMoment(measure))));
   }
 
   /** About how much memory this takes. */

@@ -8,7 +8,7 @@ import java.util.function.ToDoubleFunction;
  * @param residual what a block adds to the error, for each block that it stands for
  * @param informative the fewest blocks that any aggregate in it rests on; the greatest long if it
  *     is known exactly
- * @param rounding how far SQL's rounding of its parts can move it
+ * @param rounding how far rounding, SQL's or that of adding doubles, can move it
  * @param leverage how far it moves if all its counts fall to nothing; infinite if it has more than
  *     counts
  */

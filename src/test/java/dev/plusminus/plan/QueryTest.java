@@ -8,7 +8,6 @@ import dev.plusminus.Coverage;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.QueryRequest;
 import dev.plusminus.StarSchema;
-import dev.plusminus.result.Explanation;
 import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
@@ -21,79 +20,13 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** What is sampled, what is not, and why. */
+/** Targets, budgets and warnings of queries. What is sampled is in {@code SqlCasesTest}. */
 class QueryTest {
   private static QueryResult checked(String sql, double relative) {
     QueryResult result = StarSchema.sql(sql).relative(relative).run();
     StarSchema.assertCovers(result, StarSchema.session().sql(sql).collectAsList());
     return result;
-  }
-
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "with t as (select region r, avg(price) a, sum(quantity) q from sales group by 1) select"
-            + " upper(r), round(a, 1), q / 1000 from t order by r desc",
-        "select median(price) / 100, approx_percentile(quantity, 0.4), percentile_disc(0.1) within"
-            + " group (order by price desc), median(rating) from sales",
-        "select kind, avg(price * weight), count(*) from sales left join items using (item) group"
-            + " by kind having count(*) > 40000 order by kind",
-        "select rating, count(*) n from sales group by rating order by n desc limit 2",
-        "select day, avg(price) from sales group by day having not (avg(price) < 10 or day ="
-            + " '2025-01-02') order by day",
-        "select count(*) from sales where price > 0"
-      })
-  void aSampleAnswers(String sql) {
-    QueryResult result = checked(sql, 0.1);
-    assertThat(result.status()).as(result.toString()).isEqualTo(Status.MET);
-    assertThat(result.run().sampleSize()).isLessThan(800);
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      value = {
-        "select count(distinct item) from sales | count(DISTINCT)",
-        "select min(price), avg(price) from sales | min",
-        "select percentile(price, 1) from sales | least or greatest",
-        "select region, sum(sum(price)) over () from sales group by region | window",
-        "select avg(s) from (select sum(price) s from sales group by item) | nested aggregate",
-        "select count(*) from items left join sales using (item) | smaller table",
-        "select count(*) from items where item in (select item from sales) | smaller table",
-        "select count(*) from sales full join items using (item) | FULL OUTER",
-        "select count(*) from sales a join sales b using (reading) | half the size",
-        "select avg(price) from sales where price > (select avg(price) from sales) | subquery",
-        "select avg(price) from (select * from sales limit 10) | LIMIT",
-        "select avg(price) from sales where rand() < 0.5 | not deterministic",
-        "select region, avg(price) from sales group by rollup(region) | grouping sets",
-        "select region from sales group by region | distinct keys",
-        "select item from sales group by item having count(*) < 5 | small groups",
-        "select item, sum(price) from sales group by item order by 2 limit 1 | small groups",
-        "select median(price) - avg(price) from sales | quantile"
-      })
-  void whatNoSampleCanAnswerIsPlannedAsExactWithTheReason(String sql, String reason) {
-    Explanation plan = StarSchema.sql(sql).relative(0.1).explain();
-    assertThat(plan.scansOnly()).isTrue();
-    assertThat(plan.samplingReason()).contains(reason);
-  }
-
-  @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "select avg(if(price > 1e6, price, 0)), avg(price) from sales",
-        "select median(0 * price) from sales",
-        "select count(*) - count(price) from sales where returned",
-        "select avg(price) from sales where rating = 3 and quantity = 1 and item = 1000",
-        "select region, count(*) from sales group by region order by avg(rating) desc limit 1",
-        "select region from sales group by region having count(*) > 60000 order by region",
-        "select count(*) from sales where item not in (select item from items)"
-      })
-  void zerosAndCloseCallsEndInTheExactAnswer(String sql) {
-    assertThat(checked(sql, 0.1).status()).isEqualTo(Status.EXACT);
   }
 
   @Test

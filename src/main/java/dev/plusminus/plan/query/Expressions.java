@@ -2,26 +2,23 @@ package dev.plusminus.plan.query;
 
 import dev.plusminus.spark.Aliases;
 import dev.plusminus.spark.Scala;
+import dev.plusminus.stats.KeyText;
 import java.math.BigDecimal;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.Round;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -31,31 +28,13 @@ public final class Expressions {
 
   /** The tests that a condition joins with AND. */
   public static List<Expression> conjuncts(Expression condition) {
-    return condition instanceof And both
-        ? Stream.concat(conjuncts(both.left()).stream(), conjuncts(both.right()).stream()).toList()
-        : List.of(condition);
+    return Scala.list(
+        org.apache.spark.sql.catalyst.optimizer.CombineFilters$.MODULE$.splitConjunctivePredicates(
+            condition));
   }
 
   public static Expression allOf(List<Expression> tests) {
     return tests.stream().reduce(And::new).orElse(new Literal(true, DataTypes.BooleanType));
-  }
-
-  /** What each column of a projection is computed from. */
-  public static Map<ExprId, Expression> definitions(List<? extends NamedExpression> columns) {
-    Map<ExprId, Expression> definitions = new HashMap<>();
-    columns.forEach(
-        column ->
-            definitions.put(
-                column.exprId(),
-                column instanceof Alias alias ? alias.child() : (Expression) column));
-    return definitions;
-  }
-
-  /** Puts each column's definition in its place. */
-  public static Expression inline(Expression expression, Map<ExprId, Expression> definitions) {
-    return expression instanceof Attribute column
-        ? definitions.getOrDefault(column.exprId(), expression)
-        : expression.mapChildren(child -> inline(child, definitions));
   }
 
   public static boolean readsOnly(Expression expression, List<Attribute> columns) {
@@ -73,10 +52,21 @@ public final class Expressions {
     return new Cast(number, DataTypes.DoubleType, scala.Option.empty(), EvalMode.LEGACY());
   }
 
+  /** A cast that fails where the type has no room, whatever the session's mode. */
+  public static Expression strictCast(Expression number, DataType type) {
+    return new Cast(number, type, scala.Option.empty(), EvalMode.ANSI());
+  }
+
+  /** The nearest number of a type. */
+  public static Expression number(double figure, DataType type) {
+    Expression plain = new Literal(figure, DataTypes.DoubleType);
+    return strictCast(type instanceof IntegralType ? new Round(plain) : plain, type);
+  }
+
   /** A value of the statistics or of a {@link GroupKey}, as Spark holds one of this type. */
   public static @Nullable Object stored(@Nullable Object value, DataType type) {
     if (!(value instanceof Number number)) {
-      return value instanceof String text ? UTF8String.fromString(text) : value;
+      return value instanceof String text ? UTF8String.fromBytes(KeyText.bytes(text)) : value;
     }
     return switch (type instanceof DecimalType ? "decimal" : type.typeName()) {
       case "byte" -> (Object) number.byteValue();

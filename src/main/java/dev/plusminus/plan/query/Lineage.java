@@ -41,6 +41,7 @@ public final class Lineage {
   public List<List<String>> sources() {
     Map<List<String>, DataType> leaves = new LinkedHashMap<>();
     collect(expression, leaves);
+    Definitions.heldIn(List.of(expression)).values().forEach(held -> collect(held, leaves));
     return List.copyOf(leaves.keySet());
   }
 
@@ -67,6 +68,7 @@ public final class Lineage {
             && !expression.exists(
                 part ->
                     part instanceof UserDefinedExpression
+                        || Definitions.heldBy(part).isPresent()
                         || (part instanceof Attribute && Expressions.readsOnly(part, partitions)));
     return plain && !isUnchanged() && Columns.isScalar(expression.dataType())
         ? new ExpressionRange(
@@ -91,7 +93,9 @@ public final class Lineage {
                   outer.stream(), Stream.of(field.childSchema().fields()[field.ordinal()].name()))
               .toList();
     }
-    return expression instanceof AttributeReference column ? List.of(column.name()) : null;
+    return expression instanceof AttributeReference column && Definitions.heldBy(column).isEmpty()
+        ? List.of(column.name())
+        : null;
   }
 
   /** Whether the column is its source as it is stored. */

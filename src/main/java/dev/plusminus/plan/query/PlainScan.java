@@ -11,16 +11,15 @@ import dev.plusminus.spark.Internals;
 import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.FilterExec;
@@ -33,9 +32,8 @@ public final class PlainScan {
   private final List<Attribute> scanned;
   private final List<Attribute> output;
   private final RowSteps steps;
-
-  /** The filters and projections above the scan, from the lowest. */
-  private final List<SparkPlan> above;
+  private final Definitions definitions;
+  private final List<Expression> conditions = new ArrayList<>();
 
   private final FileScan files;
 
@@ -46,20 +44,21 @@ public final class PlainScan {
     }
   }
 
+  /** {@code above} has the filters and projections above the scan, from the lowest. */
   private PlainScan(TableFormat.Scanned scan, List<SparkPlan> above, List<Attribute> output) {
     this.scanned = scan.columns();
-    this.above = above;
+    this.definitions = new Definitions(scanned);
     this.output = output;
     this.steps = new RowSteps(output.size());
     List<Attribute> input = scanned;
     for (SparkPlan step : above) {
       if (step instanceof FilterExec filter) {
         steps.addFilter(filter.condition(), input);
+        conditions.add(definitions.inline(filter.condition()));
       } else {
-        steps.addProjection(
-            Scala.list(((ProjectExec) step).projectList()),
-            input,
-            step == above.get(above.size() - 1));
+        List<NamedExpression> columns = Scala.list(((ProjectExec) step).projectList());
+        definitions.project(columns);
+        steps.addProjection(columns, input, step == above.get(above.size() - 1));
         input = Scala.list(step.output());
       }
     }
@@ -190,37 +189,16 @@ public final class PlainScan {
 
   /** The query's columns, as expressions of those. */
   public List<Expression> outputs() {
-    return ofScanned(List.copyOf(output), above.size());
+    return output.stream().map(definitions::inline).toList();
   }
 
   /** Its filters likewise, from the first. */
   public List<Expression> conditions() {
-    return IntStream.range(0, above.size())
-        .boxed()
-        .flatMap(
-            i ->
-                above.get(i) instanceof FilterExec filter
-                    ? ofScanned(List.of(filter.condition()), i).stream()
-                    : Stream.empty())
-        .toList();
-  }
-
-  private List<Expression> ofScanned(List<Expression> expressions, int steps) {
-    for (int i = steps - 1; i >= 0; i--) {
-      if (above.get(i) instanceof ProjectExec projection) {
-        Map<ExprId, Expression> definitions =
-            Expressions.definitions(Scala.list(projection.projectList()));
-        expressions =
-            expressions.stream()
-                .map(expression -> Expressions.inline(expression, definitions))
-                .toList();
-      }
-    }
-    return expressions;
+    return conditions;
   }
 
   /** Whether some rows of the files that are read may be left out. */
   public boolean filtersRows() {
-    return above.stream().anyMatch(FilterExec.class::isInstance);
+    return !conditions.isEmpty();
   }
 }

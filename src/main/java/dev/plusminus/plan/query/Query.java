@@ -21,7 +21,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -132,11 +131,11 @@ public final class Query {
           Scala.list(node.output()).stream()
               .filter(column -> names.contains(column.name()))
               .toList();
-      Map<ExprId, Expression> asStored = Expressions.definitions(partitions);
+      Definitions asStored = new Definitions(partitions);
       List<Expression> ofPartitions =
           tests.stream()
               .filter(test -> RowSteps.canLift(test) && Expressions.readsOnly(test, partitions))
-              .map(test -> Expressions.inline(test, asStored))
+              .map(asStored::inline)
               .toList();
       table.checkUnchanged(
           table.files(ofPartitions, List.of()).stream().map(DataFile.InPartition::file).toList());

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Alias;
@@ -47,18 +48,38 @@ public final class RowSteps implements Serializable {
     places = IntStream.range(0, columns).toArray();
   }
 
-  /** Passes on the rows that meet a condition. */
+  /** Gives null for a row that fails a condition. */
   public static RowSteps filter(Expression condition, List<Attribute> input) {
     RowSteps only = new RowSteps(input.size());
-    only.addFilter(condition, input);
+    only.addFilter(condition, only.addHeld(List.of(condition), input));
     return only;
   }
 
   /** Gives an {@link UnsafeRow} of some expressions. */
   public static RowSteps projection(List<Expression> expressions, List<Attribute> input) {
     RowSteps only = new RowSteps(expressions.size());
-    only.steps.add(new Step(List.copyOf(expressions), input, false));
+    List<Attribute> widened = only.addHeld(expressions, input);
+    only.steps.add(new Step(List.copyOf(expressions), widened, false));
     return only;
+  }
+
+  /**
+   * Computes the {@linkplain Definitions held columns} that some expressions read. Gives the
+   * columns of a row after that.
+   */
+  private List<Attribute> addHeld(List<Expression> expressions, List<Attribute> input) {
+    List<Attribute> columns = new ArrayList<>(input);
+    Definitions.heldIn(expressions)
+        .forEach(
+            (column, definition) -> {
+              steps.add(
+                  new Step(
+                      Stream.concat(columns.stream(), Stream.of(definition)).toList(),
+                      List.copyOf(columns),
+                      false));
+              columns.add(column);
+            });
+    return List.copyOf(columns);
   }
 
   /** Whether an expression gives the same value wherever and however often it is evaluated. */

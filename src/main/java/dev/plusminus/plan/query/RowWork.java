@@ -6,6 +6,7 @@ import dev.plusminus.result.BadInputException;
 import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.KeyText;
 import dev.plusminus.stats.Observation;
 import java.io.Serializable;
 import java.math.BigDecimal;
@@ -16,6 +17,7 @@ import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -172,6 +174,9 @@ public record RowWork(
     }
     if (stored instanceof Number number) {
       return number.longValue();
+    }
+    if (stored instanceof UTF8String text) {
+      return KeyText.of(text.getBytes());
     }
     return stored == null || stored instanceof Boolean ? stored : stored.toString();
   }

@@ -30,12 +30,19 @@ final class GroupReducer implements Consumer<InternalRow> {
    */
   private static final int SUMS = 6;
 
+  /**
+   * Doubles hold whole numbers up to 2⁵³. The rest is room for the roundings that made a long
+   * decimal whole.
+   */
+  private static final double WHOLE = 0x1p50;
+
   private final Function<InternalRow, @Nullable InternalRow> keyOf;
   private final Function<InternalRow, @Nullable InternalRow> valuesOf;
   private final List<DataType> keyTypes;
   private final int[] xs;
   private final int[] ys;
   private final int[] ranked;
+  private final double[] units;
   private final Map<InternalRow, Sums> byBytes = new HashMap<>();
 
   /** The two zeros, and the many NaNs, have other bytes and one key. */
@@ -63,6 +70,7 @@ final class GroupReducer implements Consumer<InternalRow> {
     xs = pipeline.layout().pairs().stream().mapToInt(Measures.Pair::x).toArray();
     ys = pipeline.layout().pairs().stream().mapToInt(Measures.Pair::y).toArray();
     ranked = pipeline.layout().ranked().stream().mapToInt(place -> place).toArray();
+    units = pipeline.layout().units().stream().mapToDouble(unit -> unit).toArray();
     ungrouped = keyTypes.isEmpty() ? new Sums(GroupKey.ALL) : null;
   }
 
@@ -110,7 +118,7 @@ final class GroupReducer implements Consumer<InternalRow> {
     }
     for (int i = 0; i < ranked.length; i++) {
       if (!values.isNullAt(ranked[i])) {
-        group.sketches[i].add(finite(values.getDouble(ranked[i])));
+        group.sketches[i].add(finite(values.getDouble(ranked[i]) / units[ranked[i]]));
       }
     }
   }
@@ -131,10 +139,16 @@ final class GroupReducer implements Consumer<InternalRow> {
       double[] sums = group.sums;
       for (int at = 0, to = 0; at < sums.length; at += SUMS, to += GroupTotals.FIGURES_A_MEASURE) {
         double count = Math.max(1, sums[at]);
+        double x = units[xs[at / SUMS]];
+        double y = units[ys[at / SUMS]];
         figures[to] = sums[at];
-        figures[to + 1] = finite(sums[at + 1] + sums[at + 3] / count);
-        figures[to + 2] = finite(sums[at + 2] + sums[at + 4] / count);
-        figures[to + 3] = finite(sums[at + 5] - sums[at + 3] * sums[at + 4] / count);
+        figures[to + 1] = finite(sums[at + 1] + sums[at + 3] / count) / x;
+        figures[to + 2] = finite(sums[at + 2] + sums[at + 4] / count) / y;
+        figures[to + 3] = finite(sums[at + 5] - sums[at + 3] * sums[at + 4] / count) / (x * y);
+        figures[to + 4] =
+            count * Math.abs(sums[at + 1]) + Math.sqrt(count * sums[at + 5]) < WHOLE
+                ? count * sums[at + 1] + sums[at + 3]
+                : Double.NaN;
       }
       groups.put(
           group.key,

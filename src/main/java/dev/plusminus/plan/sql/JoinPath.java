@@ -2,12 +2,14 @@ package dev.plusminus.plan.sql;
 
 import dev.plusminus.plan.query.Expressions;
 import dev.plusminus.plan.query.RowSteps;
+import dev.plusminus.source.FileTable;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
 import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -16,6 +18,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
 
 /**
  * The way from a query's largest table up to its aggregates.
@@ -48,7 +51,7 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
       } else if (node instanceof RepartitionOperation || node instanceof Sort) {
         node = node.children().head();
       } else {
-        throw new NeedsScan("the largest table goes through " + QueryOutline.describe(node));
+        throw new NeedsScan("the largest table goes through " + Remainder.describe(node));
       }
     }
     if (above.stream()
@@ -60,12 +63,59 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
   }
 
   /** The largest table of a plan, with the filters and projections that are just above it. */
-  static LogicalPlan largestScan(LogicalPlan plan) {
+  private static LogicalPlan largestScan(LogicalPlan plan) {
     return isScan(plan)
         ? plan
         : Collections.max(
             Scala.list(plan.children()).stream().map(JoinPath::largestScan).toList(),
             Comparator.comparingDouble(JoinPath::bytes));
+  }
+
+  /**
+   * Every scan of the largest table, in subqueries too. The parts of a union count as one table.
+   */
+  static List<LogicalPlan> scansOfLargest(LogicalPlan optimised) {
+    LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
+    List<LogicalPlan> largest =
+        largestUnion(top).stream().map(scan -> scan.collectLeaves().head()).toList();
+    return scans(top)
+        .filter(
+            scan ->
+                largest.stream().anyMatch(leaf -> isSameTable(leaf, scan.collectLeaves().head())))
+        .toList();
+  }
+
+  private static boolean isSameTable(LogicalPlan leaf, LogicalPlan other) {
+    return leaf.sameResult(other)
+        || (FileTable.of(leaf).isPresent()
+            && FileTable.of(leaf)
+                .map(FileTable::roots)
+                .equals(FileTable.of(other).map(FileTable::roots)));
+  }
+
+  private static List<LogicalPlan> largestUnion(LogicalPlan node) {
+    Stream<List<LogicalPlan>> below = inputs(node).map(JoinPath::largestUnion);
+    return node instanceof Union
+        ? below.flatMap(List::stream).toList()
+        : Stream.concat(below, Stream.of(List.of(node)).filter(any -> isScan(node)))
+            .max(
+                Comparator.comparingDouble(
+                    scans -> scans.stream().mapToDouble(JoinPath::bytes).sum()))
+            .orElseThrow();
+  }
+
+  private static Stream<LogicalPlan> scans(LogicalPlan node) {
+    return Stream.concat(
+        Stream.of(node).filter(JoinPath::isScan), inputs(node).flatMap(JoinPath::scans));
+  }
+
+  /** The plans that a step reads, where a scan is one step. */
+  private static Stream<LogicalPlan> inputs(LogicalPlan node) {
+    Stream<LogicalPlan> subqueries = Scala.list(node.subqueries()).stream();
+    return Stream.concat(
+        subqueries,
+        Scala.list(node.children()).stream()
+            .flatMap(child -> isScan(node) ? inputs(child) : Stream.of(child)));
   }
 
   /** Spark gives a table of unknown size the greatest long. */

@@ -6,6 +6,7 @@ import dev.plusminus.plan.query.RowSteps;
 import java.io.Serializable;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
@@ -26,6 +27,12 @@ import org.jspecify.annotations.Nullable;
 record JoinStep(
     Kind kind, RowSteps key, @Nullable RowSteps condition, int width, boolean nullsMatch)
     implements Serializable {
+  /**
+   * One block can have billions of matches, so a task looks for its cancellation after each few
+   * milliseconds' worth.
+   */
+  private static final int MATCHES_A_CHECK = 1 << 16;
+
   enum Kind {
     INNER,
     OUTER,
@@ -62,10 +69,16 @@ record JoinStep(
     InternalRow[] flags = {
       new GenericInternalRow(new Object[] {false}), new GenericInternalRow(new Object[] {true})
     };
+    TaskContext task = TaskContext.get();
+    int[] untilCheck = {MATCHES_A_CHECK};
     return row -> {
       UnsafeRow own = (UnsafeRow) requireNonNull(keyOf.apply(row));
       boolean matched = nullsMatch && (table.hasNullKey() || (own.isNullAt(0) && !table.isEmpty()));
       for (InternalRow match = matches.first(own); match != null; match = matches.next()) {
+        if (--untilCheck[0] == 0) {
+          untilCheck[0] = MATCHES_A_CHECK;
+          task.killTaskIfInterrupted();
+        }
         if (test.apply(joined.apply(row, match)) != null) {
           matched = true;
           if (kind != Kind.INNER && kind != Kind.OUTER) {

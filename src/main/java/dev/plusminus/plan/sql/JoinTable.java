@@ -9,6 +9,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
@@ -52,6 +53,7 @@ final class JoinTable {
     int count = 0;
     boolean hasNullKey = false;
     while (rows.hasNext()) {
+      TaskContext.get().killTaskIfInterrupted();
       InternalRow next = rows.next();
       UnsafeRow own = (UnsafeRow) requireNonNull(keyOf.apply(next));
       if (own.anyNull()) {

@@ -49,6 +49,7 @@ public record JoinedSide(Query query, RowSteps key, RowSteps columns) {
         parts.add(part);
       }
     }
+    query.checkFilesUnchanged();
     return JoinTable.index(parts);
   }
 

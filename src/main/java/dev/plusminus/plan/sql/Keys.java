@@ -10,22 +10,16 @@ import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
-/** Keys of groups and joins, as Spark stores them and as a {@link GroupKey} has them. */
+/** Keys of groups, as Spark stores them and as a {@link GroupKey} has them. */
 final class Keys {
   private Keys() {}
 
-  /**
-   * Whether two values of the type are equal just when their bytes are. Text with a collation is
-   * not.
-   */
-  static boolean comparesAsBytes(DataType type) {
-    return type instanceof IntegralType
-        || type instanceof DecimalType
+  /** Text with a collation is no such type. */
+  static boolean canHold(DataType type) {
+    return type instanceof NumericType
         || List.of(
                 DataTypes.StringType,
                 DataTypes.BooleanType,
@@ -33,10 +27,6 @@ final class Keys {
                 DataTypes.TimestampType,
                 DataTypes.TimestampNTZType)
             .contains(type);
-  }
-
-  static boolean canHold(DataType type) {
-    return comparesAsBytes(type) || type instanceof NumericType;
   }
 
   static GroupKey of(InternalRow row, List<DataType> types) {

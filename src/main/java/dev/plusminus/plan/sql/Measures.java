@@ -4,20 +4,21 @@ import dev.plusminus.plan.query.Expressions;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import org.apache.spark.sql.catalyst.expressions.Add;
-import org.apache.spark.sql.catalyst.expressions.BinaryArithmetic;
 import org.apache.spark.sql.catalyst.expressions.CaseWhen;
 import org.apache.spark.sql.catalyst.expressions.Cast;
-import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.If;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Rint;
 import org.apache.spark.sql.catalyst.expressions.Subtract;
 import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
-import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.IntegralType;
 
 /**
  * The numbers that a query's aggregates take from each row, each named once. A null leaves the row
@@ -26,21 +27,31 @@ import org.apache.spark.sql.types.NumericType;
 public final class Measures {
   private static final Literal ONE = new Literal(1.0, DataTypes.DoubleType);
 
-  /** A double holds every decimal of so many digits. */
-  private static final int DIGITS = 15;
+  /** A double holds every sum of two decimals whose type has so many digits. */
+  private static final int DIGITS_OF_A_SUM = 16;
 
+  /**
+   * Each is a double. A decimal is given in units of its last digit, so that its sums can be exact.
+   */
   final List<Expression> values = new ArrayList<>();
+
+  private final List<Double> units = new ArrayList<>();
   private final List<Pair> pairs = new ArrayList<>();
   private final List<Integer> ranked = new ArrayList<>();
 
   /** The places among the values of a measure's two numbers. */
   record Pair(int x, int y) implements Serializable {}
 
-  /** What is kept of each group: the totals of some pairs, and sketches of some values. */
-  record Layout(List<Pair> pairs, List<Integer> ranked) implements Serializable {}
+  /**
+   * What is kept of each group: the totals of some pairs, and sketches of some values.
+   *
+   * @param units what each value is divided by
+   */
+  record Layout(List<Pair> pairs, List<Integer> ranked, List<Double> units)
+      implements Serializable {}
 
   Layout layout() {
-    return new Layout(List.copyOf(pairs), List.copyOf(ranked));
+    return new Layout(List.copyOf(pairs), List.copyOf(ranked), List.copyOf(units));
   }
 
   /** The measure of a number, in the rows that pass an aggregate's FILTER. */
@@ -57,18 +68,27 @@ public final class Measures {
     return placeIn(ranked, value(x, filter));
   }
 
+  /**
+   * Each test is evaluated only in the rows that pass those before it. AND would go on after a
+   * null.
+   */
   private int value(Expression number, List<Expression> filter) {
-    Expression value =
-        filter.isEmpty()
-            ? asDouble(number)
-            : new If(
-                Expressions.allOf(filter),
-                asDouble(number),
-                new Literal(null, DataTypes.DoubleType));
-    return placeIn(values, values.stream().filter(value::semanticEquals).findFirst().orElse(value));
+    Expression value = unscaled(number);
+    for (int i = filter.size() - 1; i >= 0; i--) {
+      value = new If(filter.get(i), value, new Literal(null, DataTypes.DoubleType));
+    }
+    double unit = Math.pow(10, scale(number));
+    for (int place = 0; place < values.size(); place++) {
+      if (values.get(place).semanticEquals(value) && units.get(place) == unit) {
+        return place;
+      }
+    }
+    values.add(value);
+    units.add(unit);
+    return values.size() - 1;
   }
 
-  static <T> int placeIn(List<T> all, T item) {
+  private static <T> int placeIn(List<T> all, T item) {
     if (!all.contains(item)) {
       all.add(item);
     }
@@ -76,54 +96,70 @@ public final class Measures {
   }
 
   /**
-   * Decimal arithmetic is many times slower than reading. So it is done in doubles where that loses
-   * only the last digits: in a product that SQL does not round, and beside a constant. A difference
-   * of two columns stays decimal, since it may have to be exactly 0.
+   * Decimal arithmetic is many times slower than reading. So it is done on whole numbers in
+   * doubles, wherever SQL would not round it.
    */
-  private static Expression asDouble(Expression number) {
-    if (!(number.dataType() instanceof DecimalType type) || number.foldable()) {
-      return number.dataType().equals(DataTypes.DoubleType) ? number : Expressions.toDouble(number);
+  private static Expression unscaled(Expression number) {
+    if (!(number.dataType() instanceof DecimalType type)) {
+      return number.dataType().equals(DataTypes.DoubleType)
+          ? number
+          : folded(Expressions.toDouble(number));
     }
     if (number instanceof Multiply product && keepsAllDigits(product)) {
-      return new Multiply(asDouble(product.left()), asDouble(product.right()));
+      return new Multiply(unscaled(product.left()), unscaled(product.right()));
     }
-    if ((number instanceof Add || number instanceof Subtract)
-        && number instanceof BinaryArithmetic sum
-        && isShort(sum.left())
-        && isShort(sum.right())
-        && (sum.left().foldable() || sum.right().foldable())) {
-      return number instanceof Add
-          ? new Add(asDouble(sum.left()), asDouble(sum.right()))
-          : new Subtract(asDouble(sum.left()), asDouble(sum.right()));
+    if (number instanceof Add sum && type.precision() <= DIGITS_OF_A_SUM) {
+      return new Add(inUnitsOf(type, sum.left()), inUnitsOf(type, sum.right()));
+    }
+    if (number instanceof Subtract difference && type.precision() <= DIGITS_OF_A_SUM) {
+      return new Subtract(inUnitsOf(type, difference.left()), inUnitsOf(type, difference.right()));
     }
     if (number instanceof Cast cast
         && Cast.canUpCast(cast.child().dataType(), type)
-        && cast.child().dataType() instanceof NumericType) {
-      return asDouble(cast.child());
+        && decimals(cast.child()).isPresent()) {
+      return inUnitsOf(type, cast.child());
     }
     if (number instanceof CaseWhen || number instanceof If) {
       return number.mapChildren(
-          part -> part.dataType() instanceof DecimalType ? asDouble(part) : part);
+          part -> part.dataType() instanceof DecimalType ? inUnitsOf(type, part) : part);
     }
-    return type.precision() <= DIGITS
-        ? new Divide(
-            Expressions.toDouble(new UnscaledValue(number)),
-            new Literal(Math.pow(10, type.scale()), DataTypes.DoubleType))
-        : Expressions.toDouble(number);
+    return folded(
+        type.precision() <= Decimal.MAX_LONG_DIGITS()
+            ? Expressions.toDouble(new UnscaledValue(number))
+            : new Rint(shifted(Expressions.toDouble(number), type.scale())));
+  }
+
+  private static Expression inUnitsOf(DecimalType type, Expression number) {
+    return shifted(unscaled(number), type.scale() - scale(number));
+  }
+
+  private static Expression shifted(Expression value, int digits) {
+    return digits == 0
+        ? value
+        : folded(new Multiply(value, new Literal(Math.pow(10, digits), DataTypes.DoubleType)));
+  }
+
+  /** A constant that fails is left alone, since no row may ever reach it. */
+  private static Expression folded(Expression value) {
+    try {
+      return value.foldable() ? new Literal(value.eval(null), value.dataType()) : value;
+    } catch (RuntimeException e) {
+      return value;
+    }
   }
 
   static boolean keepsAllDigits(Multiply product) {
     return scale(product) == scale(product.left()) + scale(product.right());
   }
 
-  private static int scale(Expression number) {
-    return number.dataType() instanceof DecimalType type ? type.scale() : 0;
+  /** Empty for a floating-point number. */
+  static OptionalInt decimals(Expression number) {
+    return number.dataType() instanceof DecimalType || number.dataType() instanceof IntegralType
+        ? OptionalInt.of(scale(number))
+        : OptionalInt.empty();
   }
 
-  private static boolean isShort(Expression number) {
-    return number.foldable()
-        || (number.dataType() instanceof DecimalType type
-            && type.precision() <= DIGITS
-            && !(number instanceof BinaryArithmetic));
+  private static int scale(Expression number) {
+    return number.dataType() instanceof DecimalType type ? type.scale() : 0;
   }
 }

@@ -62,7 +62,10 @@ public record PlainValues(String zone) {
     if (value instanceof byte[] bytes) {
       return Base64.getEncoder().encodeToString(bytes);
     }
-    if (Columns.isScalar(type) || type instanceof StringType) {
+    if (type instanceof StringType) {
+      return value.toString();
+    }
+    if (Columns.isScalar(type)) {
       return RowWork.plain(value);
     }
     String text =

@@ -3,6 +3,7 @@ package dev.plusminus.plan.sql;
 import dev.plusminus.engine.BlockReader;
 import dev.plusminus.source.BlockIndex;
 import dev.plusminus.source.BlockSource;
+import dev.plusminus.spark.DataErrors;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.GroupTotals;
@@ -185,6 +186,12 @@ public final class QueryBlocks<L extends Serializable> implements BlockReader {
         return new Done(blocks, format.read(task.files(), sink), null);
       } catch (NeedsScan e) {
         return new Done(List.of(), Reads.NONE, e.reason());
+      } catch (RuntimeException e) {
+        // Spark may never evaluate the expression on this row, as when a later join drops it.
+        if (!DataErrors.isOne(e)) {
+          throw e;
+        }
+        return new Done(List.of(), Reads.NONE, "an expression fails on a row of the sample");
       }
     };
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.design.KeySpan;
 import dev.plusminus.design.Statistic;
+import dev.plusminus.plan.query.Definitions;
 import dev.plusminus.plan.query.Expressions;
 import dev.plusminus.plan.query.Lineage;
 import dev.plusminus.plan.query.RowWork;
@@ -29,6 +30,8 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.If;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Rint;
 import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
 import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
@@ -80,7 +83,10 @@ public record ScanMetadata(SampledScan rows) {
 
   public BlockSource.Wanted wanted() {
     List<List<String>> sources =
-        rows.values().stream().flatMap(this::sourcesOf).distinct().toList();
+        Stream.concat(rows.values().stream(), Definitions.heldIn(rows.values()).values().stream())
+            .flatMap(this::sourcesOf)
+            .distinct()
+            .toList();
     List<Lineage> computed =
         rows.values().stream()
             .filter(value -> !isRescaled(value) && countedColumn(value).isEmpty())
@@ -117,7 +123,9 @@ public record ScanMetadata(SampledScan rows) {
     return Lineage.pathOf(value) != null
         || ((value instanceof Cast
                 || value instanceof UnscaledValue
-                || (value instanceof Divide ratio && ratio.right().foldable()))
+                || value instanceof Rint
+                || ((value instanceof Divide || value instanceof Multiply)
+                    && value.children().last().foldable()))
             && value.children().head().dataType() instanceof NumericType
             && isRescaled(value.children().head()));
   }

@@ -1,6 +1,7 @@
 package dev.plusminus.plan.sql;
 
 import dev.plusminus.message.Causes;
+import dev.plusminus.message.SqlTokens;
 import dev.plusminus.plan.query.Query;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.spark.Reflection;
@@ -32,7 +33,14 @@ public final class SqlText {
     boolean isQuery;
     try {
       // Some versions of parseQuery stop at the end of a query, whatever follows it.
-      parser.parseQuery(sql.replaceFirst("[;\\s]+$", ""));
+      parser.parseQuery(
+          sql.substring(
+              0,
+              SqlTokens.of(sql).stream()
+                  .filter(token -> !token.is(";"))
+                  .mapToInt(SqlTokens.Token::end)
+                  .max()
+                  .orElse(0)));
       isQuery =
           !statement.exists(
               node ->

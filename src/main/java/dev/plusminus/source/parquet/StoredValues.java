@@ -1,10 +1,10 @@
 package dev.plusminus.source.parquet;
 
+import dev.plusminus.stats.KeyText;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.PrimitiveType;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,7 @@ final class StoredValues {
     ByteBuffer bytes = stored.order(ByteOrder.LITTLE_ENDIAN);
     int at = bytes.position();
     if (logical instanceof LogicalTypeAnnotation.StringLogicalTypeAnnotation) {
-      return new String(copy(bytes), StandardCharsets.UTF_8);
+      return KeyText.of(copy(bytes));
     }
     if (!bytes.hasRemaining()) {
       return null;
