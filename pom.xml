@@ -518,7 +518,8 @@
       </build>
     </profile>
 
-    <!-- For jobs/measure, which runs the benchmark and the coverage study from the test classes. -->
+    <!-- For jobs/measure, which runs the benchmark and the coverage study from the test classes, and for
+         the test of the standard queries. -->
     <profile>
       <id>measure</id>
       <properties>
@@ -531,7 +532,7 @@
           <version>2.0.0.1</version>
           <scope>test</scope>
         </dependency>
-        <!-- For the text of the TPC-H queries. -->
+        <!-- For the text of the standard queries. -->
         <dependency>
           <groupId>org.apache.spark</groupId>
           <artifactId>spark-sql_${scala.binary.version}</artifactId>

@@ -9,6 +9,7 @@ import sys
 import pyarrow.parquet
 import pytest
 from pyspark.sql import SparkSession
+from pyspark.sql import functions as F
 from support import FLIGHTS, JAR, NO_UI, ROOT, SPARK, environment, free_port, run, start, wait_for
 
 QUERY = (
@@ -95,3 +96,18 @@ def test_spark_connect_runs_one_estimate_for_all_actions(connect):
     january = connect.read.parquet(str(FLIGHTS)).where("month = 1")
     january.createOrReplaceTempView("flights")
     assert reader.load().first()["run"] not in runs
+
+
+def test_spark_connect_reuses_no_answer_of_another_query(connect):
+    connect.addArtifacts(str(JAR))
+    reader = connect.read.format("plusminus").options(query="select avg(x) from v", method="exact")
+    rows = connect.range(1000)
+    pairs = rows.selectExpr("if(id < 500, array(id), array()) as ids", "id")
+    views = [rows.select(F.udf(lambda x, k=k: k * x, "long")("id").alias("x")) for k in (2, 3)]
+    views += [rows.sample(share, 1).selectExpr("id as x") for share in (0.1, 0.5)]
+    views += [
+        pairs.select("id", how("ids")).selectExpr("id as x") for how in (F.explode, F.explode_outer)
+    ]
+    for view in views:
+        view.createOrReplaceTempView("v")
+        assert reader.load().first()[0] == view.agg(F.avg("x")).first()[0]

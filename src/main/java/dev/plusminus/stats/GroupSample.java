@@ -76,7 +76,9 @@ public final class GroupSample {
   /** The group's rows, if it was seen, and only in strata that were read in full. */
   public OptionalLong rowsOnlyInWholeStrata() {
     long rows = blocks().mapToLong(GroupTotals::rows).sum();
-    return rows > 0 && informative(block -> true) == 0
+    return rows > 0
+            && IntStream.range(0, strata.size())
+                .allMatch(h -> strata.get(h).isEmpty() || estimator.isWhole(h))
         ? OptionalLong.of(rows)
         : OptionalLong.empty();
   }

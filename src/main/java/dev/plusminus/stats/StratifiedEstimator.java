@@ -69,6 +69,10 @@ final class StratifiedEstimator {
         true);
   }
 
+  boolean isWhole(int h) {
+    return tallies[h].units() >= stratumSizes[h];
+  }
+
   /** Whether a stratum has a variance to add. */
   boolean isInDoubt(int h) {
     return tallies[h].units() >= 2 && (tallies.length == 1 || tallies[h].units() < stratumSizes[h]);

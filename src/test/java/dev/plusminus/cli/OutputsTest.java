@@ -9,16 +9,22 @@ import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Failure;
 import dev.plusminus.result.Result;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -252,5 +258,81 @@ class OutputsTest {
       assertThat((long) Files.readAllBytes(path).length).isEqualTo(length);
     }
     writer.get();
+  }
+
+  @Test
+  void aQueryIsRecordedWithItsLinesAndWithoutItsKeys() throws IOException {
+    Path report = folder.resolve("report.html");
+    String rest = " -- all\nwhere origin not like '%&token=abcd'";
+    Cli run =
+        Cli.run(
+            "sql --json --relative 5% --view f=data-samples/flights --report",
+            report,
+            "--history",
+            folder.resolve("history"),
+            "select avg(distance) from f with (fs.s3a.secret.key = 'not-a-key', `my.token`"
+                + " 'nor-this')"
+                + rest);
+    String history =
+        run.code() == 0
+            ? TestSpark.session()
+                    .read()
+                    .parquet(folder.resolve("history").toString())
+                    .first()
+                    .toString()
+                + Files.readString(report)
+            : "";
+    assertThat(run.out() + run.err() + history).doesNotContain("not-a-key", "nor-this");
+    // Spark 3 has no options in a query.
+    if (!TestSpark.session().version().startsWith("3")) {
+      assertThat(run.json().get(0).get("quantity").asText())
+          .endsWith("= '***', `my.token` '***')" + rest);
+      assertThat(Files.readString(report)).doesNotContain("token=***");
+    }
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void anOutputThatFailsLeavesTheOthersWritten() {
+    Path report = folder.resolve("report.html");
+    Cli run = Cli.run(DELAY + " --within 2 --output /dev/full --report", report);
+    assertThat(run.code()).isEqualTo(2);
+    assertThat(run.err()).contains("/dev/full cannot be written");
+    assertThat(report).isNotEmptyFile();
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void aFullStandardOutputIsAnError() throws IOException {
+    StringWriter err = new StringWriter();
+    try (PrintWriter full = new PrintWriter("/dev/full", StandardCharsets.UTF_8)) {
+      Terminal terminal = new Terminal(full, new PrintWriter(err), false, new Secrets(Map.of()));
+      assertThat(
+              Main.execute(
+                  terminal,
+                  new Session(TestSpark.session()),
+                  (DELAY + " --within 2 --json").split(" ", -1)))
+          .isEqualTo(2);
+    }
+    assertThat(err.toString()).contains("Standard output cannot be written");
+  }
+
+  @Test
+  void aTimeoutBeforeThereIsAPlanStillGivesAResult() throws IOException {
+    for (int day = 0; day < 40; day++) {
+      Files.copy(
+          Path.of("src/test/resources/writers/pyarrow-v1-none.parquet"),
+          Files.createDirectories(folder.resolve("day=" + day)).resolve("a.parquet"));
+    }
+    for (Cli run :
+        List.of(
+            Cli.run("mean --json --column x --within 1 --timeout 1ms --input", folder),
+            Cli.run(
+                "sql --json --within 1 --timeout 1ms --view",
+                "t=" + folder,
+                "select avg(x) from t"))) {
+      assertThat(run.code()).as(run.err()).isEqualTo(3);
+      assertThat(run.json().get(0).get("status").asText()).isEqualTo("budget-exhausted");
+    }
   }
 }

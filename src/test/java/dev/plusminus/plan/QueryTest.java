@@ -20,6 +20,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Targets, budgets and warnings of queries. What is sampled is in {@code SqlCasesTest}. */
 class QueryTest {
@@ -164,5 +166,25 @@ class QueryTest {
     assertThat(result.status()).isEqualTo(Status.MET);
     StarSchema.assertCovers(result, query.collectAsList());
     assertThat(QueryResult.fromJson(result.toJson())).isEqualTo(result);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "(select price from sales union all select price from sales)",
+        "sales where price > (select min(price) from sales)"
+      })
+  void theCapOnRowsCountsEveryScanOfTheTable(String from) {
+    QueryRequest request = StarSchema.sql("select max(price) from " + from).relative(0.1);
+    assertThat(request.maxRows(2 * StarSchema.ROWS - 1000).run().status())
+        .isEqualTo(Status.BUDGET_EXHAUSTED);
+    assertThat(request.maxRows(2 * StarSchema.ROWS).run().status()).isEqualTo(Status.EXACT);
+  }
+
+  @Test
+  void tooManyRowsAreRefused() {
+    assertThatThrownBy(
+            StarSchema.sql("select id, count(*) from range(1000001) group by id").within(1)::run)
+        .hasMessageContaining("more than 1,000,000 rows");
   }
 }
