@@ -300,17 +300,33 @@
         <version>0.27.0</version>
         <executions>
           <execution>
+            <id>4c52e86</id>
             <goals>
               <goal>cmp</goal>
             </goals>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${project.basedir}/src/test/resources/released/api.jar</path>
+                </file>
+              </oldVersion>
+            </configuration>
+          </execution>
+          <execution>
+            <id>b0194a4</id>
+            <goals>
+              <goal>cmp</goal>
+            </goals>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${project.basedir}/src/test/resources/released/b0194a4/api.jar</path>
+                </file>
+              </oldVersion>
+            </configuration>
           </execution>
         </executions>
         <configuration>
-          <oldVersion>
-            <file>
-              <path>${project.basedir}/src/test/resources/released/api.jar</path>
-            </file>
-          </oldVersion>
           <parameter>
             <accessModifier>protected</accessModifier>
             <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>

@@ -6,21 +6,29 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.plusminus.cli.Cli;
 import dev.plusminus.result.Estimate;
+import dev.plusminus.result.QueryResult;
+import dev.plusminus.result.Result;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** What users stored with the released version. japicmp checks the API: see pom.xml. */
+/** What users stored with the releases. japicmp checks the API: see pom.xml. */
 class ReleasedTest {
-  private static final Path FOLDER = Path.of("src/test/resources/released");
+  private static final String FIRST = "src/test/resources/released";
+  private static final String SECOND = FIRST + "/b0194a4";
+  private static final Map<Path, List<JsonNode>> RUN_AGAIN = new HashMap<>();
 
   /** What a run costs is no part of its answer. */
   private static final Set<String> COSTS =
@@ -38,8 +46,13 @@ class ReleasedTest {
           "population",
           "seed");
 
-  private static List<JsonNode> stored() throws IOException {
-    return Files.readAllLines(FOLDER.resolve("results.jsonl")).stream().map(Cli::parse).toList();
+  private static List<JsonNode> lines(Path file) throws IOException {
+    return Files.readAllLines(file).stream().map(Cli::parse).toList();
+  }
+
+  private static List<JsonNode> runAgain(Path release) {
+    return RUN_AGAIN.computeIfAbsent(
+        release, any -> Cli.run("run --json", release.resolve("requests.json")).json());
   }
 
   /** Every field that was stored must be there, and the same but for rounding. */
@@ -67,17 +80,19 @@ class ReleasedTest {
     }
   }
 
-  @Test
-  void aJobFileGivesTheSameResultsForItsSeeds() throws IOException {
-    List<JsonNode> then = stored();
-    List<JsonNode> now = Cli.run("run --json", FOLDER.resolve("requests.json")).json();
+  @ParameterizedTest
+  @ValueSource(strings = {FIRST, SECOND})
+  void aJobFileGivesTheSameResultsForItsSeeds(Path release) throws IOException {
+    List<JsonNode> then = lines(release.resolve("results.jsonl"));
+    List<JsonNode> now = runAgain(release);
     assertThat(now).hasSameSizeAs(then);
     for (int i = 0; i < then.size(); i++) {
       JsonNode entry = then.get(i);
-      // guarded draws other blocks than that release did, whose intervals missed incidents.
+      // Where guarded draws blocks, and when it scans, may improve from release to release.
+
       boolean redrawn =
           entry.get("method").asText().equals("guarded")
-              && entry.get("sampling").asText().equals("blocks");
+              && (entry.get("sampling").asText().equals("blocks") || release.endsWith("b0194a4"));
       Set<String> ignored = new HashSet<>(COSTS);
       if (redrawn) {
         entry.fieldNames().forEachRemaining(ignored::add);
@@ -87,25 +102,40 @@ class ReleasedTest {
     }
   }
 
+  /** A change that moves these answers says so, and records them again. */
   @Test
-  void aResultOpensWhole() throws IOException {
-    for (JsonNode then : stored()) {
+  void theDefaultSamplerAndSqlKeepTheirSeededAnswers() throws IOException {
+    List<JsonNode> recorded = lines(Path.of("src/test/resources/reference/seeded.jsonl"));
+    List<JsonNode> now = runAgain(Path.of(SECOND));
+    assertThat(now).hasSameSizeAs(recorded);
+    for (int i = 0; i < now.size(); i++) {
+      assertHas(now.get(i), recorded.get(i), recorded.get(i).get("name").asText(), Set.of());
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {FIRST, SECOND})
+  void aResultOpensWhole(Path release) throws IOException {
+    for (JsonNode then : lines(release.resolve("results.jsonl"))) {
       if (!then.has("trials")) {
         assertHas(
-            Cli.parse(Estimate.fromJson(then.toString()).toJson()),
-            then,
-            then.get("name").asText(),
-            Set.of());
+            Cli.parse(open(then.toString()).toJson()), then, then.get("name").asText(), Set.of());
       }
     }
   }
 
-  @Test
-  void aHistoryTableKeepsItsRowsAndTakesMore(@TempDir Path history) throws IOException {
+  private static Result open(String json) {
+    return Cli.parse(json).has("rows") ? QueryResult.fromJson(json) : Estimate.fromJson(json);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {FIRST, SECOND})
+  void aHistoryTableKeepsItsRowsAndTakesMore(Path release, @TempDir Path history)
+      throws IOException {
     org.apache.commons.io.FileUtils.copyDirectory(
-        FOLDER.resolve("history").toFile(), history.toFile());
-    Dataset<Row> before = TestSpark.session().read().parquet(FOLDER.resolve("history").toString());
-    Cli.run("run --run-key tuesday", FOLDER.resolve("daily.json"), "--history", history);
+        release.resolve("history").toFile(), history.toFile());
+    Dataset<Row> before = TestSpark.session().read().parquet(release.resolve("history").toString());
+    Cli.run("run --run-key tuesday", release.resolve("daily.json"), "--history", history);
     Dataset<Row> after =
         TestSpark.session().read().option("mergeSchema", true).parquet(history.toString());
     assertThat(after.where("runKey = 'monday'").selectExpr(before.columns()).collectAsList())
@@ -113,10 +143,10 @@ class ReleasedTest {
         .containsExactlyInAnyOrderElementsOf(before.collectAsList());
     assertThat(after.select("json").collectAsList())
         .hasSize(4)
-        .allMatch(row -> Estimate.fromJson(row.getString(0)).name() != null);
+        .allMatch(row -> open(row.getString(0)).name() != null);
 
     // A retry of a day that the released version ran replaces its rows.
-    Cli.run("run --run-key monday", FOLDER.resolve("daily.json"), "--history", history);
+    Cli.run("run --run-key monday", release.resolve("daily.json"), "--history", history);
     assertThat(TestSpark.session().read().parquet(history.toString()).count()).isEqualTo(4);
   }
 }
