@@ -2,7 +2,7 @@ package dev.plusminus;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.plusminus.plan.MeasureSpec;
+import dev.plusminus.plan.measure.MeasureSpec;
 import org.apache.spark.sql.Column;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,7 @@
 package dev.plusminus;
 
-import dev.plusminus.plan.QueryRunner;
+import dev.plusminus.execution.AnswerDataset;
+import dev.plusminus.execution.Runner;
 import dev.plusminus.plan.QuerySpec;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
@@ -10,6 +11,7 @@ import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
 import dev.plusminus.rule.Constant;
+import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Target;
 import dev.plusminus.source.input.InputSpec;
 import java.time.Duration;
@@ -39,7 +41,7 @@ public final class QueryRequest {
   private final Map<String, Target> targets;
 
   QueryRequest(SparkSession spark, @Nullable String sql, @Nullable Dataset<Row> data) {
-    this(spark, sql, data, Map.of(), PlusMinus.count(), Map.of());
+    this(spark, sql, data, Map.of(), new Request(Quantity.QUERY, null), Map.of());
   }
 
   private QueryRequest(
@@ -179,7 +181,7 @@ public final class QueryRequest {
 
   /** Answers the query: from a sample where one can, and otherwise exactly. */
   public QueryResult run() {
-    return runner().run();
+    return runner().query();
   }
 
   /** Says how it would be answered. It reads metadata, and samples nothing. */
@@ -197,7 +199,7 @@ public final class QueryRequest {
    * aggregate. Its first action runs the estimate, and later ones reuse that.
    */
   public Dataset<Row> toDataset() {
-    return runner().toDataset(null, identity());
+    return AnswerDataset.of(runner(), null, identity());
   }
 
   /**
@@ -205,7 +207,7 @@ public final class QueryRequest {
    * warnings and the cost.
    */
   public Dataset<Row> toDataset(String runColumn) {
-    return runner().toDataset(runColumn, identity());
+    return AnswerDataset.of(runner(), runColumn, identity());
   }
 
   private Object identity() {
@@ -228,14 +230,9 @@ public final class QueryRequest {
         own.name);
   }
 
-  private QueryRunner runner() {
-    Settings checked = options.settings.copy();
-    // A rule wants some target, though each cell has its own.
-    checked.target =
-        checked.target.isGiven()
-            ? checked.target
-            : targets.values().stream().findFirst().orElse(Target.NONE);
-    return new QueryRunner(
-        new QuerySpec(checked.spec(), options.settings.target, targets, spark, sql, data, views));
+  private Runner runner() {
+    Settings whole = options.settings.copy();
+    whole.query = new QuerySpec(targets, spark, sql, data, views);
+    return new Runner(whole.spec());
   }
 }

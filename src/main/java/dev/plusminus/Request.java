@@ -2,8 +2,8 @@ package dev.plusminus;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.execution.Runner;
 import dev.plusminus.plan.RequestSpec;
-import dev.plusminus.plan.Runner;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Estimate;

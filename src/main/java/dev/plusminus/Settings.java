@@ -1,5 +1,6 @@
 package dev.plusminus;
 
+import dev.plusminus.plan.QuerySpec;
 import dev.plusminus.plan.RequestSpec;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
@@ -11,7 +12,7 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rules;
 import dev.plusminus.rule.Target;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Settings implements Cloneable {
   final Quantity quantity;
   final @Nullable Measure measure;
+  @Nullable QuerySpec query;
   @Nullable String name;
   List<String> filters = List.of();
   List<String> groupBy = List.of();
@@ -64,7 +66,8 @@ final class Settings implements Cloneable {
   /** Refuses options that do not go together. */
   RequestSpec spec(Population of) {
     Goal goal =
-        new Goal(quantity, method, target, new Quantiles(alpha), of, constants, !groupBy.isEmpty());
+        new Goal(
+            quantity, method, target, new CriticalValues(alpha), of, constants, !groupBy.isEmpty());
     // A bounded plan also depends on whether blocks can be drawn.
     if (!goal.needsBounds() || (constants.has(Constant.BOUNDS) && sampling != Sampling.BLOCKS)) {
       Rules.of(goal, false);
@@ -75,6 +78,7 @@ final class Settings implements Cloneable {
         name,
         goal,
         measure == null ? null : measure.spec,
+        query,
         filters,
         groupBy,
         first,

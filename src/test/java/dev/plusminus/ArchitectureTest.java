@@ -39,23 +39,24 @@ class ArchitectureTest {
           "source.rows",
           "source.input",
           "plan.weights",
-          "plan.query",
+          "plan.scan",
+          "plan.measure",
+          "plan.guess",
           "plan.sql",
           "plan",
+          "execution",
           "",
           "report",
           "cli");
 
   /**
-   * The only classes that may use Spark's internals, beside those of {@code plan.sql}, whose job is
-   * Spark's plans. A Spark release can break each of them.
+   * The only classes that may use Spark's internals, beside those of {@code plan.scan} and {@code
+   * plan.sql}, whose job is Spark's plans. A Spark release can break each of them.
    */
   private static final Set<String> NEAR_SPARK =
       Set.of(
           "spark.Aliases",
           "cli.QueryDataSource",
-          "plan.QueryRunner",
-          "plan.query.Definitions",
           "source.BlockSource",
           "source.DataFile",
           "source.FileTable",
@@ -64,7 +65,6 @@ class ArchitectureTest {
           "source.iceberg.FrozenTable",
           "source.iceberg.IcebergFormat",
           "source.iceberg.IcebergScan",
-          "plan.query.Snapshots",
           "source.input.Listing",
           "source.input.Partitions",
           "source.input.ReaderOptions",
@@ -77,23 +77,23 @@ class ArchitectureTest {
           "source.rows.Partitionwise",
           "source.text.StrictFileFormat",
           "source.text.TextSource",
-          "plan.query.BlockJobs",
-          "plan.query.ColumnUses",
-          "plan.query.DateLiterals",
-          "plan.query.ExactScan",
-          "plan.query.ExpressionRange",
           "source.parquet.Pruning",
-          "plan.query.Expressions",
-          "plan.query.Features",
-          "plan.query.Lineage",
-          "plan.query.PlainScan",
-          "plan.query.Query",
-          "plan.query.QueryRows",
-          "plan.query.RowScan",
-          "plan.query.RowSteps",
-          "plan.query.RowValue",
-          "plan.query.RowWork",
-          "plan.query.WeightedSum");
+          "plan.measure.Features",
+          "plan.measure.RowValue",
+          "plan.measure.RowWork",
+          "plan.guess.ColumnUses",
+          "plan.guess.DateLiterals",
+          "plan.guess.ViewUses",
+          "execution.AnswerTable",
+          "execution.ConnectAnswers",
+          "execution.ExactAnswer",
+          "execution.JoinTable",
+          "execution.Joins",
+          "execution.MeasureRows",
+          "execution.MeasureWork",
+          "execution.PlainValues",
+          "execution.QueryWork",
+          "execution.RemainderRun");
 
   private static final Set<String> API_ELSEWHERE =
       Set.of(
@@ -168,10 +168,10 @@ class ArchitectureTest {
   }
 
   @Test
-  void sparksInternalsStayInAFewClassesOfPlanAndSource() {
+  void sparksInternalsStayInAFewClasses() {
     assertThat(usersOf("org\\.apache\\.spark\\.(sql\\.(catalyst|execution|internal)|unsafe)\\..*"))
         .isNotEmpty()
-        .filteredOn(name -> !name.startsWith("plan.sql."))
+        .filteredOn(name -> !name.startsWith("plan.sql.") && !name.startsWith("plan.scan."))
         .isSubsetOf(NEAR_SPARK);
   }
 

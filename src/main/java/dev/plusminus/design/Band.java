@@ -6,6 +6,8 @@ import java.util.stream.IntStream;
 
 /** The 10th, 50th and 90th percentiles of a figure; NaN if nothing has it. */
 record Band(double from, double middle, double to) {
+
+  /** So many places give a percentile to within one in a hundred. */
   private static final int MOST_SURVEYED = 4096;
 
   /** Over a table's blocks, for a figure of their zones. */

@@ -8,8 +8,14 @@ import java.util.stream.IntStream;
  * each of them stands out, or a signal that is too weak in one is plain in their mean.
  */
 final class OutlyingRuns {
+
+  /** Two outlying neighbours are common by chance. */
   private static final int SHORTEST = 3;
+
+  /** Their means show a third and an eighth of the shift that one zone does. */
   private static final int[] WINDOWS = {8, 64};
+
+  /** Fewer windows do not show what an ordinary one is like. */
   private static final int LEAST_WINDOWS = 40;
 
   /** In widths of a signal's band: how much one zone may count, and the least shift that does. */

@@ -25,12 +25,16 @@ import java.util.stream.IntStream;
  * ordinary rest is cut into equal stretches, so that drift along the table costs no samples.
  */
 public final class Strata {
+
+  /** More would follow a drift little better, and each costs a degree of freedom. */
   private static final int MOST_STRETCHES = 32;
 
   /** A power of two, so that a stretch's first draws fall one in each of as many equal parts. */
   private static final int LEAST_A_STRETCH = 16;
 
-  private static final int LEAST_DRAWN = 4;
+  /** The fewest that show a variance and a skew; twice that where values are far out. */
+  static final int LEAST_DRAWN = 4;
+
   private static final int LEAST_OUTLYING_DRAWN = 8;
 
   /** Enough for a variance of its own, as a group needs. */
@@ -60,12 +64,13 @@ public final class Strata {
   }
 
   /** {@code keys} gives each grouping column's span in a zone. */
-  public static Strata of(BlockStatistics zones, Guard guard, List<IntFunction<KeySpan>> keys) {
+  public static Strata of(
+      BlockStatistics zones, FirstStage first, List<IntFunction<KeySpan>> keys) {
     if (zones.blocks() == 0) {
       return none(zones);
     }
-    Strata result = new Strata(zones, guard.unseen());
-    result.divide(guard, new RareGroups(zones, keys), !keys.isEmpty());
+    Strata result = new Strata(zones, first.unseen());
+    result.divide(first, new RareGroups(zones, keys), !keys.isEmpty());
     return result;
   }
 
@@ -78,7 +83,7 @@ public final class Strata {
     static final RunKind FAINT = new RunKind(-1, 0, 0);
   }
 
-  private void divide(Guard guard, RareGroups groups, boolean grouped) {
+  private void divide(FirstStage first, RareGroups groups, boolean grouped) {
     OutlyingBlocks outlying = new OutlyingBlocks(zones);
     OutlyingBlocks.Kind[] kinds = new OutlyingBlocks.Kind[zones.count()];
     Arrays.parallelSetAll(kinds, outlying::kindOf);
@@ -111,7 +116,7 @@ public final class Strata {
     }
 
     double rate =
-        Math.min(1, (double) guard.draws(zones.blocks(), outlying.extremesTell()) / zones.blocks());
+        Math.min(1, (double) first.draws(zones.blocks(), outlying.extremesTell()) / zones.blocks());
     addStretches(ordinary, rate);
     if (ofRarest.size() > 0) {
       strata.add(Stratum.drawing(Stratum.Role.GROUP, ofRarest, ofRarest.size(), rate));

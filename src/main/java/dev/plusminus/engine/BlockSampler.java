@@ -2,6 +2,8 @@ package dev.plusminus.engine;
 
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Design;
+import dev.plusminus.design.Focus;
+import dev.plusminus.design.Focusing;
 import dev.plusminus.design.Strata;
 import dev.plusminus.result.Strip;
 import dev.plusminus.stats.GroupKey;
@@ -27,6 +29,7 @@ public final class BlockSampler implements Sampler {
   private final BlockStatistics zones;
   private final BlockReader reader;
   private final Design design;
+  private final Focusing focusing;
   private final long firstStage;
   private final Sample sample;
   private final long maxRows;
@@ -56,6 +59,7 @@ public final class BlockSampler implements Sampler {
     this.reader = reader;
     this.drawn = new DrawnBlocks(zones);
     this.design = new Design(strata, seed);
+    this.focusing = new Focusing(design);
     this.firstStage = design.firstStage();
     this.sample = strata.emptySample();
     this.maxRows = maxRows;
@@ -140,7 +144,8 @@ public final class BlockSampler implements Sampler {
   }
 
   private void saw(List<Design.Draw> draws, List<UnitTotals> totals) {
-    design.saw(draws, totals);
+    design.saw(draws);
+    focusing.saw(draws, totals);
     drawn.add(draws, totals);
   }
 
@@ -164,13 +169,13 @@ public final class BlockSampler implements Sampler {
   public boolean focus(UnitResiduals residuals) {
     long room = (long) Math.min(scanPoint, (double) zones.blocks()) - sample.size();
     long allowed = scanFits() ? room : Math.min(room, (maxRows - sample.rows()) / zones.mostRows());
-    Design.Focus focus = fetched.isEmpty() ? design.focus(residuals, allowed).orElse(null) : null;
-    if (focus instanceof Design.Focus.Probe probe) {
+    Focus focus = fetched.isEmpty() ? focusing.focus(residuals, allowed).orElse(null) : null;
+    if (focus instanceof Focus.Probe probe) {
       long[] blocks = probe.blocks().stream().mapToLong(block -> block).toArray();
-      design.sawProbes(probe.blocks(), reader.read(blocks, new int[blocks.length], 1).blocks());
-    } else if (focus instanceof Design.Focus.Denser denser) {
+      focusing.sawProbes(probe.blocks(), reader.read(blocks, new int[blocks.length], 1).blocks());
+    } else if (focus instanceof Focus.Denser denser) {
       growTo(denser.factor() * sample.size());
-    } else if (focus instanceof Design.Focus.Split split) {
+    } else if (focus instanceof Focus.Split split) {
       // The sample changes only once the new strata have their draws, which a budget may prevent.
       BlockReader.Batch batch = readTogether(split.draws(), sample.strata() + split.sizes().size());
       sample.split(split.ended(), split.sizes());
@@ -181,7 +186,7 @@ public final class BlockSampler implements Sampler {
 
   @Override
   public double hiddenVariance(UnitResiduals residuals) {
-    return design.hiddenVariance(residuals);
+    return focusing.hiddenVariance(residuals);
   }
 
   @Override

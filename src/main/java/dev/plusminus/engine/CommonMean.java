@@ -13,7 +13,7 @@ import java.util.List;
  * The mean that two populations share, after Chang and Steland: γ·x̄₁ + (1 − γ)·x̄₂ from n units of
  * each. A rule sees v = γ²·S₁² + (1 − γ)²·S₂², or its jackknife estimate, in the place of S².
  */
-final class CommonMean implements Combination {
+final class CommonMean implements Populations {
   /** The jackknife keeps every unit on the driver. */
   private static final long MOST_JACKKNIFE_PAIRS = 1_000_000;
 
@@ -49,10 +49,10 @@ final class CommonMean implements Combination {
             MOST_JACKKNIFE_PAIRS, size);
       }
     }
-    Combination.super.growTo(size);
+    Populations.super.growTo(size);
     // A mean that is known exactly has no variance to be weighed by, so the other follows it.
     if (parts.get(0).isExact() != parts.get(1).isExact()) {
-      Combination.super.growTo(Long.MAX_VALUE);
+      Populations.super.growTo(Long.MAX_VALUE);
     }
   }
 

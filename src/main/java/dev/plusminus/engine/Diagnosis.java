@@ -10,42 +10,50 @@ import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Floor;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Stop;
 import dev.plusminus.rule.Target;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
+import dev.plusminus.stats.Variance;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Finds what the user should know about a finished run. */
 final class Diagnosis {
   /** Two means plainly differ when Welch's test rejects at this level. */
-  private static final Quantiles PLAINLY = new Quantiles(0.01);
+  private static final CriticalValues PLAINLY = new CriticalValues(0.01);
 
+  /** A variance that rests on fewer units than this could be several times larger. */
   private static final double FEW_CARRIERS = 10;
+
+  /** Among a query's many cells, one whose error is this far within its target needs no warning. */
+  private static final double HARMLESS = 0.05;
 
   /** An exact mean is near zero within this many standard deviations of its rows. */
   private static final double NEAR_ZERO = 0.1;
 
   private final Goal goal;
-  private final Combination combination;
+  private final Cells cells;
   private final Outcome outcome;
-  private final String spentBudget;
+  private final @Nullable Stop stop;
   private final List<PopulationSample> parts;
   private final Map<String, Warning> warnings = new LinkedHashMap<>();
 
-  Diagnosis(Goal goal, Run stages, Outcome outcome, String spentBudget) {
+  Diagnosis(Goal goal, Run run, Outcome outcome, @Nullable Stop stop) {
     this.goal = goal;
-    this.combination = stages.combination();
+    this.cells = run.standing();
     this.outcome = outcome;
-    this.spentBudget = spentBudget;
-    this.parts = stages.combination().parts();
+    this.stop = stop;
+    this.parts = run.parts();
   }
 
   List<Warning> warnings() {
     ending();
+    choiceOfRows();
     for (PopulationSample part : parts) {
       if (part.sample().notANumber() > 0) {
         warn(
@@ -70,7 +78,11 @@ final class Diagnosis {
                 + " guarantee needs random order. Use --sampling auto.");
       }
       if (!part.isExact() && !goal.needsBounds()) {
-        part.answers().values().forEach(summary -> shape(part, summary));
+        for (Check check : cells.checks()) {
+          if (!goal.isQuery() || check.shareOfTarget() > HARMLESS) {
+            shape(part, parts.size() > 1 ? part.summary() : check.summary());
+          }
+        }
       }
     }
     if (goal.quantity() == Quantity.COMMON_MEAN) {
@@ -84,10 +96,10 @@ final class Diagnosis {
     if (status == Status.BUDGET_EXHAUSTED) {
       warn(
           "budget-exhausted",
-          goal.target().isGiven()
+          goal.target().isGiven() || goal.isQuery()
               ? "%s was reached before the target. Raise it, or ask for less precision."
               : "%s does not allow as large a sample as the rule needs. Raise it.",
-          spentBudget);
+          String.valueOf(requireNonNull(stop).getMessage()));
     }
     if (status == Status.DATA_EXHAUSTED) {
       warn(
@@ -98,15 +110,17 @@ final class Diagnosis {
           units(parts.get(0)));
     }
     boolean unsupported =
-        goal.grouped()
-            ? outcome.groups().isEmpty()
-                || outcome.groups().values().stream().anyMatch(group -> group.interval() == null)
-            : outcome.interval() == null;
+        cells.groups.isEmpty()
+            || outcome.rows().stream()
+                .flatMap(row -> row.answers().stream())
+                .anyMatch(answer -> answer.status() != Status.EXACT && answer.interval() == null);
     if (unsupported && status != Status.EXACT) {
       warn(
           "no-interval",
           "%s the sample is too small for its skewness, has too few values or shows no variation.",
-          goal.grouped() ? "Some groups have no interval: for them" : "There is no interval:");
+          outcome.isOneNumber()
+              ? "There is no interval:"
+              : "Some " + (goal.isQuery() ? "cells" : "groups") + " have no interval: for them");
     }
     if (goal.method() == Method.EXACT && goal.population() == Population.PROCESS) {
       warn(
@@ -119,6 +133,30 @@ final class Diagnosis {
           "near-zero",
           "The answer is near zero beside its spread, where a relative target is out of reach. Add"
               + " --within.");
+    }
+  }
+
+  private void choiceOfRows() {
+    Selection selection = cells.selection;
+    if (outcome.status() == Status.EXACT) {
+      return;
+    }
+    if (selection.needsScan() || !selection.deciding().keySet().stream().allMatch(outcome::isMet)) {
+      warn(
+          "undecided",
+          "HAVING and LIMIT went by the estimates, so the true answer may have other rows.");
+    }
+    if (outcome.sampleSize() > 0 && selection.isOpenToRareGroups()) {
+      warn(
+          "rare-groups",
+          "HAVING and LIMIT chose among the groups that the sample saw. A rarer one could belong in"
+              + " the answer. If that matters, use --method exact.");
+    }
+    if (selection.isOrderInDoubt(cells::halfWidthOf)) {
+      warn(
+          "order-in-doubt",
+          "The rows are in the order of their estimates, and rows whose intervals overlap could"
+              + " truly be in another.");
     }
   }
 
@@ -137,7 +175,8 @@ final class Diagnosis {
     }
     return near
         && (outcome.status() != Status.EXACT
-            || combination.answers().values().stream()
+            || cells.checks().stream()
+                .map(Check::summary)
                 .anyMatch(
                     answer ->
                         Math.abs(answer.estimate()) <= NEAR_ZERO * answer.standardDeviation()));
@@ -159,7 +198,7 @@ final class Diagnosis {
           "A sample of skewness %.1f needs about %,.0f %s, and --method %s took %,d. The interval"
               + " may miss more often than stated. Use --method guarded.",
           summary.shape().skewness(),
-          Floor.forSkewness(summary, goal.quantiles()),
+          Floor.forSkewness(summary, goal.critical()),
           units(part),
           goal.method(),
           summary.size());
@@ -181,11 +220,13 @@ final class Diagnosis {
           Math.ceil(carriers),
           summary.size(),
           units(part),
-          goal.grouped() || parts.size() > 1 ? "" : ", --method bernstein");
+          !outcome.isOneNumber() || parts.size() > 1 ? "" : ", --method bernstein");
     }
-    double observed = part.summarise(GroupKey.ALL).variance();
-    if (observed > summary.variance() * (1.25 + 3 * Math.sqrt(2.0 / summary.size()))
-        && !goal.grouped()) {
+    double observed =
+        goal.variance() == Variance.SAMPLE
+            ? 0
+            : MomentSummaries.plain(part, GroupKey.ALL).variance();
+    if (observed > summary.variance() * (1.25 + 3 * Math.sqrt(2.0 / summary.size()))) {
       warn(
           "overdispersed",
           "The sample's variance is %.1f times what the --variance model gives. Use --variance"
@@ -194,7 +235,7 @@ final class Diagnosis {
     }
   }
 
-  static boolean restsOnFewUnits(Summary summary) {
+  private static boolean restsOnFewUnits(Summary summary) {
     return summary.varies()
         && summary.shape().carriers()
             < Math.min(FEW_CARRIERS, summary.shape().informative() / 12.0);
@@ -202,8 +243,8 @@ final class Diagnosis {
 
   /** A sample under 28 is below the floor whatever its shape, and its rule allows for that. */
   private boolean isTooSkewed(Summary summary) {
-    return summary.size() < Floor.forSkewness(summary, goal.quantiles())
-        && Floor.fromSkewness(summary, goal.quantiles()) > 0;
+    return summary.size() < Floor.forSkewness(summary, goal.critical())
+        && Floor.fromSkewness(summary, goal.critical()) > 0;
   }
 
   private void agreement(Summary first, Summary second) {

@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The first mean minus the second, from independent samples whose units may differ in cost. */
-final class Difference implements Combination {
+final class Difference implements Populations {
 
   private final Goal goal;
   private final List<PopulationSample> parts;

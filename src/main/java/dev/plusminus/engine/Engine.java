@@ -19,12 +19,18 @@ public final class Engine {
   public static Outcome run(
       Goal goal, List<? extends Sampler> samplers, Budget budget, Consumer<Stage> listener) {
     return run(
-        goal, Collections.nCopies(samplers.size(), TableFacts.NONE), samplers, budget, listener);
+        goal,
+        Questions.of(goal),
+        Collections.nCopies(samplers.size(), TableFacts.NONE),
+        samplers,
+        budget,
+        listener);
   }
 
-  /** The same with what is known beforehand of each population. */
+  /** The same for any questions, and with what is known beforehand of each population. */
   public static Outcome run(
       Goal goal,
+      Questions questions,
       List<TableFacts> facts,
       List<? extends Sampler> samplers,
       Budget budget,
@@ -32,47 +38,35 @@ public final class Engine {
     List<PopulationSample> parts = new ArrayList<>();
     samplers.forEach(
         sampler -> parts.add(new PopulationSample(goal, facts.get(parts.size()), sampler)));
-    Combination combination =
+    Populations populations =
         switch (goal.quantity()) {
-          case MEAN, SUM, COUNT -> parts.get(0);
+          case MEAN, SUM, COUNT, QUERY -> parts.get(0);
           case DIFFERENCE -> new Difference(goal, parts);
           case COMMON_MEAN -> new CommonMean(goal, parts);
         };
-    return run(goal, combination, budget, listener);
-  }
-
-  /** Runs a query's questions on a sampler of blocks that keep each group's totals. */
-  public static QueryOutcome query(
-      Goal goal, Questions questions, Sampler sampler, Budget budget, Consumer<Stage> listener) {
-    QueryCells cells =
-        new QueryCells(questions, new PopulationSample(goal, TableFacts.NONE, sampler));
-    return new QueryOutcome(questions, cells, run(goal, cells, budget, listener));
-  }
-
-  /** Whether what is known beforehand answers a query's questions. */
-  public static boolean isKnown(Goal goal, Questions questions) {
-    return new QueryCells(
-            questions, new PopulationSample(goal, TableFacts.NONE, new FullScan(Tally::new)))
-        .isKnownBeforehand();
-  }
-
-  private static Outcome run(
-      Goal goal, Combination combination, Budget budget, Consumer<Stage> listener) {
-    Rule rule = Rules.of(goal, combination.parts().get(0).sampler().drawsBlocks());
-    Run run = new Run(goal, rule, combination, budget, listener);
+    Rule rule = Rules.of(goal, samplers.get(0).drawsBlocks());
+    Run run = new Run(goal, questions, rule, populations, budget, listener);
     try {
-      if (combination.isKnownBeforehand()) {
+      if (isKnown(goal, questions)) {
         throw Stop.exact();
       }
       rule.run(run);
-      return new Outcome(goal, rule, run, null);
+      return new Outcome(goal, questions, rule, run, null);
     } catch (Stop stop) {
       // A batch that was cut short may be enough all the same. The papers' rules stand as written.
       boolean met =
           stop.status() != Status.EXACT
               && run.cells().stream().allMatch(cell -> rule.isMet(run, cell));
-      return new Outcome(goal, rule, run, met ? null : stop);
+      return new Outcome(goal, questions, rule, run, met ? null : stop);
     }
+  }
+
+  /** Whether metadata has the whole answer. */
+  public static boolean isKnown(Goal goal, Questions questions) {
+    return !questions.known().isEmpty()
+        && new Cells(
+                questions, new PopulationSample(goal, TableFacts.NONE, new FullScan(Tally::new)))
+            .areExact();
   }
 
   /** The exact answer to a goal's question, from the tallies of its whole populations. */

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Arithmetic on aggregates, by the delta method. */
-final class FormulaCell implements QueryCell {
+final class FormulaCell implements Cell {
   /** A divisor, or the operand of a root, must be known to this share of itself. */
   private static final double CLEAR_OF_ZERO = 0.25;
 

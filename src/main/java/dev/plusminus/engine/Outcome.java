@@ -12,15 +12,15 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rule;
 import dev.plusminus.rule.Stop;
-import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.GroupSample;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,34 +28,34 @@ import org.jspecify.annotations.Nullable;
 public final class Outcome {
   private final Goal goal;
   private final Rule rule;
-  private final Run stages;
-  private final Combination combination;
+  private final Questions questions;
+  private final Run run;
+  private final Populations populations;
   private final @Nullable Stop stop;
 
-  Outcome(Goal goal, Rule rule, Run stages, @Nullable Stop stop) {
+  /** One cell's answer. */
+  public record Answer(Status status, @Nullable Double estimate, @Nullable Interval interval) {}
+
+  /**
+   * One group.
+   *
+   * @param calls the estimate of each of the questions' calls
+   * @param answers one for each of their columns; none unless the group is kept
+   */
+  public record Row(
+      GroupKey key, GroupSample sample, List<Double> calls, boolean isKept, List<Answer> answers) {}
+
+  Outcome(Goal goal, Questions questions, Rule rule, Run run, @Nullable Stop stop) {
     this.goal = goal;
+    this.questions = questions;
     this.rule = rule;
-    this.stages = stages;
-    this.combination = stages.combination();
+    this.run = run;
+    this.populations = run.populations();
     this.stop = stop;
   }
 
   public Status status() {
     return stop == null ? Status.MET : stop.status();
-  }
-
-  boolean isMet(Summary cell) {
-    return rule.isMet(stages, cell);
-  }
-
-  /** The interval that a cell supports as it stands, if any. */
-  @Nullable Interval supportedInterval(Summary cell) {
-    return rule.supportsInterval(stages, cell) ? rule.interval(stages, cell) : null;
-  }
-
-  /** The option that set the budget which ran out. */
-  String spentBudget() {
-    return stop == null ? "" : String.valueOf(stop.getMessage());
   }
 
   public Guarantee guarantee() {
@@ -70,18 +70,93 @@ public final class Outcome {
             && status() == Status.MET
             && goal.quantity() == Quantity.MEAN
             && goal.target().relative() == 0
-            && !combination.parts().get(0).sampler().drawsBlocks();
+            && !populations.parts().get(0).sampler().drawsBlocks();
     return asProven ? Guarantee.NORMAL_THEORY : Guarantee.ASYMPTOTIC;
   }
 
-  /** Null with groups, or when no row had a value. */
-  public @Nullable Double estimate() {
-    return goal.grouped() ? null : known(combination.summary());
+  /**
+   * Whether only Spark's own scan has a query's answer: that was due, or all the blocks together
+   * leave a doubt.
+   */
+  public boolean needsScan() {
+    return goal.isQuery()
+        && populations.isExact()
+        && !(populations.parts().get(0).sampler().isExhausted() && run.standing().areExact());
   }
 
-  /** Null with groups, or when the sample supports none. */
+  /**
+   * The groups that are kept, in order, and then the others that are known exactly, on which Spark
+   * has the last word.
+   */
+  public List<Row> rows() {
+    Set<SampledGroup> kept = new LinkedHashSet<>(run.standing().selection.kept());
+    Stream<SampledGroup> exact =
+        run.standing().groups.stream()
+            .filter(
+                group ->
+                    !kept.contains(group)
+                        && questions.calls().stream().allMatch(call -> group.cell(call).isExact()));
+    return Stream.concat(kept.stream(), exact)
+        .map(group -> row(group, kept.contains(group)))
+        .toList();
+  }
+
+  private Row row(SampledGroup group, boolean isKept) {
+    return new Row(
+        group.key,
+        group.sample,
+        questions.calls().stream().map(call -> group.cell(call).estimate()).toList(),
+        isKept,
+        questions.columns().stream()
+            .filter(any -> isKept)
+            .map(column -> answer(group.cell(column.estimand())))
+            .toList());
+  }
+
+  boolean isMet(Cell cell) {
+    return stop == null
+        || run.standing().checksOf(cell).stream()
+            .allMatch(check -> rule.isMet(run, check.summary()));
+  }
+
+  private Answer answer(Cell cell) {
+    double estimate = cell.estimate();
+    if (!Double.isFinite(estimate)) {
+      return new Answer(cell.isExact() ? Status.EXACT : status(), null, null);
+    }
+    if (cell.isExact()) {
+      return new Answer(Status.EXACT, estimate, new Interval(estimate, estimate));
+    }
+    if (!isMet(cell)) {
+      return new Answer(
+          status(), estimate, cell.interval(check -> supported(run.standing().register(check))));
+    }
+    double halfWidth = run.standing().halfWidthOf(cell);
+    return new Answer(
+        Status.MET,
+        estimate,
+        cell instanceof MomentCell own
+            ? rule.finalInterval(run, own.summary())
+            : new Interval(estimate - halfWidth, estimate + halfWidth));
+  }
+
+  private @Nullable Interval supported(Summary check) {
+    return rule.supportsInterval(run, check) ? rule.interval(run, check) : null;
+  }
+
+  /** Whether the request is for one number, and not for a table of them. */
+  boolean isOneNumber() {
+    return !goal.grouped() && !goal.isQuery();
+  }
+
+  /** Null for a table of numbers, or when no row had a value. */
+  public @Nullable Double estimate() {
+    return isOneNumber() ? rows().get(0).answers().get(0).estimate() : null;
+  }
+
+  /** Null likewise, or when the sample supports none. */
   public @Nullable Interval interval() {
-    return goal.grouped() ? null : interval(status(), combination.summary());
+    return isOneNumber() ? rows().get(0).answers().get(0).interval() : null;
   }
 
   public @Nullable Double halfWidth() {
@@ -89,47 +164,20 @@ public final class Outcome {
     if (interval == null) {
       return null;
     }
-    Summary summary = combination.summary();
-    double target = stages.halfWidth(summary);
+    Summary summary = populations.summary();
+    double target = run.halfWidth(summary);
     return status() == Status.MET && interval.equals(Rule.around(summary, target))
         ? target
         : Rule.reach(summary.estimate(), interval);
   }
 
-  private @Nullable Interval interval(Status status, Summary summary) {
-    if (known(summary) == null) {
-      return null;
-    }
-    return switch (status) {
-      case EXACT -> Rule.around(summary, 0);
-      case MET -> rule.finalInterval(stages, summary);
-      case BUDGET_EXHAUSTED, DATA_EXHAUSTED -> supportedInterval(summary);
-    };
-  }
-
-  private @Nullable Double known(Summary summary) {
-    boolean nothingDrawn = summary.size() == 0 && status() != Status.EXACT;
-    return nothingDrawn || Double.isNaN(summary.estimate()) ? null : summary.estimate();
-  }
-
-  /** A group's answer. */
-  public record Answer(Status status, @Nullable Double estimate, @Nullable Interval interval) {}
-
-  /** The groups seen, in key order. */
-  public Map<GroupKey, Answer> groups() {
-    Map<GroupKey, Answer> groups = new LinkedHashMap<>();
-    combination
-        .answers()
-        .forEach(
-            (key, summary) -> {
-              if (!key.equals(GroupKey.ALL)) {
-                boolean met = status() != Status.EXACT && rule.isMet(stages, summary);
-                boolean complete = summary.shape().basis() == Basis.COMPLETE;
-                Status status = complete ? Status.EXACT : met ? Status.MET : status();
-                groups.put(key, new Answer(status, known(summary), interval(status, summary)));
-              }
-            });
-    return groups;
+  public List<Warning> warnings() {
+    return Stream.concat(
+            new Diagnosis(goal, run, this, stop).warnings().stream(),
+            stop == null && isOneNumber()
+                ? rule.warnings(run, populations.summary()).stream()
+                : Stream.empty())
+        .toList();
   }
 
   public List<Part> parts() {
@@ -137,13 +185,14 @@ public final class Outcome {
       return List.of();
     }
     List<Part> parts = new ArrayList<>();
-    for (PopulationSample part : combination.parts()) {
+    for (PopulationSample part : populations.parts()) {
       Summary summary = part.summary();
-      Double estimate = known(summary);
+      Double estimate =
+          summary.size() == 0 || Double.isNaN(summary.estimate()) ? null : summary.estimate();
       double halfWidth =
           part.isExact()
               ? 0
-              : goal.quantiles().t(summary.shape().degreesOfFreedom()) * summary.standardError();
+              : goal.critical().t(summary.shape().degreesOfFreedom()) * summary.standardError();
       boolean supported =
           part.isExact() || (interval() != null && summary.shape().informative() >= 2);
       parts.add(
@@ -156,25 +205,25 @@ public final class Outcome {
 
   /** Each population's sample; after a full scan, all of it. */
   public List<Sample> samples() {
-    return combination.parts().stream().map(PopulationSample::sample).toList();
+    return populations.parts().stream().map(PopulationSample::sample).toList();
   }
 
   /** Whether a population turned out to have no row with a value. */
   public boolean isEmpty(int population) {
-    PopulationSample part = combination.parts().get(population);
+    PopulationSample part = populations.parts().get(population);
     return (part.isExact() || part.sampler().isExhausted()) && part.sample().whole().rows() == 0;
   }
 
   public long sampleSize() {
-    return combination.size();
+    return populations.size();
   }
 
   public long samplingOperations() {
-    return stages.operations();
+    return run.operations();
   }
 
   public List<Stage> stages() {
-    return stages.finished();
+    return run.finished();
   }
 
   /** When the data ran out, about how many more units the target needs. */
@@ -184,17 +233,17 @@ public final class Outcome {
     }
     double shortfall = 0;
     if (goal.target().isGiven() && !goal.needsBounds()) {
-      for (Summary answer : combination.answers().values()) {
-        double ratio = stages.quantiles().z() * answer.standardError() / stages.halfWidth(answer);
+      for (Summary answer : run.cells()) {
+        double ratio = run.critical().z() * answer.standardError() / run.halfWidth(answer);
         shortfall = ratio * ratio > shortfall ? ratio * ratio : shortfall;
       }
     }
     double more = 0;
-    for (PopulationSample part : combination.parts()) {
+    for (PopulationSample part : populations.parts()) {
       // Where the width is reached, the rule's last request stands in; and where that was for all
       // there is, as much again.
       double asked =
-          stages.lastAsked() == Long.MAX_VALUE ? 2.0 * part.size() : (double) stages.lastAsked();
+          run.lastAsked() == Long.MAX_VALUE ? 2.0 * part.size() : (double) run.lastAsked();
       double wanted = shortfall > 1 ? shortfall * part.size() : part.fellShort() ? asked : 0;
       more += Math.max(0, wanted - part.size());
     }
@@ -206,10 +255,10 @@ public final class Outcome {
    * escapes a sample of rate f with probability (1 − f)ᵏ, and its rows may fill those units.
    */
   public @Nullable Long unseenGroupRows() {
-    if (!goal.grouped()) {
+    if (!goal.grouped() || (goal.isQuery() && !questions.mayMissGroups())) {
       return null;
     }
-    PopulationSample part = combination.parts().get(0);
+    PopulationSample part = populations.parts().get(0);
     double rate = part.sample().lowestRate();
     if (part.isExact() || rate == 1) {
       return 0L;
@@ -217,7 +266,7 @@ public final class Outcome {
     if (!(rate > 0)) {
       return null;
     }
-    double units = Math.ceil(Math.log(goal.quantiles().alpha()) / Math.log1p(-rate));
+    double units = Math.ceil(Math.log(goal.critical().alpha()) / Math.log1p(-rate));
     return (long) (units * part.sampler().mostRowsPerUnit());
   }
 
@@ -226,33 +275,26 @@ public final class Outcome {
    */
   public @Nullable Double unseenRunShare() {
     double share = 0;
-    for (PopulationSample part : combination.parts()) {
+    for (PopulationSample part : populations.parts()) {
       if (!part.isExact() && part.size() == 0) {
         return null;
       }
       share =
           Math.max(
-              share, part.isExact() ? 0 : part.sampler().unseenRunShare(goal.quantiles().alpha()));
+              share, part.isExact() ? 0 : part.sampler().unseenRunShare(goal.critical().alpha()));
     }
     return share;
-  }
-
-  public List<Warning> warnings() {
-    return Stream.concat(
-            new Diagnosis(goal, stages, this, spentBudget()).warnings().stream(),
-            stop == null ? rule.warnings(stages, combination.summary()).stream() : Stream.empty())
-        .toList();
   }
 
   /**
    * For a difference of two samples: the share of the cost that their sizes saved over equal ones.
    */
   public @Nullable Double allocationSaving() {
-    return combination instanceof Difference difference ? difference.saving() : null;
+    return populations instanceof Difference difference ? difference.saving() : null;
   }
 
   /** One for each population, if blocks were drawn. */
   public List<Strip> strips() {
-    return combination.parts().stream().flatMap(part -> part.sampler().strip().stream()).toList();
+    return populations.parts().stream().flatMap(part -> part.sampler().strip().stream()).toList();
   }
 }

@@ -18,7 +18,9 @@ import org.jspecify.annotations.Nullable;
  * (Francisco and Fuller). That needs no density, so ties and whole numbers do no harm. A run that
  * is cut short takes the values at p ± t·SE (Woodruff).
  */
-final class QuantileCell implements QueryCell {
+final class QuantileCell implements Cell {
+
+  /** Stands for a margin of 0, which no sample meets. */
   private static final double LEAST_MARGIN = 1e-9;
 
   private final SampledGroup group;
@@ -79,8 +81,8 @@ final class QuantileCell implements QueryCell {
                 factor * factor * summary.offset(),
                 summary.shape()),
             factor * check.halfWidth(),
-            quantiles -> factor * check.unseenShift().applyAsDouble(quantiles),
-            check.residual());
+            critical -> factor * check.unseenShift().applyAsDouble(critical),
+            check.guide());
   }
 
   @Override

@@ -1,7 +1,8 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
-import dev.plusminus.stats.Count;
+import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.GroupKey;
@@ -13,7 +14,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * What a query asks of each group, and which groups it keeps.
+ * What a request asks of each group, and which groups it keeps.
  *
  * @param calls the aggregates from which Spark works out the rest of the query
  * @param columns the aggregates that it shows
@@ -29,12 +30,40 @@ public record Questions(
     int limit,
     boolean grouped,
     Map<GroupKey, Map<Integer, Long>> known) {
+  public static final Questions NONE =
+      new Questions(
+          List.of(),
+          List.of(),
+          new Condition.Joined(List.of(), true),
+          List.of(),
+          Integer.MAX_VALUE,
+          false,
+          Map.of());
+
+  /** A mean, a sum or a count is a query of one column that keeps every group. */
+  public static Questions of(Goal goal) {
+    Estimand only = new Estimand.OfMoments(goal.aggregate());
+    return new Questions(
+        List.of(only),
+        List.of(new Column(only, goal.target())),
+        NONE.having,
+        NONE.order,
+        NONE.limit,
+        goal.grouped(),
+        Map.of());
+  }
+
   public Questions knowing(Map<GroupKey, Map<Integer, Long>> groups) {
     return new Questions(calls, columns, having, order, limit, grouped, groups);
   }
 
   public boolean mayMissGroups() {
     return grouped && known.isEmpty();
+  }
+
+  /** Whether the estimates decide which rows there are. */
+  public boolean selects() {
+    return limit < Integer.MAX_VALUE || having.comparisons().findAny().isPresent();
   }
 
   public record Column(Estimand estimand, Target target) {}
@@ -67,7 +96,7 @@ public record Questions(
       /** Whether a group of a few rows could pass, with ordinary values. */
       boolean mayPassRareGroups() {
         boolean counts =
-            estimand instanceof Formula.Plain plain && plain.aggregate() instanceof Count;
+            estimand instanceof Formula.Plain plain && plain.aggregate() == Aggregate.COUNT;
         return !isTotal(estimand) || (!counts && estimand.ofNoRows() >= threshold);
       }
     }

@@ -6,14 +6,17 @@ import dev.plusminus.rule.Rule;
 import dev.plusminus.rule.Stages;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.rule.Target;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Summary;
+import dev.plusminus.stats.UnitResiduals;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** One run in progress: draws what its rule asks for, and keeps the record. */
 final class Run implements Stages {
@@ -25,42 +28,56 @@ final class Run implements Stages {
 
   private final Goal goal;
   private final Rule rule;
-  private final Combination combination;
+  private final Populations populations;
   private final Budget budget;
   private final Consumer<Stage> listener;
   private final List<Stage> finished = new ArrayList<>();
-  private Quantiles quantiles;
+  private final Questions questions;
+  private @Nullable Cells standing;
+  private CriticalValues critical;
   private long operations;
   private long recordedSize;
   private double recordedAt;
   private long lastAsked;
 
-  Run(Goal goal, Rule rule, Combination combination, Budget budget, Consumer<Stage> listener) {
+  Run(
+      Goal goal,
+      Questions questions,
+      Rule rule,
+      Populations populations,
+      Budget budget,
+      Consumer<Stage> listener) {
     this.goal = goal;
+    this.questions = questions;
     this.rule = rule;
-    this.combination = combination;
+    this.populations = populations;
     this.budget = budget;
     this.listener = listener;
-    this.quantiles = goal.quantiles();
+    this.critical = goal.critical();
     this.recordedAt = budget.seconds();
   }
 
   @Override
-  public Summary batch(long... sizes) {
+  public void draw(long... sizes) {
     try {
       grow(sizes);
     } finally {
       operations += record() ? 1 : 0;
     }
-    return combination.summary();
+  }
+
+  @Override
+  public Summary batch(long... sizes) {
+    draw(sizes);
+    return populations.summary();
   }
 
   @Override
   public Summary pilot(long... sizes) {
     Summary summary = batch(sizes);
-    while (combination.parts().stream()
+    while (populations.parts().stream()
         .anyMatch(part -> !part.isExact() && part.summary().shape().informative() < 2)) {
-      summary = batch(combination.parts().stream().mapToLong(part -> 4 * part.size()).toArray());
+      summary = batch(populations.parts().stream().mapToLong(part -> 4 * part.size()).toArray());
     }
     return summary;
   }
@@ -69,8 +86,9 @@ final class Run implements Stages {
   public Summary probe(int size) {
     try {
       grow(size);
-      Summary summary = combination.summary();
-      combination.parts().forEach(PopulationSample::setAside);
+      Summary summary = populations.summary();
+      populations.parts().forEach(PopulationSample::setAside);
+      standing = null;
       operations++;
       return summary;
     } finally {
@@ -81,25 +99,24 @@ final class Run implements Stages {
 
   @Override
   public void oneAtATime(ToDoubleFunction<Summary> stoppingSize) {
-    boolean blocks = combination.parts().get(0).sampler().drawsBlocks();
+    boolean blocks = populations.parts().get(0).sampler().drawsBlocks();
     double chunk = blocks ? LEAST_BLOCKS_FETCHED : LEAST_ROWS_FETCHED;
     try {
-      for (Summary summary = combination.summary(); ; summary = combination.summary()) {
+      for (Summary summary = populations.summary(); ; summary = populations.summary()) {
         double wanted = stoppingSize.applyAsDouble(summary);
         if (summary.size() >= wanted) {
           return;
         }
-        long before = combination.size();
+        long before = populations.size();
         long next = summary.size() + 1;
         boolean fetched = false;
-        for (PopulationSample part : combination.parts()) {
+        for (PopulationSample part : populations.parts()) {
           Sampler sampler = part.sampler();
           if (sampler.hasPrefetched() || sampler.isExhausted()) {
             continue;
           }
           // Past the first chunk the size wanted is no accident of the pilot, so a due scan is not
-          // put
-          // off.
+          // put off.
           if (goal.isOfTable()
               && wanted >= sampler.scanPoint()
               && summary.size() >= LEAST_BLOCKS_FETCHED
@@ -115,7 +132,7 @@ final class Run implements Stages {
         try {
           grow(next);
         } finally {
-          operations += combination.size() == before ? 0 : 1;
+          operations += populations.size() == before ? 0 : 1;
         }
       }
     } finally {
@@ -127,7 +144,11 @@ final class Run implements Stages {
   public boolean focus() {
     try {
       // A look at the table is of no use unless a query is left to act on it.
-      return queriesLeft() > parts().size() && combination.focus();
+      Optional<UnitResiduals> guide =
+          queriesLeft() > parts().size() ? standing().guide() : Optional.empty();
+      standing = null;
+      return guide.isPresent()
+          && parts().stream().filter(part -> part.focus(guide.get())).count() > 0;
     } finally {
       operations += record() ? 1 : 0;
     }
@@ -135,33 +156,40 @@ final class Run implements Stages {
 
   private void grow(long... sizes) {
     lastAsked = Math.max(sizes[0], sizes[sizes.length - 1]);
-    combination.growTo(sizes);
-    if (combination.isExact()) {
+    // No sample settles a tie.
+    boolean isCloseCall =
+        questions.selects() && populations.size() > 0 && standing().selection.needsScan();
+    standing = null;
+    if (!isCloseCall) {
+      populations.growTo(sizes);
+    } else if (!parts().get(0).scan()) {
+      populations.growTo(Long.MAX_VALUE);
+    }
+    if (populations.isExact()) {
       throw Stop.exact();
     }
-    for (PopulationSample part : combination.parts()) {
+    for (PopulationSample part : populations.parts()) {
       part.stopIfShort();
     }
   }
 
   /** Notes a stage if the sample has changed since the last one. */
   private boolean record() {
-    if (combination.size() == recordedSize) {
+    if (populations.size() == recordedSize) {
       return false;
     }
-    recordedSize = combination.size();
-    Collection<Summary> answers = combination.cells();
-    quantiles =
-        combination.intervals() > 1
-            ? new Quantiles(goal.quantiles().alpha() / combination.intervals())
-            : goal.quantiles();
+    recordedSize = populations.size();
+    int intervals = standing().intervals();
+    critical =
+        intervals > 1 ? new CriticalValues(goal.critical().alpha() / intervals) : goal.critical();
     Summary shown =
-        answers.stream()
-            .max(Comparator.comparingDouble(this::shareOfTarget))
-            .orElseGet(() -> Summary.empty(recordedSize, Double.NaN));
+        standing().checks().stream()
+            .max(Comparator.comparingDouble(Check::shareOfTarget))
+            .orElseGet(() -> Check.uninformed(recordedSize))
+            .summary();
     boolean known = !Double.isNaN(shown.estimate());
     double halfWidth =
-        known && !combination.isExact()
+        known && !populations.isExact()
             ? Rule.reach(shown.estimate(), rule.interval(this, shown))
             : 0;
     double now = budget.seconds();
@@ -178,16 +206,21 @@ final class Run implements Stages {
     return true;
   }
 
-  private double shareOfTarget(Summary summary) {
-    return Double.isNaN(summary.estimate())
-        ? -1
-        : summary.standardError() / Math.max(halfWidth(summary), Double.MIN_NORMAL);
+  Cells standing() {
+    if (standing == null) {
+      standing = new Cells(questions, populations);
+    }
+    return standing;
+  }
+
+  private @Nullable Check checkOf(Summary cell) {
+    return standing == null ? null : standing.checkOf(cell);
   }
 
   @Override
   public double correctedBeforeSampling(double required) {
     double units = 0;
-    for (PopulationSample part : combination.parts()) {
+    for (PopulationSample part : populations.parts()) {
       units = Math.max(units, part.sample().populationSize());
     }
     return goal.isOfTable() && Double.isFinite(units) ? 1 / (1 / required + 1 / units) : required;
@@ -195,27 +228,31 @@ final class Run implements Stages {
 
   @Override
   public List<PopulationSample> parts() {
-    return combination.parts();
+    return populations.parts();
   }
 
   @Override
   public Collection<Summary> cells() {
-    return combination.cells();
+    return standing().checks().stream().map(Check::summary).toList();
   }
 
   @Override
   public double halfWidth(Summary cell) {
-    return combination.halfWidth(cell, goal.target());
+    Check check = checkOf(cell);
+    return check == null ? goal.target().halfWidthAt(cell.estimate()) : check.halfWidth();
   }
 
   @Override
   public double unseenShift(int part, Summary cell) {
-    return combination.unseenShift(part, cell, quantiles);
+    Check check = checkOf(cell);
+    return check == null
+        ? parts().get(part).unseenShift(cell, critical)
+        : check.unseenShift().applyAsDouble(critical);
   }
 
   @Override
   public double[] sizesFor(Summary cell, double standardError) {
-    return combination.sizesFor(cell, standardError);
+    return populations.sizesFor(cell, standardError);
   }
 
   @Override
@@ -224,12 +261,12 @@ final class Run implements Stages {
   }
 
   @Override
-  public Quantiles quantiles() {
-    return quantiles;
+  public CriticalValues critical() {
+    return critical;
   }
 
-  Combination combination() {
-    return combination;
+  Populations populations() {
+    return populations;
   }
 
   @Override
@@ -239,7 +276,7 @@ final class Run implements Stages {
 
   @Override
   public boolean wasCutShort() {
-    return combination.parts().stream().anyMatch(PopulationSample::fellShort);
+    return populations.parts().stream().anyMatch(PopulationSample::fellShort);
   }
 
   long lastAsked() {

@@ -1,6 +1,8 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.rule.Goal;
 import dev.plusminus.stats.Basis;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.GroupKey;
@@ -9,49 +11,65 @@ import dev.plusminus.stats.GroupTotals;
 import dev.plusminus.stats.Linear;
 import dev.plusminus.stats.Quantile;
 import dev.plusminus.stats.Summary;
-import dev.plusminus.stats.UnitTotals;
+import dev.plusminus.stats.UnitResiduals;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.ToDoubleFunction;
+import java.util.Optional;
 
-/**
- * One group of a query, as the sample stands. It says how far an estimate of the group can be
- * trusted.
- */
+/** One group, as the sample stands. It says how far an estimate of the group can be trusted. */
 final class SampledGroup {
+  /** In fewer of the blocks than this, a group's level seems to jump wherever it begins or ends. */
   private static final double WIDESPREAD = 0.8;
+
+  /**
+   * A group that was read apart must have this many times the rows that it could have elsewhere.
+   */
+  private static final double OUTWEIGHS = 3;
 
   final GroupKey key;
   final GroupSample sample;
+  private final Populations populations;
   private final PopulationSample table;
-  private final long rowsReadWhole;
   private final Basis basis;
-  private final Map<Estimand, QueryCell> cells = new HashMap<>();
+  private final Map<Estimand, Cell> cells = new HashMap<>();
 
-  SampledGroup(GroupKey key, GroupSample sample, PopulationSample table) {
+  SampledGroup(GroupKey key, Map<Integer, Long> knownCounts, Populations populations) {
     this.key = key;
-    this.sample = sample;
-    this.table = table;
-    this.rowsReadWhole = sample.rowsOnlyInWholeStrata().orElse(0);
+    this.populations = populations;
+    this.table = populations.parts().get(0);
+    this.sample = table.sample().of(key, knownCounts);
+    boolean isApart = !key.values().isEmpty() && goal().isOfTable() && sample.isOnlyInWholeStrata();
     this.basis =
-        table.isExact()
+        populations.isExact() || (isApart && table.sampler().hasReadAllOf(key))
             ? Basis.COMPLETE
-            : rowsReadWhole == 0 || key.values().isEmpty()
-                ? Basis.SAMPLE
-                : table.sampler().hasReadAllOf(key) ? Basis.COMPLETE : Basis.READ_APART;
+            : isApart && sample.rows() > 0 ? Basis.READ_APART : Basis.SAMPLE;
   }
 
-  QueryCell cell(Estimand estimand) {
+  Goal goal() {
+    return table.goal();
+  }
+
+  Cell cell(Estimand estimand) {
     // A formula's cell asks for those of its parts, which computeIfAbsent forbids.
-    QueryCell cell = cells.get(estimand);
+    Cell cell = cells.get(estimand);
     if (cell == null) {
       cell =
-          estimand instanceof Quantile quantile
-              ? new QuantileCell(this, quantile)
-              : new FormulaCell(this, (Formula) estimand);
+          estimand instanceof Estimand.OfMoments plain
+              ? new MomentCell(this, plain.aggregate(), summary())
+              : estimand instanceof Quantile quantile
+                  ? new QuantileCell(this, quantile)
+                  : new FormulaCell(this, (Formula) estimand);
       cells.put(estimand, cell);
     }
     return cell;
+  }
+
+  private Summary summary() {
+    if (key.values().isEmpty()) {
+      return populations.summary();
+    }
+    Summary plain = MomentSummaries.plain(table, key);
+    return basis == Basis.SAMPLE || table.isExact() ? plain : plain.restingOn(basis, sample.rows());
   }
 
   /** Whether every block that could hold the group was read. */
@@ -59,13 +77,21 @@ final class SampledGroup {
     return basis == Basis.COMPLETE;
   }
 
-  /** Whether most blocks have it. Otherwise its level seems to jump wherever it begins or ends. */
-  boolean isWidespread() {
-    return key.values().isEmpty() || sample.size() >= WIDESPREAD * table.size();
-  }
-
   Check uninformed() {
     return Check.uninformed(table.size());
+  }
+
+  /**
+   * How far an estimate could be off for rows that were not drawn. A group that was read apart
+   * could still have a row in each of some other blocks.
+   */
+  double unseenShift(Summary estimate, double halfWidth, boolean isTotal, CriticalValues critical) {
+    if (basis != Basis.READ_APART) {
+      return isComplete() ? 0 : table.unseenShift(estimate, critical);
+    }
+    double unseenShare = -Math.log(critical.alpha()) / table.sample().lowestRate() / sample.rows();
+    return unseenShare
+        * Math.max(OUTWEIGHS * halfWidth, isTotal ? Math.abs(estimate.estimate()) : 0);
   }
 
   /** {@code noise} is variance that no further draws take away. */
@@ -75,21 +101,19 @@ final class SampledGroup {
         || Double.isNaN(plain.shape().carriers())) {
       return uninformed();
     }
-    ToDoubleFunction<UnitTotals> residual =
-        block -> {
-          GroupTotals totals = block.groups().get(key);
-          return totals == null ? 0 : estimate.residual().applyAsDouble(totals);
-        };
+    Optional<UnitResiduals> guide =
+        Optional.<UnitResiduals>of(
+                blocks ->
+                    block -> {
+                      GroupTotals totals = block.groups().get(key);
+                      return totals == null ? 0 : estimate.residual().applyAsDouble(totals);
+                    })
+            .filter(any -> key.values().isEmpty() || sample.size() >= WIDESPREAD * table.size());
     if (basis != Basis.SAMPLE) {
-      Summary apart = plain.restingOn(basis, rowsReadWhole);
+      Summary apart = plain.restingOn(basis, sample.rows());
       double left = halfWidth - 3 * Math.sqrt(noise);
       return left > 0
-          ? new Check(
-              apart,
-              left,
-              quantiles ->
-                  isComplete() ? 0 : table.shiftOfReadApart(apart, left, isTotal, quantiles),
-              residual)
+          ? new Check(apart, left, critical -> unseenShift(apart, left, isTotal, critical), guide)
           : uninformed();
     }
     double width = Math.max(halfWidth, 1e-100);
@@ -98,20 +122,13 @@ final class SampledGroup {
       return new Check(
           plain.restingOn(Basis.STEADY, estimate.informative()),
           width,
-          quantiles ->
-              estimate.leverage() * Math.log(2 / quantiles.alpha()) / estimate.informative(),
-          residual);
+          critical -> estimate.leverage() * Math.log(2 / critical.alpha()) / estimate.informative(),
+          guide);
     }
-    double hidden = isWidespread() ? table.sampler().hiddenVariance(blocks -> residual) : 0;
     return new Check(
-        new Summary(
-            plain.size(),
-            plain.estimate(),
-            plain.variance() + plain.size() * hidden,
-            plain.offset() + noise,
-            plain.shape()),
+        plain.withHidden(guide.map(table.sampler()::hiddenVariance).orElse(0.0)).widenedBy(noise),
         width,
-        quantiles -> 0,
-        residual);
+        critical -> 0,
+        guide);
   }
 }

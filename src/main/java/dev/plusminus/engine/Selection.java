@@ -17,7 +17,7 @@ final class Selection {
   private static final double CLEARANCE = 0.8;
 
   private final Questions questions;
-  private final Map<QueryCell, Double> deciding = new LinkedHashMap<>();
+  private final Map<Cell, Double> deciding = new LinkedHashMap<>();
   private final List<SampledGroup> kept;
   private final boolean cuts;
   private boolean needsScan;
@@ -55,7 +55,7 @@ final class Selection {
   }
 
   /** The half-width at which each cell decides what depends on it. */
-  Map<QueryCell, Double> deciding() {
+  Map<Cell, Double> deciding() {
     return deciding;
   }
 
@@ -84,7 +84,7 @@ final class Selection {
    * Whether the rows are sorted by estimates that could be in another order, given each cell's
    * half-width.
    */
-  boolean isOrderInDoubt(ToDoubleFunction<QueryCell> halfWidth) {
+  boolean isOrderInDoubt(ToDoubleFunction<Cell> halfWidth) {
     int term = firstAggregateTerm();
     Estimand by = cuts ? null : firstAggregate();
     return by != null
@@ -92,8 +92,8 @@ final class Selection {
             .filter(i -> compare(kept.get(i - 1), kept.get(i), term) == 0)
             .anyMatch(
                 i -> {
-                  QueryCell first = kept.get(i - 1).cell(by);
-                  QueryCell second = kept.get(i).cell(by);
+                  Cell first = kept.get(i - 1).cell(by);
+                  Cell second = kept.get(i).cell(by);
                   return Math.abs(first.estimate() - second.estimate())
                       < halfWidth.applyAsDouble(first) + halfWidth.applyAsDouble(second);
                 });
@@ -123,7 +123,7 @@ final class Selection {
       return joined.all();
     }
     if (condition instanceof Questions.Condition.Comparison test) {
-      QueryCell cell = group.cell(test.estimand());
+      Cell cell = group.cell(test.estimand());
       keepFrom(cell, test.threshold());
       return !Double.isNaN(cell.estimate())
           && test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
@@ -131,7 +131,7 @@ final class Selection {
     return ((Questions.Condition.Flag) condition).test().test(group.key);
   }
 
-  private void keepFrom(QueryCell cell, double threshold) {
+  private void keepFrom(Cell cell, double threshold) {
     double distance = Math.abs(cell.estimate() - threshold);
     needsScan |= cell.isExact() && !(distance > 1e-9 * Math.abs(threshold));
     deciding.merge(cell, Double.isNaN(distance) ? 0 : CLEARANCE * distance, Math::min);
@@ -145,7 +145,7 @@ final class Selection {
     for (int later = 1; later < sorted.size() && by != null && !kept.isEmpty(); later++) {
       int earlier = Math.min(later, kept.size()) - 1;
       if (compare(sorted.get(earlier), sorted.get(later), term) == 0) {
-        QueryCell first = sorted.get(earlier).cell(by);
+        Cell first = sorted.get(earlier).cell(by);
         double between = (first.estimate() + sorted.get(earlier + 1).cell(by).estimate()) / 2;
         keepFrom(first, between);
         keepFrom(sorted.get(later).cell(by), between);

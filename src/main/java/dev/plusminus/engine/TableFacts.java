@@ -3,28 +3,25 @@ package dev.plusminus.engine;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.rule.Rule;
 import dev.plusminus.stats.Aggregate;
-import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
-import java.util.Set;
 
 /**
  * What is known of a population before any row is drawn, and a sample may miss.
  *
  * @param extremes its least and greatest value, where no strata look after those far out
- * @param groups the groups that its partitions are known to hold
  * @param sharesInput whether it is one of two populations of one table
  */
-public record TableFacts(Statistic<Interval> extremes, Set<GroupKey> groups, boolean sharesInput) {
-  public static final TableFacts NONE = new TableFacts(new Statistic.Absent<>(), Set.of(), false);
+public record TableFacts(Statistic<Interval> extremes, boolean sharesInput) {
+  public static final TableFacts NONE = new TableFacts(new Statistic.Absent<>(), false);
 
   /**
    * How far an estimate could be off for extreme rows that its sample missed. A share of more than
    * ln(2/α)/n of the rows escapes n draws with a probability below α/2.
    */
-  double unseenShift(double units, Summary cell, Aggregate aggregate, Quantiles quantiles) {
-    double misses = Math.log(2 / quantiles.alpha());
+  double unseenShift(double units, Summary cell, Aggregate aggregate, CriticalValues critical) {
+    double misses = Math.log(2 / critical.alpha());
     return extremes
         .bound()
         .map(

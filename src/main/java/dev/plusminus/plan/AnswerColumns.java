@@ -1,7 +1,7 @@
 package dev.plusminus.plan;
 
 import dev.plusminus.message.Suggestions;
-import dev.plusminus.plan.query.Query;
+import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.sql.AggregateColumns;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -23,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param aggregates whether each is a number made from aggregates, which has an interval
  */
-record AnswerColumns(StructType schema, List<Boolean> aggregates) {
+public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
   /**
    * A row of a result holds its values by name, so a second column {@code n} becomes {@code n_2}.
    */
-  static AnswerColumns of(Query query) {
+  public static AnswerColumns of(Query query) {
     Set<String> taken = new HashSet<>(List.of(query.schema().fieldNames()));
     Set<String> seen = new HashSet<>();
     List<StructField> fields = new ArrayList<>();
@@ -56,16 +57,16 @@ record AnswerColumns(StructType schema, List<Boolean> aggregates) {
     }
   }
 
-  int size() {
+  public int size() {
     return aggregates.size();
   }
 
-  StructField field(int column) {
+  public StructField field(int column) {
     return schema.fields()[column];
   }
 
   /** As a table has them: each aggregate with the two ends of its interval. */
-  StructType withBounds(@Nullable String runColumn) {
+  public StructType withBounds(@Nullable String runColumn) {
     List<StructField> fields = new ArrayList<>();
     for (int i = 0; i < size(); i++) {
       for (String suffix : aggregates.get(i) ? List.of("", "_lower", "_upper") : List.of("")) {
@@ -80,12 +81,13 @@ record AnswerColumns(StructType schema, List<Boolean> aggregates) {
   }
 
   /** Each column's target. Letter case in a name only breaks ties. */
-  List<Target> targets(QuerySpec spec) {
-    List<Target> targets = new ArrayList<>(Collections.nCopies(size(), spec.target()));
+  public List<Target> targets(RequestSpec request) {
+    List<Target> targets = new ArrayList<>(Collections.nCopies(size(), request.goal().target()));
     List<String> all = List.of(schema.fieldNames());
     List<String> names =
         IntStream.range(0, size()).filter(aggregates::get).mapToObj(all::get).toList();
-    spec.targets()
+    Objects.requireNonNull(request.query())
+        .targets()
         .forEach(
             (name, target) -> {
               String meant =
@@ -105,7 +107,7 @@ record AnswerColumns(StructType schema, List<Boolean> aggregates) {
                                           : Suggestions.forName(name, names)));
               targets.set(all.indexOf(meant), target);
             });
-    for (String name : spec.options().goal().method() == Method.EXACT ? List.<String>of() : names) {
+    for (String name : request.goal().method() == Method.EXACT ? List.<String>of() : names) {
       if (!targets.get(all.indexOf(name)).isGiven()) {
         throw new BadInputException(
             "Column \"%s\" has no target. Give it one, or give --within or --relative for all"

@@ -1,18 +1,21 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.design.FirstStage;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.design.Strata;
+import dev.plusminus.engine.Engine;
+import dev.plusminus.engine.Questions;
 import dev.plusminus.engine.TableFacts;
-import dev.plusminus.plan.query.RowQuery;
-import dev.plusminus.plan.query.RowValue;
-import dev.plusminus.plan.query.RowWork;
-import dev.plusminus.plan.query.Snapshots;
+import dev.plusminus.plan.Decision.Way;
+import dev.plusminus.plan.scan.ScanUse;
+import dev.plusminus.plan.scan.Snapshots;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Constant;
 import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rules;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.source.BlockSource;
@@ -21,139 +24,72 @@ import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Variance;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.types.DataTypes;
-import org.jspecify.annotations.Nullable;
 
 /** Makes the {@link Plan} of a request. It reads metadata, and no row. */
-final class Planner {
-
-  /**
-   * By rows, the scan is already paid for once; a need past this share calls for the exact answer.
-   */
-  private static final double SCAN_SHARE_OF_ROWS = 1.0 / 3;
-
+public final class Planner {
   private final RequestSpec request;
-  private final Goal goal;
-  private final boolean auto;
-  private final List<Input> inputs;
-  private final Resolver resolved;
+  private final Binding binding;
+  private final CostModel costs;
   private final List<Warning> warnings = new ArrayList<>();
   private final Map<String, String> detected = new LinkedHashMap<>();
+  private final List<Strata> strata = new ArrayList<>();
+  private final List<Long> firstStages = new ArrayList<>();
+  private Goal goal;
+  private Questions questions;
+  private List<SurveyedInput> sources;
 
-  private Planner(RequestSpec request, List<Input> opened) {
-    Snapshots snapshots = new Snapshots(request.snapshots());
-    this.inputs = opened.stream().map(input -> input.with(snapshots.pin(input.data()))).toList();
+  private Planner(RequestSpec request, Binding binding) {
     this.request = request;
-    this.goal = request.goal();
-    this.auto = request.sampling() == Sampling.AUTO;
-
-    this.resolved = new Resolver(request, inputs);
-    detected.putAll(inputs.get(0).detected());
-    inputs.stream()
-        .skip(1)
-        .forEach(
-            second ->
-                second.detected().forEach((key, value) -> detected.put("second." + key, value)));
-    detected.putAll(snapshots.detected());
+    this.binding = binding;
+    this.costs = new CostModel(request, binding);
+    this.questions = binding.questions();
+    this.goal = request.goal().withGroups(questions.grouped());
+    this.sources = binding.scans();
   }
 
   /** {@code foundUnsafe} is why an earlier attempt could not go on by blocks. */
-  static Plan plan(
-      RequestSpec request, List<Input> inputs, @Nullable String foundUnsafe, Jobs jobs) {
-    Planner planner = new Planner(request, inputs);
-    if (foundUnsafe != null && !inputs.get(0).isSurveyed()) {
+  public static Plan plan(
+      RequestSpec request, List<Input> inputs, Optional<String> foundUnsafe, Jobs jobs) {
+    Optional<String> ruledOut = foundUnsafe.or(() -> whyRequestWantsNoBlocks(request));
+    Snapshots snapshots = new Snapshots(request.snapshots());
+    Binding binding =
+        request.query() == null
+            ? BoundMeasure.of(request, inputs, snapshots)
+            : BoundQuery.of(request, inputs, snapshots, ruledOut.isEmpty());
+    Planner planner = new Planner(request, binding);
+    binding
+        .inputs()
+        .forEach(
+            (prefix, input) ->
+                input
+                    .detected()
+                    .forEach((key, value) -> planner.detected.put(prefix + key, value)));
+    planner.detected.putAll(snapshots.detected());
+    if (foundUnsafe.isPresent() && inputs.stream().noneMatch(Input::isSurveyed)) {
       planner.warn(
           "quoted-line-breaks",
-          foundUnsafe + ". Spark's reader needs the option multiLine for those.");
+          foundUnsafe.get() + ". Spark's reader needs the option multiLine for those.");
     }
-    planner.warnings.addAll(planner.resolved.warnings);
     try {
-      return planner.plan(
-          Optional.ofNullable(foundUnsafe).or(planner::whyRequestWantsNoBlocks), jobs);
+      return planner.plan(ruledOut.or(binding::obstacle).or(planner.costs::whyNotJoins), jobs);
     } catch (Stop stop) {
-      return planner.finish(
-          request.goal(),
-          planner.each(SurveyedInput::unread),
-          List.of(),
-          planner.auto ? Sampling.ROWS : request.sampling(),
-          "a budget ran out before any sampling");
+      return planner.finish(planner.withoutBlocks(), "a budget ran out before any sampling");
     }
-  }
-
-  private <T> List<T> each(BiFunction<Input, RowQuery, T> make) {
-    return IntStream.range(0, resolved.queries.size())
-        .mapToObj(
-            part ->
-                make.apply(
-                    inputs.get(Math.min(part, inputs.size() - 1)), resolved.queries.get(part)))
-        .toList();
-  }
-
-  private Plan plan(Optional<String> ruledOut, Jobs jobs) {
-    boolean stratified = goal.isStratified() && !request.needsFitting();
-    List<SurveyedInput> sources =
-        each(
-            (input, query) ->
-                SurveyedInput.of(
-                    input, query, resolved.measure, ruledOut.isEmpty(), stratified, jobs));
-    Goal bounded = withBounds(sources.get(0));
-    Optional<String> whyNot = ruledOut;
-    List<Strata> strata = new ArrayList<>();
-    long pilot = Rules.pilot(goal, true);
-    for (SurveyedInput source : sources) {
-      whyNot = whyNot.or(source::whyNotBlocks);
-      if (whyNot.isEmpty()) {
-        RowWork work = resolved.queries.get(strata.size()).work();
-        Strata own =
-            stratified
-                ? Strata.of(
-                    source.statistics(),
-                    BlockChoice.guard(source.blocks(), request, true),
-                    source.keySpans(work))
-                : Strata.none(source.statistics());
-        if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
-          pilot =
-              Math.max(
-                  pilot,
-                  BlockChoice.guard(source.blocks(), request, true)
-                      .randomDraws(source.statistics().blocks()));
-        }
-        strata.add(own);
-        whyNot =
-            auto
-                ? BlockChoice.whyNotWorthIt(
-                    source.blocks(), Math.max(pilot, own.leastDrawn()), request)
-                : whyNot;
-      }
-    }
-    if (whyNot.isEmpty()) {
-      return finish(
-          pilot > Rules.pilot(goal, true) ? bounded.with(Constant.PILOT, pilot) : bounded,
-          sources,
-          strata,
-          Sampling.BLOCKS,
-          BlockChoice.describe(
-              sources.stream().<BlockSource<?>>map(SurveyedInput::blocks).toList(),
-              request,
-              warnings));
-    }
-    if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
-      warn("blocks-unavailable", "Rows were sampled, and not blocks: " + whyNot.get() + ".");
-    }
-    boolean head = request.sampling() == Sampling.HEAD && !scanIsTheAnswer();
-    return finish(bounded, sources, List.of(), head ? Sampling.HEAD : Sampling.ROWS, whyNot.get());
   }
 
   /** Why a request does not want blocks, whatever its input. */
-  private Optional<String> whyRequestWantsNoBlocks() {
-    if (goal.method() == Method.EXACT && request.maxRows() == Long.MAX_VALUE) {
+  private static Optional<String> whyRequestWantsNoBlocks(RequestSpec request) {
+    Goal goal = request.goal();
+    boolean auto = request.sampling() == Sampling.AUTO;
+    if (goal.method() == Method.EXACT && (goal.isQuery() || request.maxRows() == Long.MAX_VALUE)) {
       return Optional.of("an exact answer reads every row");
     }
     if (request.sampling() == Sampling.ROWS || request.sampling() == Sampling.HEAD) {
@@ -172,91 +108,190 @@ final class Planner {
         .filter(why -> auto && goal.needsBounds());
   }
 
-  /**
-   * The scan that would sample rows also counts them, so a plain count has nothing left to
-   * estimate.
-   */
-  private boolean scanIsTheAnswer() {
-    return request.maxRows() == Long.MAX_VALUE
-        && (goal.method() == Method.EXACT || resolved.queries.get(0).work().at().length == 0);
+  private Plan plan(Optional<String> ruledOut, Jobs jobs) {
+    boolean stratified = goal.isStratified() && !request.needsFitting();
+    // Single rows have a use for the metadata too, but Spark's own answer has none.
+    if (ruledOut.isEmpty() || !goal.isQuery()) {
+      sources =
+          sources.stream()
+              .map(source -> source.surveyed(ruledOut.isEmpty(), stratified, jobs))
+              .toList();
+      settleBounds();
+      if (sources.size() == 1
+          && goal.method() == Method.GUARDED
+          && request.sampling() != Sampling.HEAD) {
+        questions =
+            questions.knowing(
+                sources
+                    .get(0)
+                    .use()
+                    .map(use -> use.knownGroups(sources.get(0).source()))
+                    .orElse(Map.of()));
+      }
+    }
+    if (Engine.isKnown(goal, questions)) {
+      return finish(Way.METADATA, "the files' metadata has the counts");
+    }
+    Optional<String> whyNot =
+        ruledOut
+            .or(
+                () ->
+                    sources.stream().flatMap(source -> source.whyNotBlocks().stream()).findFirst())
+            .or(
+                () ->
+                    Optional.of(
+                            "HAVING or LIMIT asks for small groups, which are those that a sample"
+                                + " misses")
+                        .filter(why -> questions.seeksSmallGroups()));
+    long pilot = Rules.pilot(goal, true);
+    for (int part = 0; part < sources.size() && whyNot.isEmpty(); part++) {
+      SurveyedInput source = sources.get(part);
+      FirstStage first = firstStage(source);
+      strata.add(
+          stratified
+              ? Strata.of(
+                  source.statistics(), first, source.use().orElseThrow().keySpans(source.blocks()))
+              : Strata.none(source.statistics()));
+      if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
+        pilot = Math.max(pilot, first.randomDraws(source.statistics().blocks()));
+      }
+      firstStages.add(Math.max(pilot, strata.get(part).leastDrawn()));
+      whyNot = costs.whyNotBlocks(source, firstStages.get(part));
+    }
+    if (whyNot.isEmpty()) {
+      goal = pilot > Rules.pilot(goal, true) ? goal.with(Constant.PILOT, pilot) : goal;
+      return finish(Way.BLOCKS, describeBlocks());
+    }
+    if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
+      warn(
+          "blocks-unavailable",
+          (goal.isQuery()
+                  ? "The answer is exact, and no blocks were drawn: "
+                  : "Rows were sampled, and not blocks: ")
+              + whyNot.get()
+              + ".");
+    }
+    return finish(withoutBlocks(), whyNot.get());
   }
 
-  /** Bounds that need no option are those of a boolean, and those in a plain column's metadata. */
-  private Goal withBounds(SurveyedInput source) {
-    if (!goal.needsBounds() || goal.constants().has(Constant.BOUNDS)) {
-      return goal;
+  private Way withoutBlocks() {
+    boolean samplesRows =
+        binding instanceof BoundMeasure measure
+            && (request.maxRows() < Long.MAX_VALUE
+                || !(goal.method() == Method.EXACT || measure.isPlainCount()));
+    return !samplesRows ? Way.SCAN : request.sampling() == Sampling.HEAD ? Way.HEAD : Way.ROWS;
+  }
+
+  /** Under a cap on rows, it leaves half of that for the rest. */
+  private FirstStage firstStage(SurveyedInput source) {
+    long cap = request.maxRowsEach();
+    return new FirstStage(
+        goal.constants().find(Constant.UNSEEN),
+        Rules.pilot(goal, true),
+        cap == Long.MAX_VALUE ? cap : (long) (cap / source.blocks().rowsPerBlock() / 2),
+        source.blocks().bytesPerBlock(),
+        source.use().orElseThrow().hasOneValue());
+  }
+
+  private void settleBounds() {
+    if (!(binding instanceof BoundMeasure bound)
+        || !goal.needsBounds()
+        || goal.constants().has(Constant.BOUNDS)) {
+      return;
     }
-    RowWork work = resolved.queries.get(0).work();
-    Interval share = new Interval(0, 1);
-    boolean isShare =
-        work.first() instanceof RowValue.One
-            || work.first().equals(RowValue.Scalar.of(DataTypes.BooleanType));
     Interval bounds =
-        (isShare ? Optional.of(share) : source.bounds(work).bound())
+        bound
+            .bounds(sources.get(0))
             .filter(known -> !request.needsFitting())
             .orElseThrow(
                 () ->
                     new BadInputException(
                         "--method %s needs --bounds A,B: the least and greatest value that %s can"
                             + " have.",
-                        goal.method(), resolved.measure.what()));
+                        goal.method(), bound.measure().what()));
     detected.put("bounds", bounds.lower() + "," + bounds.upper());
-    if (!goal.isOfTable() && !bounds.equals(share)) {
+    if (!goal.isOfTable() && !bounds.equals(new Interval(0, 1))) {
       warn(
           "bounds-from-table",
           "The bounds are this table's own extremes, which its process may pass. Give --bounds.");
     }
-    return goal.with(Constant.BOUNDS, bounds);
+    goal = goal.with(Constant.BOUNDS, bounds);
   }
 
-  private Plan finish(
-      Goal settled,
-      List<SurveyedInput> sources,
-      List<Strata> strata,
-      Sampling sampling,
-      String reason) {
-    boolean scansOnly = sampling != Sampling.BLOCKS && scanIsTheAnswer();
-    List<Plan.Part> parts = new ArrayList<>();
-    for (SurveyedInput source : sources) {
-      RowQuery query = resolved.queries.get(parts.size());
-      Optional<Strata> own =
-          strata.isEmpty() ? Optional.empty() : Optional.of(strata.get(parts.size()));
-      // A sampler that was asked for by name, or whose units have a price, runs until the table
-      // ends.
-      double scanShare =
-          !auto || goal.isPriced()
-              ? 1
-              : own.isPresent() ? source.blocks().breakEven() : SCAN_SHARE_OF_ROWS;
-      if (own.isPresent() && BlockChoice.isMostlyPruned(source.blocks())) {
-        scanShare = Double.POSITIVE_INFINITY;
-      }
-      parts.add(
-          new Plan.Part(
-              source,
-              query.with(query.work().allowing(RowWork.Allowed.by(settled))),
-              own,
-              scanShare,
-              facts(source, query.work(), sampling, scansOnly)));
+  /** The reason that a result gives for blocks. It adds any warning about their statistics. */
+  private String describeBlocks() {
+    List<BlockSource<?>> blocks =
+        sources.stream().<BlockSource<?>>map(SurveyedInput::blocks).toList();
+    double blind =
+        blocks.stream().mapToDouble(source -> source.blindShare().orElse(0)).max().orElseThrow();
+    if (blind > 0) {
+      warn(
+          "no-statistics",
+          String.format(
+              Locale.ROOT,
+              "%.0f%% of the blocks have no statistics; Spark writes none where a column holds NaN."
+                  + " If a few of them stand far from the rest, the interval may miss. Store nulls"
+                  + " in place of NaN, or use --method exact.",
+              Math.ceil(100 * blind)));
     }
+    double live = blocks.stream().mapToDouble(BlockSource::liveShare).average().orElseThrow();
+    boolean lacksStatistics =
+        goal.isStratified()
+            && goal.quantity() != Quantity.COUNT
+            && !goal.isQuery()
+            && blocks.stream().anyMatch(source -> source.blindShare().isEmpty());
+    int joins =
+        binding instanceof BoundQuery query ? query.sampled().orElseThrow().sides().size() : 0;
+    return (request.sampling() == Sampling.AUTO ? "" : "asked for; ")
+        + "drawn from "
+        + blocks.stream()
+            .map(source -> source.index().toString())
+            .distinct()
+            .collect(Collectors.joining(", and "))
+        + (live <= 0.99
+            ? String.format(
+                Locale.ROOT,
+                "; statistics rule out %.0f%% of the rows",
+                Math.floor(100 * (1 - live)))
+            : "")
+        + (lacksStatistics ? ", with no statistics for this measure" : "")
+        + (joins == 0
+            ? ""
+            : "; "
+                + joins
+                + (joins == 1 ? " join" : " joins")
+                + " to tables that are read in full");
+  }
+
+  private Plan finish(Way way, String reason) {
+    List<Plan.Part> parts =
+        IntStream.range(0, sources.size())
+            .mapToObj(
+                part ->
+                    new Plan.Part(
+                        sources.get(part),
+                        way == Way.BLOCKS ? Optional.of(strata.get(part)) : Optional.empty(),
+                        costs.scanShare(way, sources.get(part)),
+                        facts(way, sources.get(part))))
+            .toList();
     return new Plan(
         request,
-        request.describe(resolved.measure.what()),
-        resolved.measure,
-        settled,
+        binding,
+        goal,
+        questions,
         parts,
-        sampling,
-        reason,
-        scansOnly,
-        resolved.columnsAsWritten,
-        detected,
-        warnings);
+        costs.decision(way, reason, sources, firstStages),
+        Collections.unmodifiableMap(detected),
+        List.copyOf(warnings));
   }
 
-  /** What {@code guarded} should know of a table, beyond what its strata hold. */
-  private TableFacts facts(
-      SurveyedInput source, RowWork work, Sampling sampling, boolean scansOnly) {
-    boolean guarded = goal.method() == Method.GUARDED && !scansOnly;
-    boolean fellBack = auto && sampling == Sampling.ROWS && !goal.isPriced();
+  /** What {@code guarded} should know of a table that has no strata. */
+  private TableFacts facts(Way way, SurveyedInput source) {
+    boolean fellBack =
+        way == Way.ROWS
+            && request.sampling() == Sampling.AUTO
+            && goal.method() == Method.GUARDED
+            && !goal.isPriced();
     // The extremes may lie outside a filter or a group. Then they are worth an exact scan, which
     // costs no more than sampling rows did, but not a missed target.
     boolean mayScan =
@@ -264,11 +299,14 @@ final class Planner {
             && request.maxRows() == Long.MAX_VALUE
             && request.maxQueries() == Integer.MAX_VALUE;
     boolean heedsExtremes =
-        guarded && fellBack && (mayScan || (!goal.grouped() && !source.filtersRows()));
+        fellBack
+            && (mayScan
+                || (!goal.grouped() && source.use().filter(ScanUse::keepsEveryRow).isPresent()));
     return new TableFacts(
-        heedsExtremes ? source.range(work) : new Statistic.Absent<>(),
-        guarded && sampling != Sampling.HEAD ? source.listedGroups(work) : Set.of(),
-        inputs.size() == 1);
+        heedsExtremes && binding instanceof BoundMeasure measure
+            ? measure.extremes(source, true)
+            : new Statistic.Absent<>(),
+        binding.inputs().size() == 1);
   }
 
   private void warn(String code, String message) {

@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.plan.measure.MeasureSpec;
 import dev.plusminus.plan.weights.Fit;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Sampling;
@@ -29,6 +30,7 @@ public record RequestSpec(
     @Nullable String name,
     Goal goal,
     @Nullable MeasureSpec measure,
+    @Nullable QuerySpec query,
     List<String> filters,
     List<String> groupBy,
     @Nullable String first,
@@ -41,6 +43,13 @@ public record RequestSpec(
     @Nullable Duration timeout,
     Consumer<Stage> listener) {
   public RequestSpec {
+    if (query != null && (sampling == Sampling.ROWS || sampling == Sampling.HEAD)) {
+      throw new BadInputException(
+          "A query is sampled by blocks, so it takes --sampling auto or blocks, not %s.", sampling);
+    }
+    if (query != null && query.targets().isEmpty()) {
+      goal.requireTarget();
+    }
     if (sampling == Sampling.HEAD && goal.constants().has(Constant.UNSEEN)) {
       throw new BadInputException("--sampling head sees only the first rows. Leave out --unseen.");
     }
@@ -56,34 +65,57 @@ public record RequestSpec(
     }
   }
 
-  Quantity quantity() {
+  public Quantity quantity() {
     return goal.quantity();
   }
 
-  Optional<Fit> fit() {
+  public Optional<Fit> fit() {
     return Optional.ofNullable(measure).map(MeasureSpec::fit);
   }
 
-  boolean needsFitting() {
+  public boolean needsFitting() {
     return measure != null && measure.needsFitting();
   }
 
   /** 1 − α in decimal, so that 0.95 is not shown as 0.9500000000000001. */
-  double confidence() {
-    return BigDecimal.ONE.subtract(BigDecimal.valueOf(goal.quantiles().alpha())).doubleValue();
+  public double confidence() {
+    return BigDecimal.ONE.subtract(BigDecimal.valueOf(goal.critical().alpha())).doubleValue();
   }
 
   /** The cap on rows for each population. */
-  long maxRowsEach() {
+  public long maxRowsEach() {
     return maxRows < Long.MAX_VALUE && quantity().hasTwoPopulations() ? maxRows / 2 : maxRows;
   }
 
   /** The conditions that the rows of one population must pass. */
-  List<String> filtersOf(int part) {
+  public List<String> filtersOf(int part) {
     return Stream.concat(filters.stream(), Stream.ofNullable(part == 0 ? first : second)).toList();
   }
 
-  /** What is estimated, in words. */
+  public RequestSpec with(QuerySpec other) {
+    return new RequestSpec(
+        name,
+        goal,
+        measure,
+        other,
+        filters,
+        groupBy,
+        first,
+        second,
+        sampling,
+        seed,
+        snapshots,
+        maxRows,
+        maxQueries,
+        timeout,
+        listener);
+  }
+
+  /** What is asked, in words, before any name is resolved. */
+  public String describe() {
+    return query != null ? query.quantity() : describe(Objects.toString(measure, "rows"));
+  }
+
   String describe(String what) {
     String subject =
         quantity().toString().replace('-', ' ')

@@ -1,5 +1,2 @@
-/**
- * From a request to an immutable {@link dev.plusminus.plan.Plan}, and from that to a result.
- * Internal. Uses every package but the root, {@code report} and {@code cli}.
- */
+/** Makes the plan of a request from metadata, and runs nothing. Uses the packages below it. */
 package dev.plusminus.plan;

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param sources one for each population
  * @param detected what was worked out about the input files
  * @param warnings what is known already that a result would warn of
+ * @param costs what the choice between a sample and a scan went by
  */
 public record Explanation(
     int schemaVersion,
@@ -38,7 +39,52 @@ public record Explanation(
     List<Long> stageSizes,
     List<Scan> sources,
     Map<String, String> detected,
-    List<Warning> warnings) {
+    List<Warning> warnings,
+    Costs costs) {
+  /** One without costs. */
+  public Explanation(
+      int schemaVersion,
+      @Nullable String name,
+      String quantity,
+      Method method,
+      double confidence,
+      @Nullable Double within,
+      @Nullable Double relative,
+      Population population,
+      Sampling sampling,
+      String samplingReason,
+      boolean scansOnly,
+      List<Long> stageSizes,
+      List<Scan> sources,
+      Map<String, String> detected,
+      List<Warning> warnings) {
+    this(
+        schemaVersion,
+        name,
+        quantity,
+        method,
+        confidence,
+        within,
+        relative,
+        population,
+        sampling,
+        samplingReason,
+        scansOnly,
+        stageSizes,
+        sources,
+        detected,
+        warnings,
+        new Costs(null, null));
+  }
+
+  /**
+   * Rough times on one core, from a model and not from a clock.
+   *
+   * @param sampleSeconds for the first stage of a sample; null if none is possible
+   * @param scanSeconds for the exact answer; null unless the input is files
+   */
+  public record Costs(@Nullable Double sampleSeconds, @Nullable Double scanSeconds) {}
+
   /**
    * What is read for one population.
    *

@@ -1,5 +1,7 @@
 package dev.plusminus.result;
 
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -23,6 +25,16 @@ final class PlanText {
     Map<String, String> facts = new LinkedHashMap<>();
     facts.put(
         "sampling", (plan.scansOnly() ? "none" : plan.sampling()) + ": " + plan.samplingReason());
+    Explanation.Costs costs = plan.costs();
+    if (costs.scanSeconds() != null) {
+      facts.put(
+          "cost",
+          (costs.sampleSeconds() == null
+                  ? ""
+                  : seconds(costs.sampleSeconds()) + " for a first stage, ")
+              + seconds(costs.scanSeconds())
+              + " for a scan, roughly, on one core");
+    }
     facts.put("rule", plan.scansOnly() ? "one exact scan" : rule(plan));
     if (!plan.stageSizes().isEmpty()) {
       facts.put(
@@ -91,5 +103,9 @@ final class PlanText {
         + Figures.confidence(1 - plan.confidence())
         + " confidence, for the "
         + plan.population();
+  }
+
+  private static String seconds(double time) {
+    return new BigDecimal(time, new MathContext(2)).stripTrailingZeros().toPlainString() + " s";
   }
 }

@@ -33,12 +33,12 @@ record BatchScheme(long pilot, List<Double> fractions, Aim aim) implements Rule 
           @Override
           public double bestSize(Stages stages, Summary summary) {
             return Rule.required(
-                stages.quantiles().z(), summary.variance(), stages.halfWidth(summary));
+                stages.critical().z(), summary.variance(), stages.halfWidth(summary));
           }
 
           @Override
           public double stoppingSize(Stages stages, Summary summary) {
-            double z = stages.quantiles().z();
+            double z = stages.critical().z();
             double twoDelta = 2 - OVERSHOOT + (1 + z * z) / 2;
             return Math.nextUp(
                 summary.corrected((1 + twoDelta / summary.size()) * bestSize(stages, summary)));

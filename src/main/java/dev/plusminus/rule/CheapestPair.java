@@ -10,7 +10,7 @@ record CheapestPair(long firstPilot, long secondPilot) implements Rule {
   @Override
   public void run(Stages stages) {
     Summary first = stages.pilot(firstPilot, secondPilot);
-    double[] sizes = stages.sizesFor(first, stages.halfWidth(first) / stages.quantiles().z());
+    double[] sizes = stages.sizesFor(first, stages.halfWidth(first) / stages.critical().z());
     stages.batch(Rule.above(sizes[0]), Rule.above(sizes[1]));
   }
 }

@@ -10,7 +10,7 @@ record ChowRobbins(long pilot, double priorSd) implements Rule {
     stages.pilot(pilot);
     stages.oneAtATime(
         summary -> {
-          double t = stages.quantiles().t(summary.size() - 1.0);
+          double t = stages.critical().t(summary.size() - 1.0);
           double variance = summary.variance() + priorSd * priorSd / summary.size();
           return summary.corrected(Rule.required(t, variance, stages.halfWidth(summary)));
         });

@@ -8,7 +8,7 @@ final class Exact implements Rule {
 
   @Override
   public void run(Stages stages) {
-    stages.batch(Long.MAX_VALUE);
+    stages.draw(Long.MAX_VALUE);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package dev.plusminus.rule;
 
 import dev.plusminus.stats.Basis;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Summary;
 
 /**
@@ -11,7 +11,10 @@ import dev.plusminus.stats.Summary;
  * 1.96)² above 95% confidence. At least 30 of the units must have a value, and they must vary.
  */
 public final class Floor {
+
+  /** The usual least for a normal approximation. */
   private static final int LEAST_INFORMATIVE = 30;
+
   private static final double Z_AT_95 = 1.959963984540054;
 
   /** Normal draws seldom show a g² above this over n, so that much is not held against a sample. */
@@ -19,14 +22,14 @@ public final class Floor {
 
   private Floor() {}
 
-  public static double forSkewness(Summary summary, Quantiles quantiles) {
-    return 28 + fromSkewness(summary, quantiles);
+  public static double forSkewness(Summary summary, CriticalValues critical) {
+    return 28 + fromSkewness(summary, critical);
   }
 
   /** The part of the floor that is due to skewness. */
-  public static double fromSkewness(Summary summary, Quantiles quantiles) {
+  public static double fromSkewness(Summary summary, CriticalValues critical) {
     double skewness = summary.shape().skewness();
-    double stricter = Math.max(1, quantiles.z() / Z_AT_95);
+    double stricter = Math.max(1, critical.z() / Z_AT_95);
     return 25 * Math.max(0, skewness * skewness - BY_CHANCE / summary.size()) * stricter * stricter;
   }
 
@@ -47,7 +50,7 @@ public final class Floor {
     return summary.varies() ? 0 : 4.0 * summary.size();
   }
 
-  static boolean isReached(Summary summary, Quantiles quantiles) {
-    return isInformative(summary) && summary.size() >= forSkewness(summary, quantiles);
+  static boolean isReached(Summary summary, CriticalValues critical) {
+    return isInformative(summary) && summary.size() >= forSkewness(summary, critical);
   }
 }

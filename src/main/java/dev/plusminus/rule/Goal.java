@@ -2,8 +2,9 @@ package dev.plusminus.rule;
 
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
+import dev.plusminus.stats.Accumulator;
 import dev.plusminus.stats.Aggregate;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Variance;
 import java.util.List;
 
@@ -11,14 +12,12 @@ import java.util.List;
  * What to estimate, how precisely, and by which rule: all of a plan that a rule needs.
  *
  * @param quantity how the answer follows from one population or two
- * @param aggregate what is estimated of each population
  */
 public record Goal(
     Quantity quantity,
-    Aggregate aggregate,
     Method method,
     Target target,
-    Quantiles quantiles,
+    CriticalValues critical,
     Population population,
     Constants constants,
     boolean grouped) {
@@ -26,28 +25,17 @@ public record Goal(
     GoalCheck.check(quantity, method, target, population, constants, grouped);
   }
 
-  /** With the quantity's own aggregate. */
-  public Goal(
-      Quantity quantity,
-      Method method,
-      Target target,
-      Quantiles quantiles,
-      Population population,
-      Constants constants,
-      boolean grouped) {
-    this(quantity, quantity.aggregate(), method, target, quantiles, population, constants, grouped);
+  public Aggregate aggregate() {
+    return quantity.aggregate();
+  }
+
+  public boolean isQuery() {
+    return quantity == Quantity.QUERY;
   }
 
   public <T> Goal with(Constant<T> constant, T value) {
     return new Goal(
-        quantity,
-        aggregate,
-        method,
-        target,
-        quantiles,
-        population,
-        constants.with(constant, value),
-        grouped);
+        quantity, method, target, critical, population, constants.with(constant, value), grouped);
   }
 
   /** The same question, answered by a full scan. */
@@ -58,14 +46,7 @@ public record Goal(
             .map(weights -> Constants.NONE.with(Constant.ESTIMATOR, weights))
             .orElse(Constants.NONE);
     return new Goal(
-        quantity,
-        aggregate,
-        Method.EXACT,
-        Target.NONE,
-        quantiles,
-        Population.TABLE,
-        estimator,
-        grouped);
+        quantity, Method.EXACT, Target.NONE, critical, Population.TABLE, estimator, grouped);
   }
 
   static boolean needsBounds(Method method) {
@@ -98,5 +79,19 @@ public record Goal(
   /** An exact answer is that of the table, whatever population was asked for. */
   public boolean isOfTable() {
     return population == Population.TABLE || method == Method.EXACT;
+  }
+
+  public Goal withGroups(boolean has) {
+    return new Goal(quantity, method, target, critical, population, constants, has);
+  }
+
+  /** A query may ask for any formula of any values, where a mean needs only the moments of one. */
+  public Accumulator.Kind accumulator() {
+    return isQuery() ? Accumulator.Kind.KEPT : Accumulator.Kind.MERGED;
+  }
+
+  /** Refuses a sample with no target. */
+  public void requireTarget() {
+    GoalCheck.checkTarget(method, target, constants);
   }
 }

@@ -43,7 +43,10 @@ final class GoalCheck {
             "%s is not used by %s with --method %s. Leave it out.", constant, quantity, method);
       }
     }
-    checkTarget(method, target, constants);
+    // Each column of a query may have a target of its own.
+    if (quantity != Quantity.QUERY) {
+      checkTarget(method, target, constants);
+    }
     checkConstants(quantity, method, constants);
     if (constants.has(Constant.INVERSE)) {
       InverseSampling.check(quantity, target, constants);
@@ -59,6 +62,9 @@ final class GoalCheck {
 
   private static void checkMethod(Quantity quantity, Method method, boolean grouped) {
     boolean general = method == Method.GUARDED || method == Method.EXACT;
+    if (quantity == Quantity.QUERY && !general) {
+      throw new BadInputException("A query takes --method guarded or exact, not %s.", method);
+    }
     if (grouped && quantity.hasTwoPopulations()) {
       throw new BadInputException(
           "--group-by works with mean, sum and count, not with %s.", quantity);
@@ -118,7 +124,7 @@ final class GoalCheck {
     return used;
   }
 
-  private static void checkTarget(Method method, Target target, Constants constants) {
+  static void checkTarget(Method method, Target target, Constants constants) {
     String instead =
         method == Method.MIN_RISK
             ? "--method min-risk"

@@ -1,7 +1,7 @@
 package dev.plusminus.rule;
 
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 import java.util.Arrays;
 import java.util.List;
@@ -36,7 +36,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
 
   @Override
   public void run(Stages stages) {
-    stages.batch(firstPilot, secondPilot);
+    stages.draw(firstPilot, secondPilot);
     List<? extends Stages.Part> parts = stages.parts();
     boolean mayGoHalfway = true;
     for (int stage = 0; !isSatisfied(stages); ) {
@@ -67,7 +67,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
               .anyMatch(i -> sizes[i] > WORTH_FOCUS * parts.get(i).size());
       if (!(costly && stages.focus())) {
         mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
-        stages.batch(sizes);
+        stages.draw(sizes);
         stage++;
       }
     }
@@ -89,7 +89,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       if (!Floor.isInformative(piece)) {
         return false;
       }
-      margin = Math.max(margin, margin(piece, (double) piece.size(), stages.quantiles()));
+      margin = Math.max(margin, margin(piece, (double) piece.size(), stages.critical()));
     }
     return margin * GuardedInterval.t(stages, answer, 1) * answer.standardError()
             <= stages.halfWidth(answer)
@@ -109,7 +109,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
       double[] sizes = new double[need.length];
       if (pieces.values().stream().allMatch(Floor::isInformative)) {
         double halfWidth = stages.halfWidth(answer);
-        double[] rough = stages.sizesFor(answer, halfWidth / stages.quantiles().z());
+        double[] rough = stages.sizesFor(answer, halfWidth / stages.critical().z());
         double growth = Math.max(1, Arrays.stream(rough).max().orElseThrow() / answer.size());
         sizes = stages.sizesFor(answer, halfWidth / GuardedInterval.t(stages, answer, growth));
       } else {
@@ -122,7 +122,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
           double shift = stages.unseenShift(i, piece);
           double forExtremes = shift == 0 ? 0 : piece.size() * shift / stages.halfWidth(answer);
           need[i] = Math.max(need[i], Math.max(sizes[i], forExtremes));
-          floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.quantiles()));
+          floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.critical()));
         } else {
           floor[i] = Math.max(floor[i], Floor.forInformation(piece));
         }
@@ -132,18 +132,18 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   }
 
   /** The least size that reaches the floor, or leaves enough margin over the need; 0 if n does. */
-  private static double trustedSize(Summary piece, double need, Quantiles quantiles) {
-    double floor = Floor.forSkewness(piece, quantiles);
+  private static double trustedSize(Summary piece, double need, CriticalValues critical) {
+    double floor = Floor.forSkewness(piece, critical);
     double size = (double) piece.size();
-    while (size < floor && size < need * Math.pow(margin(piece, size, quantiles), 2)) {
+    while (size < floor && size < need * Math.pow(margin(piece, size, critical), 2)) {
       size *= 1.1;
     }
     return Math.min(size, floor);
   }
 
   /** How many times narrower than d an interval must be at this size: 1 from the floor on. */
-  private static double margin(Summary piece, double size, Quantiles quantiles) {
-    double shortfall = Math.sqrt(Floor.forSkewness(piece, quantiles) / size);
+  private static double margin(Summary piece, double size, CriticalValues critical) {
+    double shortfall = Math.sqrt(Floor.forSkewness(piece, critical) / size);
     return shortfall <= 1 ? 1 : 1 + 2 * shortfall;
   }
 

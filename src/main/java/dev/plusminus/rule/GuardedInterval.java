@@ -39,7 +39,7 @@ final class GuardedInterval {
 
   static boolean isSupported(Stages stages, Summary summary) {
     return pieces(stages, summary).values().stream()
-        .allMatch(piece -> Floor.isReached(piece, stages.quantiles()));
+        .allMatch(piece -> Floor.isReached(piece, stages.critical()));
   }
 
   /** The samples behind an answer that are not exact, by part. */
@@ -62,10 +62,10 @@ final class GuardedInterval {
     // The variance of S² is σ⁴·(1/carriers − 1/n), and 2σ⁴/ν for a χ² with ν degrees of freedom.
     double byKurtosis = 2 / Math.max(0, 1 / summary.shape().carriers() - 1.0 / summary.size());
     double student =
-        stages.quantiles().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
+        stages.critical().t(growth * Math.min(summary.shape().degreesOfFreedom(), byKurtosis));
     // In a skewed population, the samples that understate the mean understate the variance too.
     double towardsFloor =
-        Floor.fromSkewness(summary, stages.quantiles()) / (growth * summary.size());
+        Floor.fromSkewness(summary, stages.critical()) / (growth * summary.size());
     return student * (1 + WIDER_AT_FLOOR * Math.min(1, towardsFloor));
   }
 }

@@ -1,9 +1,6 @@
 package dev.plusminus.rule;
 
 import dev.plusminus.stats.Aggregate;
-import dev.plusminus.stats.Count;
-import dev.plusminus.stats.Mean;
-import dev.plusminus.stats.Sum;
 import java.util.Locale;
 
 /** What a request estimates. */
@@ -12,11 +9,13 @@ public enum Quantity {
   SUM,
   COUNT,
   DIFFERENCE,
-  COMMON_MEAN;
+  COMMON_MEAN,
+  /** The cells of a query. */
+  QUERY;
 
-  /** What is estimated of each population. */
+  /** What is estimated of each population, unless this is a query. */
   public Aggregate aggregate() {
-    return this == SUM ? new Sum() : this == COUNT ? new Count() : new Mean();
+    return this == SUM ? Aggregate.SUM : this == COUNT ? Aggregate.COUNT : Aggregate.MEAN;
   }
 
   public boolean hasTwoPopulations() {

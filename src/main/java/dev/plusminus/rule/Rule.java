@@ -1,8 +1,8 @@
 package dev.plusminus.rule;
 
 import dev.plusminus.result.Warning;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Summary;
 import java.util.List;
 
@@ -14,9 +14,9 @@ public interface Rule {
   /** The interval that the rule's own formula gives for a sample as it stands. */
   default Interval interval(Stages stages, Summary summary) {
     // The papers use z at their planned sizes. A run that was cut short may have very few units.
-    Quantiles quantiles = stages.quantiles();
+    CriticalValues critical = stages.critical();
     double quantile =
-        stages.wasCutShort() ? quantiles.t(summary.shape().degreesOfFreedom()) : quantiles.z();
+        stages.wasCutShort() ? critical.t(summary.shape().degreesOfFreedom()) : critical.z();
     return around(summary, quantile * summary.standardError());
   }
 

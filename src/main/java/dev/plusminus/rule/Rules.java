@@ -22,7 +22,7 @@ public final class Rules {
   private static long rowsToSee(Goal goal) {
     return goal.constants()
         .find(Constant.UNSEEN)
-        .map(share -> Rule.above(Math.log(goal.quantiles().alpha()) / Math.log1p(-share)))
+        .map(share -> Rule.above(Math.log(goal.critical().alpha()) / Math.log1p(-share)))
         .orElse(0L);
   }
 

@@ -21,6 +21,8 @@ import java.util.stream.IntStream;
  * @param sizes empty for an open-ended plan
  */
 record StagePlan(int count, double delta, List<Long> sizes, long pilot) {
+
+  /** Sizes that double then span a factor of 64. */
   private static final int STAGES = 7;
 
   /** Refuses what no plan could take. */
@@ -39,7 +41,7 @@ record StagePlan(int count, double delta, List<Long> sizes, long pilot) {
               + " spend all of alpha.",
           shares, zeta.get());
     }
-    double alpha = goal.quantiles().alpha();
+    double alpha = goal.critical().alpha();
     return zeta.map(given -> given * alpha).orElse(alpha / shares);
   }
 

@@ -1,7 +1,7 @@
 package dev.plusminus.rule;
 
 import dev.plusminus.stats.Aggregate;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
 import java.util.Collection;
@@ -11,6 +11,9 @@ import java.util.function.ToDoubleFunction;
 /** What a rule can do and see: draw a batch or go on one unit at a time, and look at summaries. */
 public interface Stages {
   /** Grows each part to its size, in one batch. A single size serves all parts. */
+  void draw(long... sizes);
+
+  /** The same, for a rule that pursues one estimate. */
   Summary batch(long... sizes);
 
   /** A first batch, enlarged while too few of its blocks have a value to give a variance. */
@@ -49,7 +52,7 @@ public interface Stages {
   double unseenShift(int part, Summary cell);
 
   /** With groups, α is split among those seen so far. */
-  Quantiles quantiles();
+  CriticalValues critical();
 
   int queriesLeft();
 

@@ -7,7 +7,7 @@ record Stein(long pilot) implements Rule {
   @Override
   public void run(Stages stages) {
     Summary first = stages.pilot(pilot);
-    double t = stages.quantiles().t(first.size() - 1.0);
+    double t = stages.critical().t(first.size() - 1.0);
     stages.batch(
         Rule.above(first.corrected(Rule.required(t, first.variance(), stages.halfWidth(first)))));
   }

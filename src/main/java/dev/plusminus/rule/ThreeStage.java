@@ -9,7 +9,7 @@ import dev.plusminus.stats.Summary;
 record ThreeStage(long pilot, double fraction) implements Rule {
   @Override
   public void run(Stages stages) {
-    double z = stages.quantiles().z();
+    double z = stages.critical().z();
     Summary first = stages.pilot(pilot);
     double guess = Rule.required(z, first.variance(), stages.halfWidth(first));
     Summary second = stages.batch(Rule.above(fraction * first.corrected(guess)));

@@ -36,7 +36,7 @@ record TwoStage(long pilot, Optional<Double> priorSd, double exponent, boolean n
   }
 
   private double quantile(Stages stages, long size) {
-    return normal ? stages.quantiles().t(size - 1.0) : stages.quantiles().z();
+    return normal ? stages.critical().t(size - 1.0) : stages.critical().z();
   }
 
   private double firstSize(double quantile, double guess, double halfWidth) {

@@ -10,9 +10,9 @@ import dev.plusminus.rule.CostBudget;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Target;
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Mean;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Seeds;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -25,7 +25,7 @@ final class PaperRow {
   private static final List<Double> LIU_FRACTIONS = List.of(0.5, 0.8, 0.975);
   private static final List<Distribution> MODELS =
       List.of(Distribution.NORMAL, Distribution.T5, Distribution.UNIFORM);
-  private static final Quantiles AT_95 = new Quantiles(0.05);
+  private static final CriticalValues AT_95 = new CriticalValues(0.05);
 
   private final int count;
   private final long seed;
@@ -121,7 +121,7 @@ final class PaperRow {
 
   private static double pilotSd(Sampler sampler, long pilot) {
     sampler.growTo(pilot);
-    return sampler.sample().summarise(new Mean(), GroupKey.ALL, false).standardDeviation();
+    return sampler.sample().summarise(Aggregate.MEAN, GroupKey.ALL, false).standardDeviation();
   }
 
   private Distribution twoStageSettings(double[] printed) {
@@ -142,13 +142,18 @@ final class PaperRow {
   }
 
   private static Goal twoStage(Quantity quantity, double[] printed, Constants constants) {
-    return goal(quantity, Method.TWO_STAGE, printed[2], new Quantiles(1 - printed[0]), constants);
+    return goal(
+        quantity, Method.TWO_STAGE, printed[2], new CriticalValues(1 - printed[0]), constants);
   }
 
   private static Goal goal(
-      Quantity quantity, Method method, double within, Quantiles quantiles, Constants constants) {
+      Quantity quantity,
+      Method method,
+      double within,
+      CriticalValues critical,
+      Constants constants) {
     return new Goal(
-        quantity, method, new Target(within, 0), quantiles, Population.PROCESS, constants, false);
+        quantity, method, new Target(within, 0), critical, Population.PROCESS, constants, false);
   }
 
   private static Simulation simulation(Goal goal, Distribution errors, double... scales) {

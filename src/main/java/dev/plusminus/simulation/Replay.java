@@ -3,113 +3,159 @@ package dev.plusminus.simulation;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.Outcome;
+import dev.plusminus.engine.Questions;
 import dev.plusminus.engine.Sampler;
 import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Audit;
+import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
 import dev.plusminus.rule.Goal;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.function.DoubleConsumer;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a goal over consecutive seeds on populations in memory, against their exact answer. */
-public final class Replay {
+/**
+ * Runs a request over consecutive seeds on populations in memory, against its exact answer.
+ *
+ * @param facts what a real run would know of each population beforehand
+ * @param firstQueries those that a real run makes before its first stage
+ */
+public record Replay(
+    Goal goal,
+    Questions questions,
+    List<TableFacts> facts,
+    List<HeldPopulation> populations,
+    long maxRows,
+    int maxQueries,
+    int firstQueries) {
   /** Exact answers that differ by less than this share differ by the order of their additions. */
   private static final double ROUNDING = 1e-11;
-
-  private final Goal goal;
-  private final List<HeldPopulation> populations;
-  private final long maxRows;
-  private final int maxQueries;
-  private final List<TableFacts> facts;
-  private final Outcome exact;
-  private final Map<GroupKey, Outcome.Answer> exactGroups;
 
   /** What one trial gave. */
   public record Trial(
       Audit.Trial figures, Status status, int queries, boolean pilotVaried, boolean lacksGroup) {}
 
-  /** {@code facts} are what a real run would know of each population beforehand. */
-  public Replay(
-      Goal goal,
-      List<TableFacts> facts,
-      List<HeldPopulation> populations,
-      long maxRows,
-      int maxQueries) {
-    this.facts = facts;
-    this.goal = goal;
-    this.populations = populations;
-    this.maxRows = maxRows;
-    this.maxQueries = maxQueries;
-    this.exact = Engine.exact(goal, populations.stream().map(HeldPopulation::whole).toList());
-    this.exactGroups = exact.groups();
+  /** One row of an answer. Several may have the same key. */
+  public record Row(List<@Nullable Object> key, List<Outcome.Answer> cells) {}
+
+  /** That of one population, with no budget. */
+  public static Replay of(Goal goal, HeldPopulation population) {
+    return new Replay(
+        goal,
+        Questions.of(goal),
+        List.of(TableFacts.NONE),
+        List.of(population),
+        Long.MAX_VALUE,
+        Integer.MAX_VALUE,
+        0);
   }
 
+  /** The exact answer, unless the request is a query. */
   public Outcome exact() {
-    return exact;
+    return Engine.exact(goal, populations.stream().map(HeldPopulation::whole).toList());
   }
 
-  public List<Trial> run(int trials, long firstSeed, DoubleConsumer progress) {
-    return Trials.run(trials, i -> trial(firstSeed + i), progress);
+  /** An answer to which Spark adds nothing. */
+  public static List<Row> rowsOf(Outcome outcome) {
+    return outcome.rows().stream().map(row -> new Row(row.key().values(), row.answers())).toList();
   }
 
-  private Trial trial(long seed) {
-    Budget budget = new Budget(maxQueries, null);
-    List<Sampler> samplers =
-        IntStream.range(0, populations.size())
-            .mapToObj(
-                i ->
-                    populations
-                        .get(i)
-                        .sampler(Seeds.derive(seed, i), budget, maxRows / populations.size()))
-            .toList();
-    Outcome outcome = Engine.run(goal, facts, samplers, budget, stage -> {});
-    Interval interval = outcome.interval();
-    Map<GroupKey, Outcome.Answer> groups = outcome.groups();
-    Double firstSd =
-        outcome.stages().isEmpty() ? null : outcome.stages().get(0).standardDeviation();
-    Audit.Trial figures =
-        new Audit.Trial(
-            outcome.estimate(),
-            interval == null ? null : interval.lower(),
-            interval == null ? null : interval.upper(),
-            goal.grouped() ? allCover(groups) : covers(interval, exact.estimate()),
-            outcome.sampleSize());
+  /** The trials, with the answer that {@code answer} makes of each. */
+  public List<Trial> run(
+      int trials, long firstSeed, List<Row> truth, Function<Outcome, List<Row>> answer) {
+    Map<List<@Nullable Object>, List<Row>> byKey =
+        truth.stream().collect(Collectors.groupingBy(Row::key));
+    return Trials.run(
+        trials,
+        i -> {
+          Budget budget = new Budget(maxQueries, null);
+          IntStream.range(0, firstQueries).forEach(query -> budget.beginQuery());
+          List<Sampler> samplers =
+              IntStream.range(0, populations.size())
+                  .mapToObj(
+                      part ->
+                          populations
+                              .get(part)
+                              .sampler(
+                                  Seeds.derive(firstSeed + i, part),
+                                  budget,
+                                  maxRows / populations.size()))
+                  .toList();
+          Outcome outcome = Engine.run(goal, questions, facts, samplers, budget, stage -> {});
+          return judge(outcome, answer.apply(outcome), truth, byKey, budget);
+        },
+        share -> {});
+  }
+
+  /**
+   * A trial covers if every interval that it gave does, and HAVING and LIMIT kept the true rows.
+   */
+  private Trial judge(
+      Outcome outcome,
+      List<Row> rows,
+      List<Row> truth,
+      Map<List<@Nullable Object>, List<Row>> byKey,
+      Budget budget) {
+    boolean lacks =
+        rows.size() < truth.size()
+            || !rows.stream().map(Row::key).collect(Collectors.toSet()).containsAll(byKey.keySet());
+    // A partition whose files have no rows is listed, but is no group of the exact answer.
+    boolean covers =
+        !(questions.selects() && lacks)
+            && rows.stream()
+                .allMatch(
+                    row ->
+                        byKey.containsKey(row.key())
+                            ? byKey.get(row.key()).stream().anyMatch(exact -> covers(row, exact))
+                            : !questions.selects());
+    boolean isJudged =
+        questions.selects()
+            || rows.stream()
+                .flatMap(row -> row.cells().stream())
+                .anyMatch(cell -> cell.interval() != null);
+    Optional<Outcome.Answer> sole = soleCell(truth).flatMap(any -> soleCell(rows));
+    Optional<Interval> interval = sole.map(Outcome.Answer::interval);
     return new Trial(
-        figures,
+        new Audit.Trial(
+            sole.map(Outcome.Answer::estimate).orElse(null),
+            interval.map(Interval::lower).orElse(null),
+            interval.map(Interval::upper).orElse(null),
+            isJudged ? covers : null,
+            outcome.sampleSize()),
         outcome.status(),
         budget.queries(),
-        firstSd != null && firstSd > 0,
-        !groups.keySet().containsAll(exactGroups.keySet()));
+        outcome.stages().stream().findFirst().map(Stage::standardDeviation).orElse(0.0) > 0,
+        lacks && !questions.selects());
   }
 
-  /** Whether every interval that was given covers; null if none was. */
-  private @Nullable Boolean allCover(Map<GroupKey, Outcome.Answer> groups) {
-    Boolean all = null;
-    for (Map.Entry<GroupKey, Outcome.Answer> group : groups.entrySet()) {
-      // A partition whose files have no rows is listed, but is no group of the exact answer.
-      Outcome.Answer truth = exactGroups.get(group.getKey());
-      Boolean covers = covers(group.getValue().interval(), truth == null ? null : truth.estimate());
-      if (covers != null) {
-        all = covers && (all == null || all);
-      }
-    }
-    return all;
+  /** Empty unless an answer has just one. */
+  public static Optional<Outcome.Answer> soleCell(List<Row> rows) {
+    return rows.size() == 1 && rows.get(0).cells().size() == 1
+        ? Optional.of(rows.get(0).cells().get(0))
+        : Optional.empty();
   }
 
-  private static @Nullable Boolean covers(@Nullable Interval interval, @Nullable Double truth) {
-    if (interval == null || truth == null) {
-      return null;
-    }
-    double slack = interval.lower() == interval.upper() ? ROUNDING * Math.abs(truth) : 0;
-    return interval.lower() - slack <= truth && truth <= interval.upper() + slack;
+  private static boolean covers(Row row, Row exact) {
+    return IntStream.range(0, row.cells().size())
+        .allMatch(
+            i -> {
+              Interval interval = row.cells().get(i).interval();
+              double truth =
+                  Objects.requireNonNullElse(exact.cells().get(i).estimate(), Double.NaN);
+              double slack = ROUNDING * Math.abs(truth);
+              return interval == null
+                  || row.cells().get(i).equals(exact.cells().get(i))
+                  || (interval.lower() - slack <= truth && truth <= interval.upper() + slack);
+            });
   }
 
   public static Audit.Range range(List<Trial> trials, ToDoubleFunction<Trial> figure) {

@@ -2,8 +2,8 @@ package dev.plusminus.simulation;
 
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Table;
+import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Mean;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import java.util.List;
@@ -68,6 +68,6 @@ public final class Trials {
   private static <T> Summary summarise(List<T> results, ToDoubleFunction<T> figure) {
     Sample sample = new Sample(Double.POSITIVE_INFINITY);
     results.forEach(result -> sample.addRow(figure.applyAsDouble(result)));
-    return sample.summarise(new Mean(), GroupKey.ALL, false);
+    return sample.summarise(Aggregate.MEAN, GroupKey.ALL, false);
   }
 }

@@ -65,17 +65,15 @@ public interface BlockSource<L extends Serializable> {
   /** Why blocks would not give the rows of Spark's own scan; empty if they would. */
   Optional<String> whyNotBlocks();
 
-  /** Why a scan is better although blocks are safe, whatever the target. */
-  default Optional<String> whyScanIsBetter() {
-    return Optional.empty();
-  }
-
   BlockIndex<L> index();
 
-  /**
-   * The share of the blocks past which reading them apart clearly costs more than one full scan.
-   */
-  double breakEven();
+  /** The bytes that reading every block would decode. */
+  long bytesToDecode();
+
+  /** Whether those are text, which is parsed a byte at a time. */
+  default boolean isText() {
+    return false;
+  }
 
   /** About how many rows a block has. It may take a request. */
   double rowsPerBlock();

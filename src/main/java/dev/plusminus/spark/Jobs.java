@@ -46,8 +46,11 @@ public final class Jobs implements AutoCloseable {
     this.title = title;
   }
 
-  /** Runs an action that reads table data, or the sample kept from it. */
-  public <T> T query(String what, Supplier<T> action) {
+  /**
+   * Runs an action that reads table data, or the sample kept from it. It counts among a result's
+   * queries.
+   */
+  public <T> T read(String what, Supplier<T> action) {
     budget.beginQuery();
     return run("query " + budget.queries() + ", " + what, action);
   }

@@ -1,34 +1,51 @@
 package dev.plusminus.stats;
 
-import java.util.List;
-
-/** A figure of a population that is a smooth function of its {@link Totals}. */
-public interface Aggregate {
+/**
+ * What is estimated from the {@link Totals} of one value. Every other aggregate is a {@link
+ * Formula} of these.
+ */
+public enum Aggregate {
+  /** Σy / Σm. */
+  MEAN,
+  /** Σy. */
+  SUM,
+  /** Σm. */
+  COUNT;
 
   /** The estimate, from totals with at least some rows. */
-  double estimate(Totals totals);
-
-  /** The linear part of the estimate's error, of which the variance is taken. */
-  Residual residual(Totals totals);
-
-  /** Whether it grows with the table. Then every unit counts, also one without a value. */
-  boolean isTotal();
-
-  /** What it is where no row has a value; NaN for nothing. */
-  default double ofNoRows() {
-    return Double.NaN;
+  public double estimate(Totals totals) {
+    return this == MEAN ? totals.mean() : this == SUM ? totals.sum() : totals.rows();
   }
 
-  /**
-   * What one unit adds to an estimate's error: (Σ perSumⱼ·yⱼ + perRow·m) / divisor. It names the
-   * sums that the aggregate needs, which are the first ones.
-   */
-  record Residual(List<Double> perSum, double perRow, double divisor) {
+  /** The linear part of the estimate's error, of which the variance is taken. */
+  public Residual residual(Totals totals) {
+    return this == MEAN
+        ? Residual.about(totals.mean(), totals.rows())
+        : this == SUM ? Residual.about(0, 1) : Residual.OF_COUNTS;
+  }
+
+  /** Whether it grows with the table. Then every unit counts, also one without a value. */
+  public boolean isTotal() {
+    return this != MEAN;
+  }
+
+  /** What it is where no row has a value; NaN for nothing. */
+  public double ofNoRows() {
+    return this == COUNT ? 0 : Double.NaN;
+  }
+
+  /** What one unit adds to an estimate's error: (perSum·y + perRow·m) / divisor. */
+  public record Residual(double perSum, double perRow, double divisor) {
+    public static final Residual OF_COUNTS = new Residual(0, 1, 1);
+
     /** y − ratio·m. */
     public static Residual about(double ratio, double divisor) {
-      return new Residual(List.of(1.0), -ratio, divisor);
+      return new Residual(1, -ratio, divisor);
     }
 
-    public static final Residual OF_COUNTS = new Residual(List.of(), 1, 1);
+    /** That of a unit whose rows have a mean, but for the divisor. */
+    double of(double rows, double mean) {
+      return rows == 0 ? 0 : rows * (perSum * mean + perRow);
+    }
   }
 }

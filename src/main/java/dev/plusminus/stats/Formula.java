@@ -51,7 +51,7 @@ public sealed interface Formula extends Estimand {
      * digit.
      */
     public Optional<BigDecimal> exactSum(GroupSample group) {
-      return decimals.isPresent() && group.rowsOnlyInWholeStrata().isPresent()
+      return decimals.isPresent() && group.isOnlyInWholeStrata()
           ? group.unscaledSum(measure).map(sum -> new BigDecimal(sum, decimals.getAsInt()))
           : Optional.empty();
     }
@@ -66,7 +66,7 @@ public sealed interface Formula extends Estimand {
      * nothing.
      */
     private double errorOfSum(GroupSample group, double sum) {
-      if (group.rowsOnlyInWholeStrata().isEmpty()) {
+      if (!group.isOnlyInWholeStrata()) {
         return 0;
       }
       double error = group.total(block -> block.errorOfSum(measure));
@@ -75,7 +75,7 @@ public sealed interface Formula extends Estimand {
 
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
-      boolean counts = aggregate instanceof Count;
+      boolean counts = aggregate == Aggregate.COUNT;
       if (counts && group.knownCount(measure).isPresent()) {
         return Linear.known((double) group.knownCount(measure).get());
       }
@@ -93,22 +93,17 @@ public sealed interface Formula extends Estimand {
       Totals totals =
           new Totals(
               rows,
-              new double[] {origin},
-              new double[] {
-                group.total(block -> block.count(measure) * (block.mean(measure) - origin))
-              });
+              origin,
+              group.total(block -> block.count(measure) * (block.mean(measure) - origin)));
       Aggregate.Residual residual = aggregate.residual(totals);
-      double perSum = counts ? 0 : residual.perSum().get(0);
+
       Optional<BigDecimal> exact = counts ? Optional.empty() : exactSum(group);
       double divisor = aggregate.isTotal() ? 1 : rows;
       return new Linear(
           exact.map(sum -> sum.doubleValue() / divisor).orElse(aggregate.estimate(totals)),
-          block ->
-              block.count(measure)
-                  * (perSum * block.mean(measure) + residual.perRow())
-                  / residual.divisor(),
+          block -> residual.of(block.count(measure), block.mean(measure)) / residual.divisor(),
           group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0),
-          counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum(0)) / divisor,
+          counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum()) / divisor,
           counts ? rows : Double.POSITIVE_INFINITY);
     }
 

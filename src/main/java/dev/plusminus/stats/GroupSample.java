@@ -1,28 +1,35 @@
 package dev.plusminus.stats;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigInteger;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The blocks of a query's sample that hold one group, stratum by stratum. */
+/** What a sample holds of one group, stratum by stratum. */
 public final class GroupSample {
   private final StratifiedEstimator estimator;
-  private final List<List<GroupTotals>> strata;
+
+  /** Those in which the group was seen. */
+  private final int[] strata;
+
   private final Map<Integer, Long> knownCounts;
 
-  GroupSample(
-      StratifiedEstimator estimator,
-      List<List<GroupTotals>> strata,
-      Map<Integer, Long> knownCounts) {
+  GroupSample(StratifiedEstimator estimator, Map<Integer, Long> knownCounts) {
     this.estimator = estimator;
-    this.strata = strata;
+    this.strata =
+        IntStream.range(0, estimator.strata()).filter(h -> estimator.in(h) != null).toArray();
     this.knownCounts = knownCounts;
+  }
+
+  private List<GroupTotals> blocksIn(int h) {
+    return estimator.in(h) instanceof KeptTotals kept ? kept.blocks : List.of();
   }
 
   /** The rows of a measure in the whole table, if its metadata gives them. */
@@ -32,19 +39,24 @@ public final class GroupSample {
 
   /** How many blocks hold the group. */
   public long size() {
-    return strata.stream().mapToLong(List::size).sum();
+    return Arrays.stream(strata).mapToLong(h -> requireNonNull(estimator.in(h)).units()).sum();
+  }
+
+  /** Its rows in those. */
+  public long rows() {
+    return Arrays.stream(strata).mapToLong(h -> requireNonNull(estimator.in(h)).rows()).sum();
   }
 
   Stream<GroupTotals> blocks() {
-    return strata.stream().flatMap(List::stream);
+    return Arrays.stream(strata).boxed().flatMap(h -> blocksIn(h).stream());
   }
 
   /** Estimates the table's total of a figure of each block. */
   double total(ToDoubleFunction<GroupTotals> figure) {
     double total = 0;
-    for (int h = 0; h < strata.size(); h++) {
+    for (int h : strata) {
       double sum = 0;
-      for (GroupTotals block : strata.get(h)) {
+      for (GroupTotals block : blocksIn(h)) {
         sum += figure.applyAsDouble(block);
       }
       total += sum == 0 ? 0 : estimator.weight(h) * sum;
@@ -67,26 +79,21 @@ public final class GroupSample {
 
   /** The blocks that pass a test, leaving out strata that were read in full. */
   long informative(Predicate<GroupTotals> test) {
-    return IntStream.range(0, strata.size())
+    return Arrays.stream(strata)
         .filter(estimator::isInDoubt)
-        .mapToLong(h -> strata.get(h).stream().filter(test).count())
+        .mapToLong(h -> blocksIn(h).stream().filter(test).count())
         .sum();
   }
 
-  /** The group's rows, if it was seen, and only in strata that were read in full. */
-  public OptionalLong rowsOnlyInWholeStrata() {
-    long rows = blocks().mapToLong(GroupTotals::rows).sum();
-    return rows > 0
-            && IntStream.range(0, strata.size())
-                .allMatch(h -> strata.get(h).isEmpty() || estimator.isWhole(h))
-        ? OptionalLong.of(rows)
-        : OptionalLong.empty();
+  /** Whether the group was seen, and only in strata that were read in full. */
+  public boolean isOnlyInWholeStrata() {
+    return strata.length > 0 && Arrays.stream(strata).allMatch(estimator::isWhole);
   }
 
   public Summary summarise(Linear estimate) {
     return estimator.summarise(
         estimate.value(),
-        h -> strata.get(h).stream().mapToDouble(estimate.residual()).toArray(),
+        h -> blocksIn(h).stream().mapToDouble(estimate.residual()).toArray(),
         estimate.informative());
   }
 }

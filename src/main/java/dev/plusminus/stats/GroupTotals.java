@@ -1,10 +1,11 @@
 package dev.plusminus.stats;
 
 import java.io.Serializable;
+import java.util.stream.IntStream;
 
 /**
- * What one block holds of one group, for a query. A measure is a pair of numbers (x, y) from each
- * row, often the same one twice. A row that lacks either is left out of that measure alone.
+ * What one block holds of one group. A measure is a pair of numbers (x, y) from each row, often the
+ * same one twice. A row that lacks either is left out of that measure alone.
  *
  * @param figures for each measure: its rows, the means of x and y, Σ(x − x̄)(y − ȳ), and Σx in
  *     units of its last decimal, or NaN if a double cannot hold that
@@ -13,7 +14,7 @@ import java.io.Serializable;
 @SuppressWarnings("ArrayRecordComponent") // One for each group of each block.
 public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches)
     implements Serializable {
-  public static final int FIGURES_A_MEASURE = 5;
+  static final int FIGURES_A_MEASURE = 5;
 
   /**
    * Each addition loses at most 2⁻⁵³ of the sum so far, and the losses of a block's million rows
@@ -23,6 +24,20 @@ public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches
 
   /** The objects around the figures take about as much memory as this many more. */
   private static final int OVERHEAD = 16;
+
+  private static final QuantileSketch[] NONE = {};
+
+  /** Just what {@link Moments} takes. */
+  static GroupTotals ofMean(long rows, double mean) {
+    return new GroupTotals(rows, new double[] {(double) rows, mean}, NONE);
+  }
+
+  /** Whether no NaN or infinity got into it. */
+  public boolean isFinite() {
+    return IntStream.range(0, figures.length / FIGURES_A_MEASURE)
+        .allMatch(
+            measure -> Double.isFinite(mean(measure) + otherMean(measure) + coMoment(measure)));
+  }
 
   double count(int measure) {
     return figures[FIGURES_A_MEASURE * measure];

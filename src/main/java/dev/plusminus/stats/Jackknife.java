@@ -27,11 +27,11 @@ public final class Jackknife {
       double weight =
           weights.weight(
               one.varianceWithout(i), two.varianceWithout(i), one.mean + shift1, two.mean + shift2);
-      estimates.add(new double[] {weight * shift1 + (1 - weight) * (two.mean - one.mean + shift2)});
+      estimates.add(weight * shift1 + (1 - weight) * (two.mean - one.mean + shift2));
     }
     return n == 0
         ? Double.NaN
-        : (n - 1.0) * estimates.of(Aggregate.Residual.about(estimates.means()[0], 1), 0).second();
+        : (n - 1.0) * estimates.of(Aggregate.Residual.about(estimates.mean(), 1), 0).second();
   }
 
   /** Sums of the residuals e = y − R·m, about the ratio R of all n units. */
@@ -51,10 +51,10 @@ public final class Jackknife {
       Moments all = new Moments();
       for (int i = 0; i < size; i++) {
         if (log.count(i) > 0) {
-          all.add(new double[] {log.mean(i)}, log.count(i));
+          all.add(log.mean(i), log.count(i));
         }
       }
-      mean = all.rows() == 0 ? Double.NaN : all.means()[0];
+      mean = all.mean();
       for (int i = 0; i < size; i++) {
         double m = (double) log.count(i);
         double e = residual(i);

@@ -1,28 +1,28 @@
 package dev.plusminus.stats;
 
-import java.io.Serializable;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Mergeable joint moments, up to the fourth, of sampling units. A unit is a vector of totals: a
- * count m of rows, and sums y₁ … yₖ over them.
+ * Mergeable joint moments, up to the fourth, of sampling units. A unit is a count m of rows, and
+ * the sum y of their values.
  *
- * <p>The state is the sum of each {@link Monomials monomial} in uⱼ = yⱼ − cⱼ·m and v = m − m₀. The
- * origin (c, m₀) follows the running ratios and the mean count, so nothing large is ever
- * subtracted, however far a mean lies from zero. Moving the origin is a binomial expansion.
+ * <p>The state is each Σuⁱvʲ with i + j ≤ 4, for u = y − c·m and v = m − m₀. The origin (c, m₀)
+ * follows the running ratio and the mean count, so nothing large is ever subtracted, however far a
+ * mean lies from zero. Moving the origin is a binomial expansion.
  */
-public final class Moments implements Serializable {
+public final class Moments implements Accumulator {
   private static final long serialVersionUID = 1;
-  private static final int ORDER = Monomials.ORDER;
-  private static final double[] NONE = {};
+  private static final int ORDER = 4;
+  private static final int[][] CHOOSE = {{1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}, {1, 4, 6, 4, 1}};
 
-  private double[] sums = NONE;
-  private double[] centres = NONE;
+  /** Σuⁱvʲ is at {@code FIRST[j] + i}. The last entry is their number. */
+  private static final int[] FIRST = {0, 5, 9, 12, 14, 15};
+
+  private double[] sums = new double[FIRST[ORDER + 1]];
+  private double centre;
   private double typicalRows = 1;
   private long units;
   private long rows;
-  private transient @Nullable Monomials monomials;
 
   /** The second, third and fourth central sums of a residual, and its mean. */
   record Central(double mean, double second, double third, double fourth) {
@@ -31,35 +31,31 @@ public final class Moments implements Serializable {
       double mean = units == 0 ? 0 : Arrays.stream(residuals).sum() / units;
       double[] sums = new double[ORDER + 1];
       for (int p = 2; p <= ORDER; p++) {
-        sums[p] = (units - residuals.length) * Monomials.power(-mean, p);
+        sums[p] = (units - residuals.length) * power(-mean, p);
         for (double residual : residuals) {
-          sums[p] += Monomials.power(residual - mean, p);
+          sums[p] += power(residual - mean, p);
         }
       }
       return new Central(mean, sums[2], sums[3], sums[4]);
     }
   }
 
-  private Monomials monomials() {
-    if (monomials == null) {
-      monomials = Monomials.of(centres.length + 1);
-    }
-    return monomials;
+  private static double power(double base, int exponent) {
+    return exponent == 0 ? 1 : base * power(base, exponent - 1);
   }
 
-  private void begin(double[] means, double count) {
-    centres = means.clone();
-    typicalRows = count;
-    sums = new double[monomials().powers.length];
+  @Override
+  public Kind kind() {
+    return Kind.MERGED;
   }
 
   /** Adds a unit of one row. */
-  public void add(double[] values) {
-    if (values.length > 1 || units != rows || (units & (units - 1)) == 0) {
-      add(values, 1);
+  public void add(double value) {
+    if (units != rows || (units & (units - 1)) == 0) {
+      add(value, 1);
       return;
     }
-    double u = values[0] - centres[0];
+    double u = value - centre;
     double square = u * u;
     sums[0] = (double) ++units;
     sums[1] += u;
@@ -69,11 +65,8 @@ public final class Moments implements Serializable {
     rows++;
   }
 
-  /** Adds {@code count} units of one row and one value, several times faster than one by one. */
+  /** Adds {@code count} units of one row, several times faster than one by one. */
   public void addAll(double[] values, int count) {
-    if (count == 0) {
-      return;
-    }
     double origin = values[0];
     double first = 0;
     double second = 0;
@@ -88,7 +81,7 @@ public final class Moments implements Serializable {
       fourth += square * square;
     }
     Moments batch = new Moments();
-    batch.begin(new double[] {origin}, 1);
+    batch.centre = origin;
     batch.units = count;
     batch.rows = count;
     System.arraycopy(
@@ -96,63 +89,67 @@ public final class Moments implements Serializable {
     merge(batch);
   }
 
-  /** Adds a unit whose {@code count} rows, at least one, have the given means. */
-  public void add(double[] means, long count) {
+  @Override
+  public void update(GroupTotals unit) {
+    if (unit.count(0) > 0) {
+      add(unit.mean(0), (long) unit.count(0));
+    }
+  }
+
+  /** Adds a unit whose {@code count} rows, at least one, have the given mean. */
+  void add(double mean, long count) {
     if (units == 0) {
-      begin(means, (double) count);
+      centre = mean;
+      typicalRows = (double) count;
     } else if (count > rows || (units & (units - 1)) == 0) {
-      moveTowards(means, count, 1);
+      moveTowards(mean, count, 1);
     }
-    double[] point = new double[means.length + 1];
-    for (int j = 0; j < means.length; j++) {
-      point[j] = (means[j] - centres[j]) * count;
+    for (int j = 0; j <= ORDER; j++) {
+      double term = power(count - typicalRows, j);
+      for (int at = FIRST[j]; at < FIRST[j + 1]; at++, term *= (mean - centre) * count) {
+        sums[at] += term;
+      }
     }
-    point[means.length] = count - typicalRows;
-    monomials().add(sums, point);
     units++;
     rows += count;
   }
 
-  /** Adds the units of {@code other}, which stays as it is. */
-  public void merge(Moments other) {
+  @Override
+  public void merge(Accumulator more) {
+    Moments other = (Moments) more;
     if (other.units == 0) {
       return;
     }
     if (units == 0) {
-      begin(other.centres, other.typicalRows);
+      centre = other.centre;
+      typicalRows = other.typicalRows;
     } else {
-      moveTowards(other.means(), other.rows, other.units);
+      moveTowards(other.mean(), other.rows, other.units);
     }
-    double[] moved = other.sumsAbout(centres, typicalRows);
-    for (int i = 0; i < sums.length; i++) {
-      sums[i] += moved[i];
-    }
+    double[] moved = other.sumsAbout(centre, typicalRows);
+    Arrays.setAll(sums, at -> sums[at] + moved[at]);
     units += other.units;
     rows += other.rows;
   }
 
+  @Override
   public long units() {
     return units;
   }
 
+  @Override
   public long rows() {
     return rows;
   }
 
-  /** Each Σyⱼ / Σm; none without rows. */
-  public double[] means() {
-    double[] means = new double[centres.length];
-    Arrays.setAll(means, j -> centres[j] + sumOf(j) / rows);
-    return means;
+  /** Σy / Σm; NaN without rows. */
+  public double mean() {
+    return centre + sums[1] / rows;
   }
 
-  /** Σ(yⱼ − ratio·m). */
-  double excessOver(int j, double ratio) {
-    return sumOf(j) + (centres[j] - ratio) * rows;
-  }
-
-  private double sumOf(int variable) {
-    return sums[monomials().higher[variable][0]];
+  /** Σ(y − ratio·m). */
+  double excessOver(double ratio) {
+    return sums[1] + (centre - ratio) * rows;
   }
 
   /** Central sums of a residual over these units, and {@code empty} more that have no rows. */
@@ -160,50 +157,63 @@ public final class Moments implements Serializable {
     if (units == 0) {
       return new Central(0, 0, 0, 0);
     }
-    // Σaⱼ·yⱼ + b·m is Σaⱼ·uⱼ + b′·v + b′·m₀, with b′ = b + Σaⱼ·cⱼ.
-    double[] form = new double[centres.length + 1];
-    double perRow = residual.perRow();
-    for (int j = 0; j < residual.perSum().size(); j++) {
-      form[j] = residual.perSum().get(j);
-      perRow += form[j] * centres[j];
+    // a·y + b·m is a·u + b′·v + b′·m₀, with b′ = b + a·c.
+    double perRow = residual.perRow() + residual.perSum() * centre;
+    double[] powers = new double[ORDER + 1];
+    for (int j = 0; j <= ORDER; j++) {
+      for (int i = 0; i + j <= ORDER; i++) {
+        powers[i + j] +=
+            CHOOSE[i + j][j] * power(residual.perSum(), i) * power(perRow, j) * sums[FIRST[j] + i];
+      }
     }
-    form[centres.length] = perRow;
-    double[] powers = monomials().powersOf(form, sums);
     double constant = perRow * typicalRows;
     double all = (double) (units + empty);
     double mean = (powers[1] + constant * units) / all;
     double shift = (constant * empty - powers[1]) / all;
     double[] central = new double[ORDER + 1];
     for (int p = 2; p <= ORDER; p++) {
-      central[p] = empty * Monomials.power(-mean, p);
+      central[p] = empty * power(-mean, p);
       for (int k = 0; k <= p; k++) {
-        central[p] += Monomials.CHOOSE[p][k] * Monomials.power(shift, k) * powers[p - k];
+        central[p] += CHOOSE[p][k] * power(shift, k) * powers[p - k];
       }
     }
     return new Central(mean, Math.max(0, central[2]), central[3], Math.max(0, central[4]));
   }
 
-  private void moveTowards(double[] means, long moreRows, long moreUnits) {
+  private void moveTowards(double mean, long moreRows, long moreUnits) {
     double allRows = (double) (rows + moreRows);
-    double[] newCentres = new double[centres.length];
-    Arrays.setAll(
-        newCentres, j -> centres[j] + (sumOf(j) + (means[j] - centres[j]) * moreRows) / allRows);
+    double newCentre = centre + (sums[1] + (mean - centre) * moreRows) / allRows;
     double newTypicalRows = allRows / (double) (units + moreUnits);
-    sums = sumsAbout(newCentres, newTypicalRows);
-    centres = newCentres;
+    sums = sumsAbout(newCentre, newTypicalRows);
+    centre = newCentre;
     typicalRows = newTypicalRows;
   }
 
-  /** About the new origin uⱼ becomes uⱼ + δⱼ·v + δⱼ·m₀, and v becomes v + (m₀ − m₀′). */
-  private double[] sumsAbout(double[] newCentres, double newTypicalRows) {
+  /** About the new origin u becomes u + δ·v + δ·m₀, and v becomes v + (m₀ − m₀′). */
+  private double[] sumsAbout(double newCentre, double newTypicalRows) {
+    double delta = centre - newCentre;
+    return shear(
+        shear(shear(sums, delta, -1, 1), delta * typicalRows, -1, 0),
+        typicalRows - newTypicalRows,
+        0,
+        -1);
+  }
+
+  /**
+   * The sums once one variable grows by {@code step} times a term. Each factor of it that gives way
+   * to that term changes the powers of u and v by the last two.
+   */
+  private static double[] shear(double[] sums, double step, int ofU, int ofV) {
     double[] moved = sums.clone();
-    int count = centres.length;
-    for (int j = 0; j < count; j++) {
-      double delta = centres[j] - newCentres[j];
-      monomials().shear(moved, j, count, delta);
-      monomials().shear(moved, j, -1, delta * typicalRows);
+    for (int j = 0; j <= ORDER; j++) {
+      for (int i = 0; i + j <= ORDER; i++) {
+        int factors = ofU < 0 ? i : j;
+        for (int k = 1; k <= factors; k++) {
+          moved[FIRST[j] + i] +=
+              CHOOSE[factors][k] * power(step, k) * sums[FIRST[j + k * ofV] + i + k * ofU];
+        }
+      }
     }
-    monomials().shear(moved, count, -1, typicalRows - newTypicalRows);
     return moved;
   }
 }

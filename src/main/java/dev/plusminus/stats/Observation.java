@@ -1,8 +1,8 @@
 package dev.plusminus.stats;
 
 /**
- * What one row gives: its group and its values. A reader fills the same one for row after row. A
- * row that lacks any value has a NaN for its first.
+ * What one row gives: its group and its value, or NaN. A reader fills the same one for row after
+ * row.
  */
 public final class Observation {
   /** The bits of a NaN that no arithmetic gives, and that stands for a null. */
@@ -10,19 +10,19 @@ public final class Observation {
 
   public static final double MISSING = Double.longBitsToDouble(MISSING_BITS);
 
-  public final double[] values;
+  public double value;
   public GroupKey key = GroupKey.ALL;
 
-  public Observation(double... values) {
-    this.values = values;
+  public Observation(double value) {
+    this.value = value;
   }
 
   public boolean hasValue() {
-    return !Double.isNaN(values[0]);
+    return !Double.isNaN(value);
   }
 
   /** Whether the row is skipped for a NaN in the data, and not for a null. */
   public boolean heldNotANumber() {
-    return !hasValue() && Double.doubleToRawLongBits(values[0]) != MISSING_BITS;
+    return !hasValue() && Double.doubleToRawLongBits(value) != MISSING_BITS;
   }
 }

@@ -2,16 +2,11 @@ package dev.plusminus.stats;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.Function;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -77,7 +72,7 @@ public final class Sample {
     tallies[stratum].merge(units);
     if (log != null && units.units() > 0) {
       Moments unit = units.of(GroupKey.ALL);
-      log.add(unit.rows() == 0 ? 0 : unit.means()[0], unit.rows());
+      log.add(unit.mean(), unit.rows());
     }
   }
 
@@ -90,7 +85,7 @@ public final class Sample {
   public void addRow(Observation row, boolean emptyIsUnit) {
     tallies[0].addRow(row, emptyIsUnit);
     if (log != null && row.hasValue()) {
-      log.add(row.values[0], 1);
+      log.add(row.value, 1);
     }
   }
 
@@ -112,19 +107,6 @@ public final class Sample {
     tallies =
         Stream.concat(Arrays.stream(tallies), sizes.stream().map(size -> new Tally()))
             .toArray(Tally[]::new);
-  }
-
-  /** A group's rows, if it was seen, and only in strata that are read in full. */
-  public OptionalLong rowsOnlyInWholeStrata(GroupKey key) {
-    OptionalLong rows = OptionalLong.empty();
-    for (int h = 0; h < tallies.length; h++) {
-      Moments moments = tallies[h].find(key);
-      if (moments != null && tallies[h].units() < stratumSizes[h]) {
-        return OptionalLong.empty();
-      }
-      rows = moments == null ? rows : OptionalLong.of(rows.orElse(0) + moments.rows());
-    }
-    return rows;
   }
 
   public int strata() {
@@ -195,33 +177,12 @@ public final class Sample {
   }
 
   /**
-   * A query's sample, group by group. {@code known} has the groups that metadata shows, with the
-   * rows that it gives of their measures.
+   * One group's part of it. {@code knownCounts} has the rows that metadata gives of the group's
+   * measures.
    */
-  public Map<GroupKey, GroupSample> byGroup(Map<GroupKey, Map<Integer, Long>> known) {
-    Function<GroupKey, List<List<GroupTotals>>> empty =
-        key -> Stream.<List<GroupTotals>>generate(ArrayList::new).limit(tallies.length).toList();
-    Map<GroupKey, List<List<GroupTotals>>> blocks = new HashMap<>();
-    known.keySet().forEach(key -> blocks.computeIfAbsent(key, empty));
-    for (int h = 0; h < tallies.length; h++) {
-      int stratum = h;
-      tallies[h]
-          .kept()
-          .forEach(
-              block ->
-                  block
-                      .groups()
-                      .forEach(
-                          (key, totals) ->
-                              blocks.computeIfAbsent(key, empty).get(stratum).add(totals)));
-    }
-    StratifiedEstimator estimator =
-        new StratifiedEstimator(tallies, stratumSizes, consecutive, GroupKey.ALL);
-    Map<GroupKey, GroupSample> groups = new TreeMap<>();
-    blocks.forEach(
-        (key, strata) ->
-            groups.put(key, new GroupSample(estimator, strata, known.getOrDefault(key, Map.of()))));
-    return groups;
+  public GroupSample of(GroupKey key, Map<Integer, Long> knownCounts) {
+    return new GroupSample(
+        new StratifiedEstimator(tallies, stratumSizes, consecutive, key), knownCounts);
   }
 
   /** The lowest share of any stratum that has been drawn. */

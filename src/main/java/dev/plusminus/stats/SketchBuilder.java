@@ -5,7 +5,10 @@ import java.util.SplittableRandom;
 
 /** Makes a {@link QuantileSketch} of finite values, which it takes one at a time. */
 public final class SketchBuilder {
+
+  /** The widest then holds 1.2% of a block, and a sketch takes 2 kB. */
   private static final int SEGMENTS = 128;
+
   private static final int MOST_BUFFERED = 1 << 16;
   private static final QuantileSketch EMPTY = new QuantileSketch(new double[0], new long[0], 0);
 

@@ -1,8 +1,8 @@
 package dev.plusminus.stats;
 
 import java.util.Arrays;
-import java.util.Objects;
 import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The one estimator behind every rule: the combined ratio estimator of a stratified sample.
@@ -21,17 +21,27 @@ final class StratifiedEstimator {
   private final Tally[] tallies;
   private final double[] stratumSizes;
   private final int consecutive;
-  private final Moments[] moments;
+  private final GroupKey key;
 
   /** The first {@code consecutive} strata are stretches of the table that follow one another. */
   StratifiedEstimator(Tally[] tallies, double[] stratumSizes, int consecutive, GroupKey key) {
     this.tallies = tallies;
     this.stratumSizes = stratumSizes;
     this.consecutive = consecutive;
-    this.moments = new Moments[tallies.length];
-    for (int h = 0; h < tallies.length; h++) {
-      moments[h] = Objects.requireNonNullElse(tallies[h].find(key), NONE);
-    }
+    this.key = key;
+  }
+
+  int strata() {
+    return tallies.length;
+  }
+
+  /** What a stratum has of the group; null if none of it was seen there. */
+  @Nullable Accumulator in(int h) {
+    return tallies[h].find(key);
+  }
+
+  private Moments moments(int h) {
+    return in(h) instanceof Moments own ? own : NONE;
   }
 
   Summary summarise(Aggregate aggregate, boolean ofTable) {
@@ -45,10 +55,10 @@ final class StratifiedEstimator {
     }
     Aggregate.Residual residual = aggregate.residual(totals);
     Moments.Central[] residuals = new Moments.Central[tallies.length];
-    Arrays.setAll(residuals, h -> moments[h].of(residual, tallies[h].units() - moments[h].units()));
+    Arrays.setAll(residuals, h -> moments(h).of(residual, tallies[h].units() - moments(h).units()));
     long informative = 0;
     for (int h = 0; h < tallies.length; h++) {
-      informative += isInDoubt(h) ? moments[h].units() : 0;
+      informative += isInDoubt(h) ? moments(h).units() : 0;
     }
     return withVariance(
         size, aggregate.estimate(totals), residual.divisor(), residuals, informative, ofTable);
@@ -80,19 +90,17 @@ final class StratifiedEstimator {
 
   Totals totals() {
     double rows = 0;
-    double[] origins = {};
-    double[] excesses = {};
+    double origin = 0;
+    double excess = 0;
     for (int h = 0; h < tallies.length; h++) {
-      if (moments[h].units() > 0) {
-        origins = rows == 0 ? moments[h].means() : origins;
-        excesses = rows == 0 ? new double[origins.length] : excesses;
-        rows += weight(h) * moments[h].rows();
-        for (int j = 0; j < origins.length; j++) {
-          excesses[j] += weight(h) * moments[h].excessOver(j, origins[j]);
-        }
+      Moments own = moments(h);
+      if (own.units() > 0) {
+        origin = rows == 0 ? own.mean() : origin;
+        rows += weight(h) * own.rows();
+        excess += weight(h) * own.excessOver(origin);
       }
     }
-    return new Totals(rows, origins, excesses);
+    return new Totals(rows, origin, excess);
   }
 
   private Summary withVariance(

@@ -101,6 +101,11 @@ public record Summary(long size, double estimate, double variance, double offset
     return new Summary(size, estimate, variance, offset + more, shape);
   }
 
+  /** This summary with more variance, of a kind that falls as the sample grows. */
+  public Summary withHidden(double more) {
+    return new Summary(size, estimate, variance + size * more, offset, shape);
+  }
+
   /** This summary with another S², and the same correction for the table's size. */
   public Summary withVariance(double other) {
     return new Summary(size, estimate, other, variance == 0 ? 0 : offset * other / variance, shape);

@@ -1,9 +1,7 @@
 package dev.plusminus.stats;
 
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -12,25 +10,33 @@ import org.jspecify.annotations.Nullable;
 public final class Tally implements Serializable {
   private static final long serialVersionUID = 1;
 
-  private final Moments ungrouped = new Moments();
-  private final Map<GroupKey, Moments> groups = new HashMap<>(2);
-  private final List<UnitTotals> kept = new ArrayList<>(0);
+  private final Map<GroupKey, Accumulator> groups = new HashMap<>(2);
+
+  /** That of {@link GroupKey#ALL} again, since a rule may look at it after each row. */
+  private @Nullable Accumulator ungrouped;
+
   private long units;
   private long skipped;
   private long notANumber;
 
   /** The moments of a group, which exists from now on. Count new units with {@link #addUnits}. */
   public Moments of(GroupKey key) {
-    return key.values().isEmpty() ? ungrouped : groups.computeIfAbsent(key, k -> newGroup());
+    return (Moments) of(key, Accumulator.Kind.MERGED);
   }
 
-  private Moments newGroup() {
-    GroupKey.checkCount(groups.size() + 1);
-    return new Moments();
+  private Accumulator of(GroupKey key, Accumulator.Kind kind) {
+    Accumulator own = find(key);
+    if (own == null) {
+      GroupKey.checkCount(kind == Accumulator.Kind.MERGED ? groups.size() + 1 : 0);
+      own = kind.empty();
+      groups.put(key, own);
+      ungrouped = key.values().isEmpty() ? own : ungrouped;
+    }
+    return own;
   }
 
-  /** The moments of a group, or null if no row of it was seen. */
-  public @Nullable Moments find(GroupKey key) {
+  /** Null if no row of the group was seen. */
+  @Nullable Accumulator find(GroupKey key) {
     return key.values().isEmpty() ? ungrouped : groups.get(key);
   }
 
@@ -46,7 +52,7 @@ public final class Tally implements Serializable {
   public void addRow(Observation row, boolean emptyIsUnit) {
     Moments moments = of(row.key);
     if (row.hasValue()) {
-      moments.add(row.values);
+      moments.add(row.value);
       units++;
     } else {
       skip(1, row.heldNotANumber() ? 1 : 0);
@@ -54,17 +60,11 @@ public final class Tally implements Serializable {
     }
   }
 
-  /**
-   * Keeps a block of a query, whose many totals have no joint moments here. Count it as any other.
-   */
-  public void keep(UnitTotals block) {
-    if (!block.groups().isEmpty()) {
-      kept.add(block);
-    }
-  }
-
-  List<UnitTotals> kept() {
-    return kept;
+  /** Adds a block as a unit. */
+  public void add(UnitTotals block, Accumulator.Kind kind) {
+    block.groups().forEach((key, totals) -> of(key, kind).update(totals));
+    units++;
+    skip(block.skipped(), block.notANumber());
   }
 
   /** Counts rows without a value, of which {@code ofWhichNotANumber} held NaN. */
@@ -74,9 +74,7 @@ public final class Tally implements Serializable {
   }
 
   public void merge(Tally other) {
-    ungrouped.merge(other.ungrouped);
-    other.groups.forEach((key, moments) -> of(key).merge(moments));
-    kept.addAll(other.kept);
+    other.groups.forEach((key, theirs) -> of(key, theirs.kind()).merge(theirs));
     units += other.units;
     skip(other.skipped, other.notANumber);
   }
@@ -91,11 +89,9 @@ public final class Tally implements Serializable {
 
   /** Rows that have a value. */
   public long rows() {
-    long rows = ungrouped.rows();
-    for (Moments moments : groups.values()) {
-      rows += moments.rows();
-    }
-    return rows;
+    return ungrouped != null && groups.size() == 1
+        ? ungrouped.rows()
+        : groups.values().stream().mapToLong(Accumulator::rows).sum();
   }
 
   public long skipped() {

@@ -2,15 +2,15 @@ package dev.plusminus.stats;
 
 /**
  * The totals of one group in a whole population, as a sample puts them: its rows, and the sum of
- * each value. A sum is kept as its excess over an origin near the mean, so that no digits are lost.
+ * their values. The sum is kept as its excess over an origin near the mean, so that no digits are
+ * lost.
  */
-@SuppressWarnings("ArrayRecordComponent") // Made for every step of a sequential rule.
-public record Totals(double rows, double[] origins, double[] excesses) {
-  public double mean(int value) {
-    return origins[value] + excesses[value] / rows;
+public record Totals(double rows, double origin, double excess) {
+  public double mean() {
+    return origin + excess / rows;
   }
 
-  public double sum(int value) {
-    return origins[value] * rows + excesses[value];
+  public double sum() {
+    return origin * rows + excess;
   }
 }

@@ -1,70 +1,82 @@
 package dev.plusminus.stats;
 
 import java.io.Serializable;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 /**
- * One unit's rows with a value, and their means, over all groups. For a query it has each group's
- * own totals.
+ * What one block holds of each group.
+ *
+ * @param skipped its rows without a value
+ * @param notANumber those of them that held NaN
  */
-@SuppressWarnings("ArrayRecordComponent") // One for each block that is read.
-public record UnitTotals(long rows, double[] means, Map<GroupKey, GroupTotals> groups)
+public record UnitTotals(Map<GroupKey, GroupTotals> groups, long skipped, long notANumber)
     implements Serializable {
-  public static final UnitTotals EMPTY = new UnitTotals(0, new double[0]);
-
-  public UnitTotals(long rows, double[] means) {
-    this(rows, means, Map.of());
+  /** A block without groups. */
+  public static UnitTotals of(long rows, double mean) {
+    return new UnitTotals(Map.of(GroupKey.ALL, GroupTotals.ofMean(rows, mean)), 0, 0);
   }
 
-  /** The mean of the first value over all groups; NaN if no row has one. */
+  public long rows() {
+    return groups.values().stream().mapToLong(GroupTotals::rows).sum();
+  }
+
+  /** The mean of the first measure over all groups; NaN if no row has one. */
   public double firstMean() {
-    if (groups.isEmpty()) {
-      return rows == 0 ? Double.NaN : means[0];
-    }
-    double count = 0;
-    double sum = 0;
-    for (GroupTotals group : new TreeMap<>(groups).values()) {
-      if (group.figures().length > 0) {
-        count += group.count(0);
-        sum += group.count(0) * group.mean(0);
-      }
-    }
-    return sum / count;
+    return groups.values().stream().anyMatch(group -> group.figures().length == 0)
+        ? Double.NaN
+        : pooled(groups.size() > 1 ? new TreeMap<>(groups).values() : groups.values()).mean();
   }
 
-  public UnitTotals plus(UnitTotals other) {
-    if (rows == 0 || other.rows == 0) {
-      return rows == 0 ? other : this;
-    }
-    double share = (double) other.rows / (rows + other.rows);
-    double[] both = new double[means.length];
-    Arrays.setAll(both, j -> means[j] + share * (other.means[j] - means[j]));
-    return new UnitTotals(rows + other.rows, both);
+  private static Totals pooled(Collection<GroupTotals> all) {
+    double origin =
+        all.stream()
+            .filter(some -> some.count(0) > 0)
+            .mapToDouble(some -> some.mean(0))
+            .findFirst()
+            .orElse(0);
+    return new Totals(
+        all.stream().mapToDouble(some -> some.count(0)).sum(),
+        origin,
+        all.stream().mapToDouble(some -> some.count(0) * (some.mean(0) - origin)).sum());
   }
 
-  /** Those of an aggregate, but for its divisor. */
+  /**
+   * What the driver holds of it. Where moments are merged, that is only its mean over all groups.
+   */
+  public UnitTotals held(Accumulator.Kind kind) {
+    return kind == Accumulator.Kind.KEPT || groups.containsKey(GroupKey.ALL)
+        ? this
+        : of(rows(), rows() == 0 ? 0 : firstMean());
+  }
+
+  /** About how much memory this takes. */
+  public long bytes() {
+    return groups.values().stream().mapToLong(GroupTotals::bytes).sum();
+  }
+
+  /**
+   * Those of an aggregate over all groups, but for its divisor, in blocks whose moments are merged.
+   */
   public static UnitResiduals residualsOf(Aggregate aggregate) {
-    return units -> residuals(units, aggregate);
+    return units -> {
+      Totals all = pooled(units.stream().flatMap(unit -> unit.groups.values().stream()).toList());
+      Aggregate.Residual residual = aggregate.residual(all);
+      return unit -> residual.of((double) unit.rows(), unit.firstMean());
+    };
   }
 
-  private static ToDoubleFunction<UnitTotals> residuals(
-      Collection<UnitTotals> units, Aggregate aggregate) {
-    UnitTotals all = units.stream().reduce(EMPTY, UnitTotals::plus);
-    if (all.rows == 0) {
-      return unit -> 0;
-    }
-    Aggregate.Residual residual =
-        aggregate.residual(new Totals((double) all.rows, all.means, new double[all.means.length]));
-    return unit -> {
-      double perRow = residual.perRow();
-      for (int j = 0; j < residual.perSum().size() && unit.rows > 0; j++) {
-        perRow += residual.perSum().get(j) * unit.means[j];
-      }
-      return perRow * unit.rows;
-    };
+  /** The same in the least memory, with keys that other blocks share. */
+  public UnitTotals compact(UnaryOperator<GroupKey> shared) {
+    return new UnitTotals(
+        groups.entrySet().stream()
+            .collect(
+                Collectors.toUnmodifiableMap(
+                    group -> shared.apply(group.getKey()), Map.Entry::getValue)),
+        skipped,
+        notANumber);
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
+import dev.plusminus.StarSchema;
 import dev.plusminus.TestSpark;
 import dev.plusminus.Weights;
 import dev.plusminus.result.Estimate;
@@ -65,5 +66,18 @@ class ExplainTest {
     Cli run = Cli.run("run jobs/two-populations.json --explain --json");
     assertThat(run.code()).isZero();
     assertThat(run.json()).hasSizeGreaterThan(1).allMatch(plan -> plan.get("sources").size() == 2);
+  }
+
+  @Test
+  void aPlanHasBothCostsAndTheCheaperWayIsTaken() {
+    Explanation sampled = StarSchema.sql("select avg(price) from sales").relative(0.1).explain();
+    assertThat(sampled.scansOnly()).isFalse();
+    assertThat(sampled.costs().sampleSeconds()).isLessThan(sampled.costs().scanSeconds());
+    assertThat(sampled.toString())
+        .containsPattern("cost +[\\d.]+ s for a first stage, [\\d.]+ s for a scan");
+    Explanation exact =
+        StarSchema.sql("select count(distinct price) from sales").relative(0.1).explain();
+    assertThat(exact.costs().sampleSeconds()).isNull();
+    assertThat(exact.costs().scanSeconds()).isPositive();
   }
 }

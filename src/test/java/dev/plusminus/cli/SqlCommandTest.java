@@ -117,8 +117,7 @@ class SqlCommandTest {
   @Test
   void mistakesGetOneMessage() {
     Cli.run("sql" + FLIGHTS, "select avg(delay) from flights").assertRefused("delay");
-    Cli.run("sql" + FLIGHTS, "select avg(day) a, sum(day) a from flights")
-        .assertRefused("two columns named \"a\"");
+
     Cli.run("sql --method stein" + FLIGHTS, BY_ORIGIN).assertRefused("guarded or exact");
     Cli.run("sql --view data-samples/flights --within 1", BY_ORIGIN).assertRefused("NAME=PATH");
     Cli.run("sql --output data-samples/flights/o.json" + FLIGHTS, BY_ORIGIN)
@@ -151,5 +150,11 @@ class SqlCommandTest {
                 .get("estimate")
                 .asDouble())
         .isEqualTo(4);
+  }
+
+  @Test
+  void aSecondColumnOfOneNameGetsANumber() {
+    assertThat(Cli.run("sql" + FLIGHTS, "select avg(day) a, sum(day) a from flights").out())
+        .containsPattern("a +a_2");
   }
 }

@@ -24,8 +24,8 @@ import dev.plusminus.result.Table;
 import dev.plusminus.result.Warning;
 import dev.plusminus.simulation.Distribution;
 import dev.plusminus.simulation.Model;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
-import dev.plusminus.stats.Quantiles;
 import dev.plusminus.stats.Variance;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -342,7 +342,7 @@ class RulesTest {
             Quantity.DIFFERENCE,
             Method.TWO_STAGE,
             new Target(0.02, 0),
-            new Quantiles(0.05),
+            new CriticalValues(0.05),
             Population.PROCESS,
             Constants.NONE.with(Constant.COSTS, List.of(first, second)).with(Constant.PILOT, 2000L),
             false);

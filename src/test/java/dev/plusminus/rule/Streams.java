@@ -7,7 +7,7 @@ import dev.plusminus.engine.Sampler;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.simulation.StreamSampler;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
@@ -18,7 +18,13 @@ final class Streams {
 
   static Goal goal(Method method, Target target, Constants constants) {
     return new Goal(
-        Quantity.MEAN, method, target, new Quantiles(0.05), Population.PROCESS, constants, false);
+        Quantity.MEAN,
+        method,
+        target,
+        new CriticalValues(0.05),
+        Population.PROCESS,
+        constants,
+        false);
   }
 
   static Outcome run(Method method, Target target, Constants constants, Sampler sampler) {

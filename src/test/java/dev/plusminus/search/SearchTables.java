@@ -47,7 +47,8 @@ final class SearchTables {
           .option("parquet.page.size.row.check.min", 20)
           .parquet(table.resolve("part=" + part).toString());
     }
-    for (String writer : List.of("pyarrow", "duckdb")) {
+    // Spark 3's own scan refuses the padding of DuckDB's small pages.
+    for (String writer : WIDENS ? List.of("pyarrow", "duckdb") : List.of("pyarrow")) {
       Files.copy(
           Path.of("src/test/resources/writers/search", writer + ".parquet"),
           Files.createDirectories(table.resolve("part=3")).resolve(writer + ".parquet"));

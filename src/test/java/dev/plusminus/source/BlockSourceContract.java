@@ -13,10 +13,10 @@ import dev.plusminus.TestSpark;
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.engine.Budget;
-import dev.plusminus.plan.query.BlockJobs;
-import dev.plusminus.plan.query.PlainScan;
-import dev.plusminus.plan.query.ResolvedMeasure;
-import dev.plusminus.plan.query.RowQuery;
+import dev.plusminus.execution.BlockJobs;
+import dev.plusminus.plan.measure.ResolvedMeasure;
+import dev.plusminus.plan.measure.RowQuery;
+import dev.plusminus.plan.scan.PlainScan;
 import dev.plusminus.result.Estimate;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Sampling;
@@ -85,7 +85,7 @@ public abstract class BlockSourceContract {
                       List.of(List.of("id")), null, List.of(), List.of(List.of("id")), true, true),
                   jobs)
               .orElseThrow();
-      BlockJobs<?> reader = new BlockJobs<>(blocks, scan, query.work(), jobs, Tally::new);
+      BlockJobs<?> reader = BlockJobs.of(blocks, scan, query.work(), jobs);
       return use.apply(
           blocks,
           some ->
@@ -104,7 +104,7 @@ public abstract class BlockSourceContract {
   }
 
   private static List<Object> totals(Tally block) {
-    return List.of(block.rows(), Arrays.toString(block.of(GroupKey.ALL).means()));
+    return List.of(block.rows(), block.of(GroupKey.ALL).mean());
   }
 
   @Test

@@ -16,12 +16,13 @@ class IntervalsTest {
   /** The expected values are SciPy's. */
   @Test
   void quantilesAreRightFarIntoTheTail() {
-    assertThat(new Quantiles(0.05).z()).isCloseTo(1.9599639845400545, within(1e-14));
-    assertThat(new Quantiles(1e-17).z()).isCloseTo(8.573944076720883, within(1e-12));
-    assertThat(new Quantiles(0.05).t(29)).isCloseTo(2.045229642132704, within(1e-12));
-    assertThat(new Quantiles(0.01).t(1999.9999999999)).isCloseTo(2.5782910195219237, within(1e-5));
-    assertThat(new Quantiles(0.05).t(5000)).isCloseTo(1.9604385517065075, within(1e-12));
-    assertThat(new Quantiles(1e-17).t(2500)).isCloseTo(8.638235520341958, within(1e-9));
+    assertThat(new CriticalValues(0.05).z()).isCloseTo(1.9599639845400545, within(1e-14));
+    assertThat(new CriticalValues(1e-17).z()).isCloseTo(8.573944076720883, within(1e-12));
+    assertThat(new CriticalValues(0.05).t(29)).isCloseTo(2.045229642132704, within(1e-12));
+    assertThat(new CriticalValues(0.01).t(1999.9999999999))
+        .isCloseTo(2.5782910195219237, within(1e-5));
+    assertThat(new CriticalValues(0.05).t(5000)).isCloseTo(1.9604385517065075, within(1e-12));
+    assertThat(new CriticalValues(1e-17).t(2500)).isCloseTo(8.638235520341958, within(1e-9));
   }
 
   @Test

@@ -63,7 +63,7 @@ class MomentsTest {
                   count,
                   new Random(seed),
                   (i, tally) -> tally.addRow(new Observation(values[i]), false)),
-              new Mean());
+              Aggregate.MEAN);
       assertThat(summary.estimate())
           .isCloseTo(centre.doubleValue(), within(2 * Math.ulp(centre.doubleValue())));
       // The values themselves are rounded to doubles, by up to half of this.
@@ -95,7 +95,7 @@ class MomentsTest {
             (i, part) -> {
               part.addUnits(1);
               if (counts[i] > 0) {
-                part.of(GroupKey.ALL).add(new double[] {means[i]}, counts[i]);
+                part.of(GroupKey.ALL).add(means[i], counts[i]);
               }
             });
     MathContext digits60 = new MathContext(60);
@@ -114,7 +114,7 @@ class MomentsTest {
         power -> Arrays.stream(residuals).map(e -> Math.pow(e, power)).sum();
     double meanRows = Arrays.stream(counts).average().orElseThrow();
 
-    Summary mean = of(tally, new Mean());
+    Summary mean = of(tally, Aggregate.MEAN);
     assertThat(mean.estimate()).isCloseTo(ratio.doubleValue(), withinPercentage(1e-11));
     // The residuals are about a ratio that is itself rounded, to 1e-7 at nine digits.
     assertThat(mean.variance())
@@ -129,11 +129,11 @@ class MomentsTest {
         .isCloseTo(
             Math.pow(powerSum.applyAsDouble(2), 2) / powerSum.applyAsDouble(4),
             withinPercentage(0.1));
-    assertThat(of(tally, new Sum()).estimate())
+    assertThat(of(tally, Aggregate.SUM).estimate())
         .isCloseTo(total.doubleValue(), withinPercentage(1e-10));
     double countVariance =
         Arrays.stream(counts).mapToDouble(m -> (m - meanRows) * (m - meanRows)).sum() / (units - 1);
-    assertThat(of(tally, new Count()).variance())
+    assertThat(of(tally, Aggregate.COUNT).variance())
         .isCloseTo(countVariance * units * units, withinPercentage(1e-8));
   }
 
@@ -141,7 +141,7 @@ class MomentsTest {
   void aBatchOfValuesAddsAsItsValuesDo() {
     Moments moments = new Moments();
     moments.addAll(new double[] {1e9 + 1, 1e9 + 2, 1e9 + 6, -1}, 3);
-    assertThat(moments.means()[0]).isEqualTo(1e9 + 3);
+    assertThat(moments.mean()).isEqualTo(1e9 + 3);
     assertThat(moments.of(Aggregate.Residual.about(1e9 + 3, 1), 0))
         .isEqualTo(new Moments.Central(0, 14, 18, 98));
   }
@@ -156,7 +156,7 @@ class MomentsTest {
       Arrays.stream(values[h]).forEach(value -> tally.addRow(new Observation(value), false));
       sample.add(h, tally);
     }
-    Summary summary = sample.summarise(new Mean(), GroupKey.ALL, true);
+    Summary summary = sample.summarise(Aggregate.MEAN, GroupKey.ALL, true);
     assertThat(summary.estimate()).isCloseTo(4.4, within(1e-14));
     assertThat(summary.varianceOfMean()).isCloseTo(0.24 + 0.0648, within(1e-14));
     assertThat(summary.shape().degreesOfFreedom())

@@ -1,6 +1,5 @@
 package dev.plusminus.study;
 
-import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Status;
@@ -10,7 +9,7 @@ import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import java.util.List;
 
 /**
@@ -33,7 +32,7 @@ public record Cell(
         Quantity.MEAN,
         method,
         target,
-        new Quantiles(1 - confidence),
+        new CriticalValues(1 - confidence),
         Population.TABLE,
         Constants.NONE,
         false);
@@ -41,9 +40,7 @@ public record Cell(
 
   public static Cell run(
       HeldPopulation held, double truth, Goal goal, double ideal, int count, long firstSeed) {
-    List<Replay.Trial> trials =
-        new Replay(goal, List.of(TableFacts.NONE), List.of(held), Long.MAX_VALUE, Integer.MAX_VALUE)
-            .run(count, firstSeed, share -> {});
+    List<Replay.Trial> trials = HeldTotals.trials(goal, held, count, firstSeed);
     double slack = 1e-11 * Math.abs(truth);
     long covered =
         trials.stream()
@@ -52,7 +49,7 @@ public record Cell(
             .count();
     List<Replay.Trial> varied = trials.stream().filter(Replay.Trial::pilotVaried).toList();
     return new Cell(
-        1 - goal.quantiles().alpha(),
+        1 - goal.critical().alpha(),
         count,
         (double) covered / count,
         ideal,

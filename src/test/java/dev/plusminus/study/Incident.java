@@ -2,7 +2,6 @@ package dev.plusminus.study;
 
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Strata;
-import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Method;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
@@ -99,12 +98,8 @@ record Incident(double share, int pieces, double strength) {
               Background.values()[table % Background.values().length],
               new SplittableRandom(stream));
       double truth = Arrays.stream(means).average().orElseThrow();
-      HeldPopulation held =
-          HeldTotals.hold(strata, block -> new UnitTotals(PAGE, new double[] {means[block]}));
-      for (Replay.Trial trial :
-          new Replay(
-                  goal, List.of(TableFacts.NONE), List.of(held), Long.MAX_VALUE, Integer.MAX_VALUE)
-              .run(trialsEach, stream, done -> {})) {
+      HeldPopulation held = HeldTotals.hold(strata, block -> UnitTotals.of(PAGE, means[block]));
+      for (Replay.Trial trial : HeldTotals.trials(goal, held, trialsEach, stream)) {
         trials.add(trial);
         errors.add(trial.figures().estimate() / truth - 1);
         covered +=

@@ -123,7 +123,7 @@ public record Rows(String name, double[] values, int[] blockEnds, IntPredicate p
         strata,
         block -> {
           DoubleSummaryStatistics rows = kept(start(block), blockEnds[block]).summaryStatistics();
-          return new UnitTotals(rows.getCount(), new double[] {rows.getAverage()});
+          return UnitTotals.of(rows.getCount(), rows.getAverage());
         });
   }
 }

@@ -6,7 +6,7 @@ import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
-import dev.plusminus.stats.Quantiles;
+import dev.plusminus.stats.CriticalValues;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -104,7 +104,8 @@ public final class Study implements Callable<Integer> {
       for (double pilots : PILOTS) {
         // A small table's tight target is eased, so that the ideal sample is at most a fifth of it.
         double ideal = Math.min(pilots * (blocks ? BLOCK_PILOT : 1000), units / 5);
-        double halfWidth = new Quantiles(1 - level).z() * sd * Math.sqrt(1 / ideal - 1 / units);
+        double halfWidth =
+            new CriticalValues(1 - level).z() * sd * Math.sqrt(1 / ideal - 1 / units);
         long firstSeed = seed + (long) trials * cells.size();
         cells.add(
             Cell.run(

@@ -1,6 +1,6 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.query.Query;
+import dev.plusminus.plan.scan.Query;
 import dev.plusminus.spark.Scala;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -1,35 +1,29 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.design.KeySpan;
-import dev.plusminus.engine.Outcome;
-import dev.plusminus.engine.QueryOutcome;
 import dev.plusminus.engine.Questions;
-import dev.plusminus.plan.query.Definitions;
-import dev.plusminus.plan.query.Expressions;
-import dev.plusminus.plan.query.Query;
-import dev.plusminus.result.Status;
+import dev.plusminus.plan.scan.Definitions;
+import dev.plusminus.plan.scan.Expressions;
+import dev.plusminus.plan.scan.Query;
 import dev.plusminus.rule.Target;
 import dev.plusminus.spark.Scala;
+import dev.plusminus.stats.BlockReducer;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.Interval;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.InterpretedOrdering;
 import org.apache.spark.sql.catalyst.expressions.InterpretedProjection;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Not;
 import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
@@ -39,8 +33,9 @@ import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.types.NumericType;
 
 /**
  * A query that a sample could answer: the keys and numbers to take from each row, the questions
@@ -49,31 +44,42 @@ import org.jspecify.annotations.Nullable;
 public final class AggregateQuery {
   private final Measures measures = new Measures();
   private final Remainder remainder;
+  private final Obstacles obstacles;
   private final List<AggregateCall> calls;
   private final Estimands estimands;
   private final Definitions definitions = new Definitions(List.of());
-
-  /** The answer's columns, from the keys and the results of the calls. */
   private final List<Expression> columns;
-
   private final Questions questions;
   private final Query rows;
 
-  /** {@code targets} gives that of each aggregate column. Throws {@link NeedsScan}. */
-  public AggregateQuery(Query query, IntFunction<Target> targets) {
-    LogicalPlan optimised = query.execution().optimizedPlan();
-    remainder = Remainder.of(optimised);
+  /** {@code targets} gives that of each aggregate column. Empty if there is an obstacle. */
+  public static Optional<AggregateQuery> of(
+      Query query, IntFunction<Target> targets, Obstacles obstacles) {
+    return Remainder.of(query.execution().optimizedPlan(), obstacles)
+        .map(remainder -> new AggregateQuery(query, remainder, targets, obstacles))
+        .filter(any -> obstacles.first().isEmpty());
+  }
+
+  private AggregateQuery(
+      Query query, Remainder remainder, IntFunction<Target> targets, Obstacles obstacles) {
+    this.remainder = remainder;
+    this.obstacles = obstacles;
     if (remainder.calls().isEmpty()) {
-      throw new NeedsScan("no sample can list the distinct keys");
+      obstacles.add("no sample can list the distinct keys");
     }
     for (Attribute key : remainder.keyColumns()) {
-      if (!Keys.canHold(key.dataType())) {
-        throw new NeedsScan(
+      if (!isKey(key.dataType())) {
+        obstacles.add(
             "groups are not sampled by a key of the type " + key.dataType().simpleString());
       }
     }
-    calls = remainder.calls().stream().map(call -> AggregateCall.of(call, measures)).toList();
-    estimands = new Estimands(calls);
+    calls =
+        remainder.calls().stream()
+            .map(
+                call ->
+                    new AggregateCall(call, AggregateFunctions.estimand(call, measures, obstacles)))
+            .toList();
+    estimands = new Estimands(calls, obstacles);
     definitions.project(remainder.results());
     List<Questions.Condition> having = new ArrayList<>();
     List<Questions.Order> order = List.of();
@@ -84,22 +90,24 @@ public final class AggregateQuery {
       } else if (step instanceof GlobalLimit cut) {
         limit = Math.min(limit, (Integer) cut.limitExpr().eval(null));
       } else if (limit < Integer.MAX_VALUE && !(step instanceof LocalLimit)) {
-        throw new NeedsScan(
-            "the groups go through an inner LIMIT, which needs all of them exactly");
+        obstacles.add("the groups go through an inner LIMIT, which needs all of them exactly");
       } else if (step instanceof Filter filter) {
         needed(Expressions.conjuncts(filter.condition()))
             .forEach(test -> having.add(condition(inline(test), false)));
       } else if (step instanceof Sort sort) {
         order =
-            Scala.list(sort.order()).stream().map(term -> order((SortOrder) inline(term))).toList();
+            Scala.list(sort.order()).stream()
+                .map(term -> order((SortOrder) term.mapChildren(this::inline)))
+                .toList();
       }
     }
-    columns = Scala.list(optimised.output()).stream().map(this::inline).toList();
+    columns =
+        Scala.list(query.execution().optimizedPlan().output()).stream().map(this::inline).toList();
     questions =
         new Questions(
             calls.stream().map(AggregateCall::estimand).toList(),
             IntStream.range(0, columns.size())
-                .filter(i -> estimands.aggregates(columns.get(i)))
+                .filter(i -> isEstimated(columns.get(i)))
                 .mapToObj(
                     i ->
                         new Questions.Column(
@@ -123,6 +131,35 @@ public final class AggregateQuery {
                 remainder.rows()));
   }
 
+  /** Whether a {@link GroupKey} can hold its values. Text with a collation is no such type. */
+  private static boolean isKey(DataType type) {
+    return type instanceof NumericType
+        || List.of(
+                DataTypes.StringType,
+                DataTypes.BooleanType,
+                DataTypes.DateType,
+                DataTypes.TimestampType,
+                DataTypes.TimestampNTZType)
+            .contains(type);
+  }
+
+  public Remainder remainder() {
+    return remainder;
+  }
+
+  public List<AggregateCall> calls() {
+    return calls;
+  }
+
+  /** The answer's columns, from the keys and the results of the calls. */
+  public List<Expression> columns() {
+    return columns;
+  }
+
+  public boolean isEstimated(Expression column) {
+    return estimands.aggregates(column);
+  }
+
   public Questions questions() {
     return questions;
   }
@@ -136,14 +173,15 @@ public final class AggregateQuery {
     return remainder.keys().size();
   }
 
-  Measures.Layout layout() {
+  BlockReducer.Layout layout() {
     return measures.layout();
   }
 
   private Expression inline(Expression expression) {
     Expression whole = definitions.inline(expression);
     if (!Definitions.heldIn(List.of(whole)).isEmpty()) {
-      throw new NeedsScan("an expression of the groups is too long to follow");
+      obstacles.add("an expression of the groups is too long to follow");
+      return new Literal(null, whole.dataType());
     }
     return whole;
   }
@@ -173,7 +211,10 @@ public final class AggregateQuery {
         new InterpretedOrdering(Scala.seq(List.of(term)), Scala.seq(remainder.keyColumns()));
     return new Questions.Order.ByKey(
         (first, second) ->
-            evaluate(() -> ordering.compare(row(first, Stream.of()), row(second, Stream.of()))));
+            remainder.evaluate(
+                () ->
+                    ordering.compare(
+                        remainder.row(first, Stream.of()), remainder.row(second, Stream.of()))));
   }
 
   private Questions.Condition condition(Expression test, boolean negated) {
@@ -182,10 +223,10 @@ public final class AggregateQuery {
           new InterpretedProjection(Scala.seq(List.of(test)), Scala.seq(remainder.keyColumns()));
       return new Questions.Condition.Flag(
           key ->
-              evaluate(
+              remainder.evaluate(
                   () ->
                       Objects.equals(
-                          flag.apply(row(key, Stream.of())).get(0, DataTypes.BooleanType),
+                          flag.apply(remainder.row(key, Stream.of())).get(0, DataTypes.BooleanType),
                           !negated)));
     }
     if (test instanceof Not not) {
@@ -198,98 +239,8 @@ public final class AggregateQuery {
     }
     return estimands
         .comparison(test, negated)
-        .orElseThrow(
-            () -> new NeedsScan("no interval can decide " + test.prettyName() + " in HAVING"));
-  }
-
-  private InternalRow row(GroupKey key, Stream<@Nullable Object> more) {
-    List<Attribute> keys = remainder.keyColumns();
-    return new GenericInternalRow(
-        Stream.concat(
-                IntStream.range(0, keys.size())
-                    .<@Nullable Object>mapToObj(
-                        i -> Expressions.stored(key.values().get(i), keys.get(i).dataType())),
-                more)
-            .toArray());
-  }
-
-  /**
-   * Spark's expressions have state, and an audit has many threads. Whether a failure is the query's
-   * own is for the scan to show.
-   */
-  private synchronized <T> T evaluate(Supplier<T> work) {
-    try {
-      return work.get();
-    } catch (NeedsScan e) {
-      throw e;
-    } catch (Exception e) {
-      throw new NeedsScan(
-          "the rest of the query fails on the estimates or on the ends of their intervals");
-    }
-  }
-
-  /**
-   * The answer from a sample. Throws {@link NeedsScan} if Spark makes something of the estimates
-   * that their intervals do not bear out.
-   */
-  public List<List<AnswerRows.Value>> answer(QueryOutcome outcome) {
-    List<QueryOutcome.Row> groups = outcome.rows();
-    return evaluate(
-        () -> {
-          List<InternalRow> answer =
-              remainder.run(
-                  IntStream.range(0, groups.size()).mapToObj(i -> row(groups.get(i), i)).toList());
-          List<QueryOutcome.Row> shown =
-              answer.stream().map(row -> groups.get(row.getInt(columns.size()))).toList();
-          if (!shown.stream().allMatch(QueryOutcome.Row::isKept)
-              || (shown.size() < groups.stream().filter(QueryOutcome.Row::isKept).count()
-                  && outcome.run().status() != Status.BUDGET_EXHAUSTED)) {
-            throw new NeedsScan("HAVING or LIMIT is too close a call");
-          }
-          return IntStream.range(0, answer.size())
-              .mapToObj(i -> values(answer.get(i), shown.get(i).answers().iterator()))
-              .toList();
-        });
-  }
-
-  private InternalRow row(QueryOutcome.Row group, int number) {
-    return row(
-        group.key(),
-        Stream.concat(
-            IntStream.range(0, calls.size())
-                .<@Nullable Object>mapToObj(
-                    i -> calls.get(i).result(group.sample(), group.calls().get(i))),
-            Stream.of(number)));
-  }
-
-  private List<AnswerRows.Value> values(InternalRow row, Iterator<Outcome.Answer> answers) {
-    List<AnswerRows.Value> values = new ArrayList<>();
-    for (Expression column : columns) {
-      Object value = row.get(values.size(), column.dataType());
-      values.add(
-          estimands.aggregates(column)
-              ? cell(column, value, answers.next())
-              : AnswerRows.Value.exactly(value));
-    }
-    return values;
-  }
-
-  private static AnswerRows.Value cell(
-      Expression column, @Nullable Object value, Outcome.Answer answer) {
-    Interval interval = answer.interval();
-    if (answer.status() == Status.EXACT) {
-      return AnswerRows.Value.exactly(value);
-    }
-    if (interval != null && value != null) {
-      Object lower = Estimands.at(column, interval.lower()).eval(null);
-      Object upper = Estimands.at(column, interval.upper()).eval(null);
-      if (KeySpan.compare(lower, value) <= 0 && KeySpan.compare(value, upper) <= 0) {
-        return new AnswerRows.Value(value, lower, upper, answer.status());
-      }
-    }
-    if (answer.status() == Status.MET) {
-      throw new NeedsScan("SQL's rounding moves an estimate out of its interval");
-    }
-    return new AnswerRows.Value(value, null, null, answer.status());
+        .or(() -> obstacles.add("no interval can decide " + test.prettyName() + " in HAVING"))
+        .map(Questions.Condition.class::cast)
+        .orElse(new Questions.Condition.Joined(List.of(), true));
   }
 }

@@ -3,7 +3,7 @@ package dev.plusminus.plan.sql;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.engine.Questions;
-import dev.plusminus.plan.query.Expressions;
+import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
@@ -33,16 +33,19 @@ import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.NumericType;
 
 /**
- * Restates Spark's expressions of aggregates as {@link Estimand}s, or throws {@link NeedsScan}.
- * They give the intervals, and Spark the values.
+ * Restates Spark's expressions of aggregates as {@link Estimand}s. They give the intervals, and
+ * Spark the values.
  */
-final class Estimands {
+public final class Estimands {
   private static final Set<Integer> SIDES = Set.of(-1, 0, 1);
   private static final Formula.Constant ZERO = new Formula.Constant(0);
 
   private final Map<ExprId, AggregateCall> calls = new HashMap<>();
 
-  Estimands(List<AggregateCall> calls) {
+  private final Obstacles obstacles;
+
+  Estimands(List<AggregateCall> calls, Obstacles obstacles) {
+    this.obstacles = obstacles;
     calls.forEach(call -> this.calls.put(call.call().resultId(), call));
   }
 
@@ -55,7 +58,7 @@ final class Estimands {
    * An expression without the roundings and casts that it ends in. Those keep order, so an interval
    * goes through them by its ends.
    */
-  static Expression core(Expression expression) {
+  public static Expression core(Expression expression) {
     boolean keepsOrder =
         expression instanceof RoundBase
             || (expression instanceof Cast cast
@@ -68,7 +71,7 @@ final class Estimands {
    * What an expression gives where its {@link #core} comes to a figure. It fails if a type has no
    * room for that.
    */
-  static Expression at(Expression expression, double figure) {
+  public static Expression at(Expression expression, double figure) {
     if (core(expression) == expression) {
       return Expressions.number(figure, expression.dataType());
     }
@@ -95,10 +98,10 @@ final class Estimands {
   /** As if its own result kept all digits. */
   Estimand unrounded(Expression expression) {
     if (!aggregates(expression)) {
-      return constant(expression);
+      return constant(expression, obstacles);
     }
     if (!(expression.dataType() instanceof NumericType)) {
-      throw new NeedsScan(
+      return obstacles.standIn(
           "an expression of aggregates gives "
               + expression.dataType().simpleString()
               + ", which has no interval");
@@ -108,13 +111,13 @@ final class Estimands {
         : function(expression);
   }
 
-  static Formula.Constant constant(Expression expression) {
+  static Formula.Constant constant(Expression expression, Obstacles obstacles) {
     Object value =
         expression instanceof Literal && expression.dataType() instanceof NumericType
             ? Expressions.toDouble(expression).eval(null)
             : null;
     if (!(value instanceof Double number) || !Double.isFinite(number)) {
-      throw new NeedsScan(
+      return obstacles.standIn(
           "an aggregate is combined with a key, a subquery or a null, and not with a number");
     }
     return new Formula.Constant(number);
@@ -154,7 +157,8 @@ final class Estimands {
               Formula.Operator.DIVIDE,
               combine(Formula.Operator.LOG, operand.apply(0), ZERO),
               new Formula.Constant(Math.log(call instanceof Log2 ? 2 : 10)));
-      case "Round", "BRound" -> rounded(operand.apply(0), (int) constant(operands.get(1)).value());
+      case "Round", "BRound" ->
+          rounded(operand.apply(0), (int) constant(operands.get(1), obstacles).value());
       case "MakeDecimal" ->
           combine(
               Formula.Operator.DIVIDE,
@@ -163,12 +167,13 @@ final class Estimands {
       case "Cast", "CheckOverflow" ->
           cast(operand.apply(0), operands.get(0).dataType(), call.dataType());
       case "If", "CaseWhen" -> guarded(call, operands);
-      default -> throw noInterval(call);
+      default -> noInterval(call);
     };
   }
 
-  private static NeedsScan noInterval(Expression call) {
-    return new NeedsScan("no interval follows through " + call.prettyName() + " of an aggregate");
+  private Formula noInterval(Expression call) {
+    return obstacles.standIn(
+        "no interval follows through " + call.prettyName() + " of an aggregate");
   }
 
   /** One comparison that chooses between a formula and a constant, as nullif does. */
@@ -179,10 +184,12 @@ final class Estimands {
     if (operands.size() > 3
         || (!standsIfTrue && (operands.size() < 3 || !aggregates(operands.get(2))))
         || otherwise.filter(other -> !(other instanceof Literal)).isPresent()) {
-      throw noInterval(call);
+      return noInterval(call);
     }
-    Questions.Condition.Comparison test =
-        comparison(operands.get(0), !standsIfTrue).orElseThrow(() -> noInterval(call));
+    Questions.Condition.Comparison test = comparison(operands.get(0), !standsIfTrue).orElse(null);
+    if (test == null) {
+      return noInterval(call);
+    }
     Formula difference =
         formula(
             combine(
@@ -192,7 +199,7 @@ final class Estimands {
     // A number that only small groups get would hide them from the check for such queries.
     if (Math.abs(difference.ofNoRows()) > 0
         && otherwise.filter(other -> other.eval(null) != null).isPresent()) {
-      throw noInterval(call);
+      return noInterval(call);
     }
     return new Formula.Provided(
         formula(of(operands.get(standsIfTrue ? 1 : 2))), difference, test.sides());
@@ -230,7 +237,7 @@ final class Estimands {
   }
 
   /** A narrowing cast stands only within the range of its type. */
-  private static Estimand cast(Estimand operand, DataType from, DataType type) {
+  private Estimand cast(Estimand operand, DataType from, DataType type) {
     if (Cast.canUpCast(from, type)
         || !(type instanceof DecimalType || type instanceof IntegralType)) {
       return operand;
@@ -255,11 +262,11 @@ final class Estimands {
         Set.of(1));
   }
 
-  private static Formula rounded(Estimand operand, int scale) {
+  private Formula rounded(Estimand operand, int scale) {
     return new Formula.Rounded(formula(operand), Math.pow(10, -scale) / 2);
   }
 
-  private static Estimand combine(Formula.Operator operator, Estimand left, Estimand right) {
+  private Estimand combine(Formula.Operator operator, Estimand left, Estimand right) {
     if (left instanceof Quantile quantile && right instanceof Formula.Constant constant) {
       double value = constant.value();
       if (operator == Formula.Operator.ADD || operator == Formula.Operator.SUBTRACT) {
@@ -281,10 +288,11 @@ final class Estimands {
     return new Formula.Call(operator, formula(left), formula(right));
   }
 
-  private static Formula formula(Estimand estimand) {
+  private Formula formula(Estimand estimand) {
     if (estimand instanceof Formula formula) {
       return formula;
     }
-    throw new NeedsScan("a quantile is sampled only by itself, or scaled and shifted by numbers");
+    return obstacles.standIn(
+        "a quantile is sampled only by itself, or scaled and shifted by numbers");
   }
 }

@@ -1,7 +1,7 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.query.Expressions;
-import dev.plusminus.plan.query.RowSteps;
+import dev.plusminus.plan.scan.Expressions;
+import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
@@ -9,16 +9,19 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
 import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The way from a query's largest table up to its aggregates.
@@ -27,11 +30,9 @@ import org.apache.spark.sql.catalyst.plans.logical.Union;
  * @param above the projections, filters and joins that its rows then go through, from the first
  * @param others for each of the joins, its other side
  */
-record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> others) {
-  /**
-   * Throws {@link NeedsScan} unless the rows of each block can be followed apart from all others.
-   */
-  static JoinPath of(LogicalPlan optimised) {
+public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> others) {
+  /** Empty unless the rows of each block can be followed apart from all others. */
+  static Optional<JoinPath> of(LogicalPlan optimised, Obstacles obstacles) {
     LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
     LogicalPlan largest = largestScan(top);
     Deque<LogicalPlan> above = new ArrayDeque<>();
@@ -40,7 +41,10 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
     while (!isScan(node)) {
       if (node instanceof Join join) {
         boolean left = join.left().exists(part -> part == largest);
-        check(join, left);
+        Optional<String> whyNot = whyNot(join, left);
+        if (whyNot.isPresent()) {
+          return obstacles.add(whyNot.get());
+        }
         above.push(join);
         others.push(left ? join.right() : join.left());
         node = left ? join.left() : join.right();
@@ -51,15 +55,15 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
       } else if (node instanceof RepartitionOperation || node instanceof Sort) {
         node = node.children().head();
       } else {
-        throw new NeedsScan("the largest table goes through " + Remainder.describe(node));
+        return obstacles.add("the largest table goes through " + Remainder.describe(node));
       }
     }
     if (above.stream()
         .flatMap(step -> Scala.list(step.expressions()).stream())
         .anyMatch(expression -> !RowSteps.canLift(expression))) {
-      throw new NeedsScan("the query has a subquery, or an expression that is not deterministic");
+      return obstacles.add("the query has a subquery, or an expression that is not deterministic");
     }
-    return new JoinPath(node, List.copyOf(above), List.copyOf(others));
+    return Optional.of(new JoinPath(node, List.copyOf(above), List.copyOf(others)));
   }
 
   /** The largest table of a plan, with the filters and projections that are just above it. */
@@ -74,7 +78,7 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
   /**
    * Every scan of the largest table, in subqueries too. The parts of a union count as one table.
    */
-  static List<LogicalPlan> scansOfLargest(LogicalPlan optimised) {
+  public static List<LogicalPlan> scansOfLargest(LogicalPlan optimised) {
     LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
     List<LogicalPlan> largest =
         largestUnion(top).stream().map(scan -> scan.collectLeaves().head()).toList();
@@ -150,17 +154,34 @@ record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> ot
             Expressions.allOf(tests), filter.child());
   }
 
-  private static void check(Join join, boolean samplesLeft) {
+  private static Optional<String> whyNot(Join join, boolean samplesLeft) {
+    JoinStep.Kind kind = kindOf(join);
+    if (kind == null) {
+      return Optional.of(
+          "a " + join.joinType().sql() + " join keeps rows of the side that is not sampled");
+    }
     boolean follows =
-        switch (JoinStep.Kind.of(join)) {
+        switch (kind) {
           case INNER -> true;
           case OUTER -> samplesLeft == join.joinType().sql().equals("LEFT OUTER");
           case SEMI, ANTI, EXISTENCE -> samplesLeft;
         };
-    if (!follows) {
-      throw new NeedsScan(
-          "a join keeps or tests the rows of a smaller table by their matches in the largest, which"
-              + " a sample lacks");
-    }
+    return Optional.of(
+            "a join keeps or tests the rows of a smaller table by their matches in the largest,"
+                + " which a sample lacks")
+        .filter(why -> !follows);
+  }
+
+  /** Null for one that keeps the rows of both sides. */
+  static JoinStep.@Nullable Kind kindOf(Join join) {
+    return join.joinType() instanceof ExistenceJoin
+        ? JoinStep.Kind.EXISTENCE
+        : switch (join.joinType().sql()) {
+          case "INNER", "CROSS" -> JoinStep.Kind.INNER;
+          case "LEFT OUTER", "RIGHT OUTER" -> JoinStep.Kind.OUTER;
+          case "LEFT SEMI" -> JoinStep.Kind.SEMI;
+          case "LEFT ANTI" -> JoinStep.Kind.ANTI;
+          default -> null;
+        };
   }
 }

@@ -1,7 +1,9 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.query.Expressions;
-import java.io.Serializable;
+import dev.plusminus.plan.scan.Expressions;
+import dev.plusminus.stats.Accumulator;
+import dev.plusminus.stats.BlockReducer.Layout;
+import dev.plusminus.stats.BlockReducer.Pair;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
@@ -24,7 +26,7 @@ import org.apache.spark.sql.types.IntegralType;
  * The numbers that a query's aggregates take from each row, each named once. A null leaves the row
  * out.
  */
-public final class Measures {
+final class Measures {
   private static final Literal ONE = new Literal(1.0, DataTypes.DoubleType);
 
   /** A double holds every sum of two decimals whose type has so many digits. */
@@ -39,19 +41,9 @@ public final class Measures {
   private final List<Pair> pairs = new ArrayList<>();
   private final List<Integer> ranked = new ArrayList<>();
 
-  /** The places among the values of a measure's two numbers. */
-  record Pair(int x, int y) implements Serializable {}
-
-  /**
-   * What is kept of each group: the totals of some pairs, and sketches of some values.
-   *
-   * @param units what each value is divided by
-   */
-  record Layout(List<Pair> pairs, List<Integer> ranked, List<Double> units)
-      implements Serializable {}
-
   Layout layout() {
-    return new Layout(List.copyOf(pairs), List.copyOf(ranked), List.copyOf(units));
+    return new Layout(
+        Accumulator.Kind.KEPT, List.copyOf(pairs), List.copyOf(ranked), List.copyOf(units));
   }
 
   /** The measure of a number, in the rows that pass an aggregate's FILTER. */

@@ -1,33 +1,34 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.query.RowSteps;
-import dev.plusminus.spark.Aliases;
-import dev.plusminus.spark.Reflection;
+import dev.plusminus.engine.Abandoned;
+import dev.plusminus.plan.scan.Expressions;
+import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.spark.Scala;
+import dev.plusminus.stats.GroupKey;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.InterpretedOrdering;
-import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
-import org.apache.spark.sql.catalyst.optimizer.ConvertToLocalRelation$;
 import org.apache.spark.sql.catalyst.planning.PhysicalAggregation$;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
-import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
-import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What an optimised plan does with the groups of its one aggregate. Spark runs it on their
@@ -38,14 +39,14 @@ import org.apache.spark.sql.types.DataTypes;
  * @param results the aggregate's columns, from the keys and the results of the calls
  * @param steps the projections, filters, sorts and limits above it, from the lowest
  */
-record Remainder(
+public record Remainder(
     List<NamedExpression> keys,
     List<AggregateExpression> calls,
     LogicalPlan rows,
     List<NamedExpression> results,
     List<LogicalPlan> steps) {
-  /** Throws {@link NeedsScan} for a plan of any other form. */
-  static Remainder of(LogicalPlan optimised) {
+  /** Empty for a plan of any other form. */
+  static Optional<Remainder> of(LogicalPlan optimised, Obstacles obstacles) {
     Deque<LogicalPlan> steps = new ArrayDeque<>();
     LogicalPlan node = optimised;
     for (; !(node instanceof Aggregate); node = node.children().head()) {
@@ -54,12 +55,12 @@ record Remainder(
           || (node instanceof Sort sort && sort.global())
           || node instanceof GlobalLimit
           || (node instanceof LocalLimit && steps.peek() instanceof GlobalLimit))) {
-        throw new NeedsScan(whyNot(node));
+        return obstacles.add(whyNot(node));
       }
       steps.push(node);
     }
     if (node.children().head() instanceof Aggregate) {
-      throw new NeedsScan("the largest table goes through " + describe(node));
+      return obstacles.add("the largest table goes through " + describe(node));
     }
     var parts = PhysicalAggregation$.MODULE$.unapply(node).get();
     Remainder remainder =
@@ -74,9 +75,9 @@ record Remainder(
             steps.stream().flatMap(step -> Scala.list(step.expressions()).stream()))
         .map(expression -> expression instanceof SortOrder term ? term.child() : expression)
         .allMatch(RowSteps::canLift)) {
-      throw new NeedsScan("the query has a subquery, or an expression that is not deterministic");
+      return obstacles.add("the query has a subquery, or an expression that is not deterministic");
     }
-    return remainder;
+    return Optional.of(remainder);
   }
 
   private static String whyNot(LogicalPlan node) {
@@ -104,60 +105,36 @@ record Remainder(
     };
   }
 
-  List<Attribute> keyColumns() {
+  public List<Attribute> keyColumns() {
     return keys.stream().map(NamedExpression::toAttribute).toList();
   }
 
+  /** A group's keys as Spark stores them, and then more values. */
+  public InternalRow row(GroupKey key, Stream<@Nullable Object> more) {
+
+    return new GenericInternalRow(
+        Stream.concat(
+                IntStream.range(0, keys.size())
+                    .<@Nullable Object>mapToObj(
+                        i ->
+                            Expressions.stored(
+                                key.values().get(i), keys.get(i).toAttribute().dataType())),
+                more)
+            .toArray());
+  }
+
   /**
-   * Runs it on the driver, with no job. A group has its keys, the results of the calls, and last a
-   * whole number that names it. Each row of the answer ends in the number of its group.
+   * Spark's expressions have state, and an audit has many threads. Whether a failure is the query's
+   * own is for the scan to show.
    */
-  List<InternalRow> run(List<InternalRow> groups) {
-    Attribute number = Aliases.of(new Literal(0, DataTypes.IntegerType)).toAttribute();
-    LocalRelation table =
-        table(
-            Stream.of(
-                    keyColumns().stream(),
-                    calls.stream().map(AggregateExpression::resultAttribute),
-                    Stream.of(number))
-                .<Attribute>flatMap(some -> some)
-                .map(column -> column.withNullability(true))
-                .toList(),
-            groups);
-    for (LogicalPlan step :
-        Stream.concat(Stream.of(new Project(Scala.seq(results), table)), steps.stream()).toList()) {
-      if (step instanceof Sort sort) {
-        table =
-            table(
-                Scala.list(table.output()),
-                Scala.list(table.data()).stream()
-                    .sorted(new InterpretedOrdering(sort.order(), table.output()))
-                    .toList());
-      } else if (step instanceof Project projection) {
-        table =
-            evaluate(
-                new Project(
-                    Scala.seq(
-                        Stream.concat(
-                                Scala.list(projection.projectList()).stream(), Stream.of(number))
-                            .toList()),
-                    table));
-      } else if (step instanceof GlobalLimit limit) {
-        table =
-            evaluate(new GlobalLimit(limit.limitExpr(), new LocalLimit(limit.limitExpr(), table)));
-      } else if (step instanceof Filter filter) {
-        table = evaluate(new Filter(filter.condition(), table));
-      }
+  public synchronized <T> T evaluate(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Abandoned e) {
+      throw e;
+    } catch (Exception e) {
+      throw new Abandoned(
+          "the rest of the query fails on the estimates or on the ends of their intervals");
     }
-    return Scala.list(table.data());
-  }
-
-  private static LocalRelation evaluate(LogicalPlan step) {
-    return (LocalRelation) ConvertToLocalRelation$.MODULE$.apply(step);
-  }
-
-  static LocalRelation table(List<Attribute> columns, List<InternalRow> rows) {
-    return Reflection.construct(
-        LocalRelation.class, scala.Option.empty(), Scala.seq(columns), Scala.seq(rows), false);
   }
 }

@@ -1,30 +1,37 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.query.Definitions;
-import dev.plusminus.plan.query.Expressions;
-import dev.plusminus.plan.query.PlainScan;
-import dev.plusminus.plan.query.RowSteps;
+import dev.plusminus.plan.scan.Definitions;
+import dev.plusminus.plan.scan.Expressions;
+import dev.plusminus.plan.scan.PlainScan;
+import dev.plusminus.plan.scan.RowSteps;
+import dev.plusminus.plan.scan.ScanUse;
 import dev.plusminus.spark.Scala;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.optimizer.NormalizeFloatingNumbers$;
+import org.apache.spark.sql.catalyst.planning.ExtractEquiJoinKeys$;
+import org.apache.spark.sql.catalyst.planning.ExtractSingleColumnNullAwareAntiJoin$;
 import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
 
 /**
  * A query's rows as a scan of its largest table, with the other tables joined to each row. No
  * projection is run until the last.
  */
 public final class SampledScan {
-  /** A table with so many bytes has more keys than a sample can give answers for. */
-  private static final double MANY_KEYS = 32e6;
 
   private final AggregateQuery query;
   private final JoinPath path;
@@ -38,16 +45,27 @@ public final class SampledScan {
 
   private final Definitions definitions = new Definitions(List.of());
 
-  /** The keys of the joins between two large tables. */
-  private final List<Expression> largeKeys = new ArrayList<>();
+  /** The keys of each join, with the bytes of its smaller side. */
+  private final Map<Expression, Double> joinKeys = new HashMap<>();
 
-  /** Throws {@link NeedsScan}. */
-  public SampledScan(AggregateQuery query) {
+  /** Empty if there is an obstacle. */
+  public static Optional<SampledScan> of(AggregateQuery query, Obstacles obstacles) {
+    return JoinPath.of(query.rows().plan(), obstacles)
+        .flatMap(
+            path -> {
+              PlainScan.Finding finding = PlainScan.of(query.rows().with(path.table()));
+              return finding
+                  .scan()
+                  .or(() -> obstacles.add(finding.whyNot()))
+                  .map(scan -> new SampledScan(query, path, scan, obstacles));
+            })
+        .filter(any -> obstacles.first().isEmpty());
+  }
+
+  private SampledScan(AggregateQuery query, JoinPath path, PlainScan scan, Obstacles obstacles) {
     this.query = query;
-    LogicalPlan optimised = query.rows().plan();
-    path = JoinPath.of(optimised);
-    PlainScan.Finding finding = PlainScan.of(query.rows().with(path.table()));
-    scan = finding.scan().orElseThrow(() -> new NeedsScan(finding.whyNot()));
+    this.path = path;
+    this.scan = scan;
     columns = scan.scanned();
     scan.conditions().forEach(test -> steps.add(RowSteps.filter(test, columns)));
     List<Attribute> own = Scala.list(path.table().output());
@@ -57,22 +75,31 @@ public final class SampledScan {
       if (step instanceof Project projection) {
         definitions.project(Scala.list(projection.projectList()));
       } else if (step instanceof Join join) {
-        addJoin(join, path.others().get(sides.size()));
+        addJoin(join, path.others().get(sides.size()), obstacles);
       } else {
         steps.add(RowSteps.filter(inline(step.expressions().head()), columns));
       }
     }
-    outputs = Scala.list(optimised.output()).stream().map(this::inline).toList();
+    outputs = query.rows().output().stream().map(this::inline).toList();
   }
 
   private Expression inline(Expression expression) {
     return definitions.inline(expression);
   }
 
-  private void addJoin(Join join, LogicalPlan other) {
-    JoinStep.Kind kind = JoinStep.Kind.of(join);
+  private void addJoin(Join join, LogicalPlan other, Obstacles obstacles) {
+    JoinStep.Kind kind = Objects.requireNonNull(JoinPath.kindOf(join));
     List<Attribute> theirs = Scala.list(other.output());
     JoinKeys keys = JoinKeys.of(join, other);
+    if (keys.ours().stream()
+        .anyMatch(
+            part ->
+                part.dataType()
+                    .existsRecursively(
+                        type ->
+                            type instanceof StringType && !type.equals(DataTypes.StringType)))) {
+      obstacles.add("a join compares text by a collation");
+    }
     List<Expression> rest = keys.rest().stream().map(this::inline).toList();
     boolean joins = kind == JoinStep.Kind.INNER || kind == JoinStep.Kind.OUTER;
     List<Attribute> kept =
@@ -92,11 +119,9 @@ public final class SampledScan {
             rest.isEmpty() ? null : RowSteps.filter(Expressions.allOf(rest), joined),
             kept.size(),
             keys.nullsMatch()));
-    if (Math.min(JoinPath.bytes(join.left()), JoinPath.bytes(join.right())) > MANY_KEYS) {
-      Stream.concat(keys.ours().stream(), keys.theirs().stream())
-          .map(this::inline)
-          .forEach(largeKeys::add);
-    }
+    double smaller = Math.min(JoinPath.bytes(join.left()), JoinPath.bytes(join.right()));
+    Stream.concat(keys.ours().stream(), keys.theirs().stream())
+        .forEach(key -> joinKeys.merge(inline(key).canonicalized(), smaller, Math::max));
     sides.add(
         new JoinedSide(
             query.rows().with(other),
@@ -116,52 +141,93 @@ public final class SampledScan {
         || path.above().get(path.above().size() - 1).outputSet().contains(column);
   }
 
-  public PlainScan scan() {
-    return scan;
-  }
-
   public List<JoinedSide> sides() {
     return sides;
   }
 
-  List<Expression> keys() {
+  private List<Expression> keys() {
     return outputs.subList(0, query.keyCount());
   }
 
-  List<Expression> values() {
+  private List<Expression> values() {
     return outputs.subList(query.keyCount(), outputs.size());
   }
 
-  Measures.Layout layout() {
-    return query.layout();
+  public AggregateQuery query() {
+    return query;
   }
 
-  /** Whether the rows that are grouped are just those of the files. */
-  boolean keepsEveryRow() {
-    return steps.isEmpty();
-  }
-
-  RowPipeline pipeline() {
+  public RowPipeline pipeline() {
     return new RowPipeline(
         List.copyOf(steps),
         RowSteps.projection(keys(), columns),
         keys().stream().map(Expression::dataType).toList(),
         RowSteps.projection(values(), columns),
-        layout());
+        query.layout());
   }
 
-  /** Why sampling would not pay, going by the joins alone. */
-  public Optional<String> whyScanIsBetter() {
-    if (path.others().stream().mapToDouble(JoinPath::bytes).sum()
-        > JoinPath.bytes(path.table()) / 2) {
-      return Optional.of(
-          "the other tables of the join, which must be read in full, are more than half the size of"
-              + " the largest");
+  public ScanUse use() {
+    ValueRanges ranges = new ValueRanges(scan, values());
+    return new ScanUse(
+        scan,
+        keys().stream().map(ranges::lineage).toList(),
+        steps.isEmpty(),
+        ranges.sources(),
+        ranges.range(),
+        ranges.counted(query.layout().pairs()),
+        sides.isEmpty() && values().stream().filter(value -> !value.foldable()).count() == 1);
+  }
+
+  /**
+   * The bytes of its tables.
+   *
+   * @param joined those that are read in full
+   * @param grouped the largest of them whose join key is also a key of the groups
+   */
+  public record Sizes(double sampled, double joined, double grouped) {}
+
+  public Sizes sizes() {
+    return new Sizes(
+        JoinPath.bytes(path.table()),
+        path.others().stream().mapToDouble(JoinPath::bytes).sum(),
+        keys().stream()
+            .mapToDouble(key -> joinKeys.getOrDefault(key.canonicalized(), 0.0))
+            .max()
+            .orElse(0));
+  }
+
+  /**
+   * A join's condition, taken apart as Spark's own hash joins take it. Two keys are equal just when
+   * their bytes are.
+   *
+   * @param ours the key of a sampled row
+   * @param theirs that of a row of the other side
+   * @param rest what a match must meet besides
+   * @param nullsMatch whether a null key may match any other, as for NOT IN
+   */
+  private record JoinKeys(
+      List<Expression> ours, List<Expression> theirs, List<Expression> rest, boolean nullsMatch) {
+    static JoinKeys of(Join join, LogicalPlan other) {
+      var notIn = ExtractSingleColumnNullAwareAntiJoin$.MODULE$.unapply(join);
+      if (notIn.isDefined()) {
+        return new JoinKeys(asBytes(notIn.get()._1()), asBytes(notIn.get()._2()), List.of(), true);
+      }
+      var equal = ExtractEquiJoinKeys$.MODULE$.unapply(join);
+      if (equal.isEmpty()) {
+        return new JoinKeys(List.of(), List.of(), Scala.list(join.condition().toList()), false);
+      }
+      List<Expression> left = asBytes(equal.get()._2());
+      List<Expression> right = asBytes(equal.get()._3());
+      boolean samplesLeft = other == join.right();
+      return new JoinKeys(
+          samplesLeft ? left : right,
+          samplesLeft ? right : left,
+          Scala.list(equal.get()._4().toList()),
+          false);
     }
-    boolean byLargeKey =
-        keys().stream().anyMatch(key -> largeKeys.stream().anyMatch(key::semanticEquals));
-    return Optional.of(
-            "the groups are the keys of a large table, and each has too few rows to sample")
-        .filter(why -> byLargeKey);
+
+    private static List<Expression> asBytes(scala.collection.Seq<Expression> key) {
+      return Scala.list(key).stream().map(NormalizeFloatingNumbers$.MODULE$::normalize).toList();
+    }
   }
 }

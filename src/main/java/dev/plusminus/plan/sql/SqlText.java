@@ -2,7 +2,7 @@ package dev.plusminus.plan.sql;
 
 import dev.plusminus.message.Causes;
 import dev.plusminus.message.SqlTokens;
-import dev.plusminus.plan.query.Query;
+import dev.plusminus.plan.scan.Query;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.spark.Reflection;
 import java.util.Map;

@@ -1,5 +1,5 @@
 /**
- * Takes an aggregate query apart, and runs its parts: the filters, joins and totals on sampled
- * blocks, or all of it exactly. It may use {@code plan.query} and all below that.
+ * Finds the aggregates of a query that can be sampled, and the remainder that is Spark's. Uses
+ * {@code plan.scan}.
  */
 package dev.plusminus.plan.sql;

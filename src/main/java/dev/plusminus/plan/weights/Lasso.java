@@ -24,7 +24,10 @@ import org.jspecify.annotations.Nullable;
  *     explains nothing seldom gets a weight
  */
 public record Lasso(String column, @Nullable Double penalty) implements Fit {
+
+  /** Three times MLlib's default. The search ends sooner once it has settled. */
   private static final int MOST_STEPS = 300;
+
   private static final StructType SCHEMA =
       new StructType()
           .add("label", DataTypes.DoubleType)

@@ -5,7 +5,7 @@ import dev.plusminus.source.FileTable;
 import dev.plusminus.source.text.ColumnNote;
 import dev.plusminus.source.text.ColumnUse;
 import dev.plusminus.source.text.DateOrder;
-import dev.plusminus.source.text.Moment;
+import dev.plusminus.source.text.WrittenTime;
 import dev.plusminus.spark.Scala;
 import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
@@ -151,7 +151,7 @@ final class Partitions {
     if (type instanceof StringType) {
       return field;
     }
-    if (ColumnUse.isTemporal(type) && !values.stream().allMatch(Moment::isIso)) {
+    if (ColumnUse.isTemporal(type) && !values.stream().allMatch(WrittenTime::isIso)) {
       DateOrder.Evidence evidence = new DateOrder.Evidence();
       values.forEach(evidence::add);
       return ColumnNote.GUESSED.on(ColumnNote.DATE_ORDER.on(field, evidence.order()), "");
@@ -176,7 +176,8 @@ final class Partitions {
       return DataTypes.DoubleType;
     }
     if (values.stream()
-        .anyMatch(text -> Moment.readings(text).isEmpty() || text.matches("\\d\\d:[\\d:.]+"))) {
+        .anyMatch(
+            text -> WrittenTime.readings(text).isEmpty() || text.matches("\\d\\d:[\\d:.]+"))) {
       return DataTypes.StringType;
     }
     return values.stream().anyMatch(text -> text.contains(":"))
@@ -220,8 +221,8 @@ final class Partitions {
       return null;
     }
     if (ColumnUse.isTemporal(type)) {
-      Moment moment =
-          Moment.of(
+      WrittenTime moment =
+          WrittenTime.of(
               text,
               ColumnNote.DATE_ORDER.of(field.metadata()).map(DateOrder::valueOf).orElse(null));
       return moment == null ? null : moment.stored(type.equals(DataTypes.DateType), zone);
@@ -267,7 +268,7 @@ final class Partitions {
               + " 'dd-MM-yyyy').",
           field.name(),
           text,
-          Moment.readings(text).isEmpty()
+          WrittenTime.readings(text).isEmpty()
               ? "no " + field.dataType().simpleString()
               : "ambiguous: nothing tells its day from its month",
           field.name());

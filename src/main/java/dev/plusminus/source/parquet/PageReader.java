@@ -37,6 +37,8 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
  * Spark version lacks what it needs, {@link #isAvailable} is false and estimates go by rows.
  */
 final class PageReader extends VectorizedParquetRecordReader {
+
+  /** Spark's own default. */
   private static final int BATCH_ROWS = 4096;
 
   /** Wide rows come in smaller batches, of about this many values. */

@@ -109,9 +109,8 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
   }
 
   @Override
-  public double breakEven() {
-    return BreakEven.parquet(
-        index.statistics(), columnBytes, scan.files().size(), !scan.computes());
+  public long bytesToDecode() {
+    return columnBytes;
   }
 
   @Override

@@ -16,6 +16,8 @@ import org.apache.spark.api.java.JavaRDD;
  * them where there are more than the driver should hold.
  */
 public record AuditScan(Tally whole, SingleRows values) {
+
+  /** So many values take some tens of megabytes on the driver. */
   public static final int MOST = 4_000_000;
 
   private record Found(Tally whole, SingleRows kept, double limit, Reads reads)

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param units how many units the sampler must set aside to be clear of these rows
  */
 public record FittingRows(List<Vector> vectors, long units) {
+
+  /** The driver fits the weights, so it takes no more. */
   public static final int MOST_ROWS = 1000;
 
   /** One task brings the driver no more numbers than about this. */

@@ -124,7 +124,7 @@ public final class HeadSampler implements Sampler {
         slice.singles.add(0, row);
       }
       if (row.hasValue()) {
-        prefix.trend.add(row.values[0]);
+        prefix.trend.add(row.value);
         prefix.withValue++;
       }
       units += wanted.emptyIsUnit() || row.hasValue() ? 1 : 0;

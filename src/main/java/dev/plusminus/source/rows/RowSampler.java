@@ -87,7 +87,7 @@ public final class RowSampler implements Sampler {
       take(
           accounts
               .jobs()
-              .query(
+              .read(
                   "rows from the reserve",
                   () -> Serialization.collect(kept.map(rows -> slice(rows, stretch)))),
           false);

@@ -28,7 +28,7 @@ public final class ScanAccounts {
   /** Runs a query that scans the input, and refuses its answer if a file changed on the way. */
   public <T> T scan(String what, Supplier<T> action) {
 
-    return jobs.query(
+    return jobs.read(
         what,
         () -> {
           try {

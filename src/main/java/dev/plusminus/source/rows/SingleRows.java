@@ -22,18 +22,17 @@ public final class SingleRows implements Serializable {
   private double[] keys = new double[16];
 
   /** Each row's values in turn. */
-  private double[] values = {};
+  private double[] values = new double[keys.length];
 
-  private int width;
   private GroupKey @Nullable [] groups;
   private transient @Nullable Map<GroupKey, GroupKey> shared;
   private int size;
   private int next;
 
   void add(double key, Observation row) {
-    width = row.values.length;
+
     GroupKey group = row.key;
-    if (size == keys.length || values.length == 0) {
+    if (size == keys.length) {
       resize(2 * size + 1);
     }
     if (!group.equals(GroupKey.ALL)) {
@@ -43,10 +42,10 @@ public final class SingleRows implements Serializable {
       GroupKey.checkCount(shared.size());
     }
     keys[size] = key;
-    System.arraycopy(row.values, 0, values, width * size, width);
+
     // Serialisation makes all NaNs alike, so one from the data travels as an infinity, which no
     // value is.
-    values[width * size++] = row.heldNotANumber() ? Double.POSITIVE_INFINITY : row.values[0];
+    values[size++] = row.heldNotANumber() ? Double.POSITIVE_INFINITY : row.value;
   }
 
   SingleRows trimmed() {
@@ -56,22 +55,21 @@ public final class SingleRows implements Serializable {
 
   private void resize(int capacity) {
     keys = Arrays.copyOf(keys, capacity);
-    values = Arrays.copyOf(values, width * capacity);
+    values = Arrays.copyOf(values, capacity);
     groups = groups == null ? null : Arrays.copyOf(groups, capacity);
   }
 
   private Observation get(int index) {
-    Observation row =
-        new Observation(Arrays.copyOfRange(values, width * index, width * (index + 1)));
+    Observation row = new Observation(values[index]);
     if (!hasValue(index)) {
-      row.values[0] = Double.isNaN(row.values[0]) ? Observation.MISSING : Double.NaN;
+      row.value = Double.isNaN(row.value) ? Observation.MISSING : Double.NaN;
     }
     row.key = groups == null ? GroupKey.ALL : groups[index];
     return row;
   }
 
   private boolean hasValue(int index) {
-    return Double.isFinite(values[width * index]);
+    return Double.isFinite(values[index]);
   }
 
   /** Appends the values of other lists whose keys are below {@code limit}, in key order. */

@@ -209,9 +209,9 @@ final class CellType {
     if (cell.equals(latestDate)) {
       return latestValue;
     }
-    Moment moment = Moment.of(cell, dateOrder);
+    WrittenTime moment = WrittenTime.of(cell, dateOrder);
     if (moment == null) {
-      throw Moment.readings(cell).isEmpty()
+      throw WrittenTime.readings(cell).isEmpty()
           ? unreadable(cell, "a date or a time")
           : new Unreadable(
               "%s in column \"%s\" %s. Settle it with --option dateOrder=dmy, mdy or ymd.",

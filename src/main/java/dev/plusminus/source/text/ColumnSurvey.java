@@ -68,7 +68,7 @@ final class ColumnSurvey {
   private void addWord(String cell) {
     word = word == null ? cell : word;
     if (words++ < MOST_WORDS_TRIED) {
-      dates += Moment.readings(cell).isEmpty() ? 0 : 1;
+      dates += WrittenTime.readings(cell).isEmpty() ? 0 : 1;
       oneShape &= shapeOf(cell).equals(shapeOf(word));
     }
     hasTime |= cell.indexOf(':') >= 0 || cell.regionMatches(true, cell.length() - 1, "m", 0, 1);

@@ -69,7 +69,7 @@ public record ColumnUse(
     List<String> dates =
         Stream.concat(
                 ordered.stream(), guessed instanceof NumericType ? matched.stream() : Stream.of())
-            .filter(Moment::isIso)
+            .filter(WrittenTime::isIso)
             .toList();
     if (!dates.isEmpty() && !ColumnNote.SORTABLE.isOn(field.metadata())) {
       boolean timed = dates.stream().anyMatch(date -> date.contains(":"));
@@ -89,7 +89,7 @@ public record ColumnUse(
         Stream.concat(
                 ordered.stream()
                     .filter(text -> text.matches("\\d{4}(-\\d\\d?)?") || isMoment(text)),
-                matched.stream().filter(text -> isMoment(text) && Moment.isSelfEvident(text)))
+                matched.stream().filter(text -> isMoment(text) && WrittenTime.isSelfEvident(text)))
             .toList();
     if (!kinds.contains(Kind.VALUE) && compared.isEmpty()) {
       return DataTypes.StringType;
@@ -114,7 +114,7 @@ public record ColumnUse(
   }
 
   private static boolean isMoment(String text) {
-    return !Moment.readings(text).isEmpty();
+    return !WrittenTime.readings(text).isEmpty();
   }
 
   private DataType unlessAlsoText(StructField field, String as, DataType type) {

@@ -22,15 +22,15 @@ public enum DateOrder {
     private boolean matters;
 
     public void add(String cell) {
-      Map<DateOrder, Moment> readings = Moment.readings(cell);
+      Map<DateOrder, WrittenTime> readings = WrittenTime.readings(cell);
       sawDate |= !readings.isEmpty();
-      if (!readings.isEmpty() && !Moment.isSelfEvident(cell)) {
+      if (!readings.isEmpty() && !WrittenTime.isSelfEvident(cell)) {
         matters = true;
         // A cell that fits no order that is left is an error, which the reader will name.
         if (!Collections.disjoint(possible, readings.keySet())) {
           possible.retainAll(readings.keySet());
         }
-        Moment yearFirst = readings.get(YMD);
+        WrittenTime yearFirst = readings.get(YMD);
         if (yearFirst != null) {
           yearsIfFirst.accept(yearFirst.local().getYear());
           daysIfLast.accept(yearFirst.local().getDayOfMonth());

@@ -37,10 +37,10 @@ import scala.Function1;
  * is the size of its blocks.
  */
 public final class TextSource implements BlockSource<Long> {
-  /** Below this a full scan takes a fraction of a second, and checks every cell on the way. */
-  private static final long LEAST_WORTH_SAMPLING = 8_000_000;
 
+  /** A block is at least a disk's page, and no larger than a request makes worthwhile. */
   private static final long SMALLEST = 1 << 12;
+
   private static final long LARGEST = 1 << 15;
   private static final long WANTED_BLOCKS = 8192;
 
@@ -108,20 +108,18 @@ public final class TextSource implements BlockSource<Long> {
   }
 
   @Override
-  public Optional<String> whyScanIsBetter() {
-    return Optional.of("the text is small enough to scan, and check, in full")
-        .filter(why -> scan.bytes() < LEAST_WORTH_SAMPLING);
-  }
-
-  @Override
   public BlockIndex<Long> index() {
     return index;
   }
 
-  /** Past half of the blocks an exact answer is worth the rest. */
   @Override
-  public double breakEven() {
-    return 0.5;
+  public long bytesToDecode() {
+    return scan.bytes();
+  }
+
+  @Override
+  public boolean isText() {
+    return true;
   }
 
   @Override

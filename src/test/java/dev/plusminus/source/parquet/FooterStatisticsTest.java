@@ -15,6 +15,7 @@ import dev.plusminus.result.Method;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
+import dev.plusminus.result.Warning;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
@@ -68,7 +69,8 @@ class FooterStatisticsTest {
 
   @Test
   void statisticsThatAWriterLeftOutForNotANumberAreWarnedOf() {
-    assertThat(Coverage.codes(toOnePercent("withNan").run(odd))).contains("no-statistics");
+    assertThat(toOnePercent("withNan").explain(odd).warnings().stream().map(Warning::code))
+        .contains("no-statistics");
   }
 
   @Test

@@ -1,0 +1,277 @@
+package dev.plusminus.execution;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.design.Design;
+import dev.plusminus.engine.Abandoned;
+import dev.plusminus.engine.BlockReader;
+import dev.plusminus.plan.measure.RowWork;
+import dev.plusminus.plan.scan.PlainScan;
+import dev.plusminus.source.BlockIndex;
+import dev.plusminus.source.BlockSource;
+import dev.plusminus.source.text.Once;
+import dev.plusminus.spark.DataErrors;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.Accumulator;
+import dev.plusminus.stats.BlockReducer;
+import dev.plusminus.stats.GroupTotals;
+import dev.plusminus.stats.Seeds;
+import dev.plusminus.stats.Tally;
+import dev.plusminus.stats.UnitTotals;
+import dev.plusminus.storage.Reads;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.PrimitiveIterator;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.ml.linalg.Vector;
+import org.jspecify.annotations.Nullable;
+
+/** The jobs that read chosen blocks of a source, and do a plan's work on their rows. */
+public final class BlockJobs<L extends Serializable> implements BlockReader {
+  /**
+   * Moments are merged in this many chunks whatever the cores, and the chunks in order, so that
+   * even the rounding is the same everywhere. Groups make a tally large, so they have fewer.
+   */
+  private static final int CHUNKS = 256;
+
+  private static final int CHUNKS_WITH_GROUPS = 16;
+
+  /** What the totals that are kept of all the blocks drawn may take on the driver. */
+  private static final long MOST_BYTES = 128 << 20;
+
+  /** A task's first blocks may be larger than their share of that by so many blocks' worth. */
+  private static final int LEEWAY = 8;
+
+  private final BlockIndex<L> index;
+  private final BlockSource.Reader<L> reader;
+  private final Once<BlockWork> work;
+  private final boolean grouped;
+  private final long seed;
+  private final Jobs jobs;
+  private final Supplier<Tally> exactScan;
+  private long bytesLeft = MOST_BYTES;
+
+  /**
+   * All that one task needs.
+   *
+   * @param slots for each block, the tally that it is merged into; none if the driver does that
+   */
+  @SuppressWarnings("ArrayRecordComponent") // Only carried.
+  private record Task<L extends Serializable>(
+      List<BlockIndex.FileBlocks<L>> files, long[] blocks, int[] slots) implements Serializable {}
+
+  /** Opens a task's sink, which adds to its results. */
+  private interface Pass<T> extends Serializable {
+    BlockSource.Sink open(Task<?> task, List<T> results);
+  }
+
+  /** A task that gives up says why, since one that throws is tried again. */
+  private record Done<T>(List<T> results, Reads reads, @Nullable String whyNot)
+      implements Serializable {}
+
+  /** One task's slots, and the totals of each of its blocks if those are wanted. */
+  private record Reduced(List<Tally> slots, List<UnitTotals> blocks) implements Serializable {}
+
+  /**
+   * The work is asked for at the first read, since making it may take a query. The seed is that of
+   * the sketches.
+   */
+  BlockJobs(
+      BlockSource<L> source,
+      Supplier<BlockWork> work,
+      boolean grouped,
+      long seed,
+      Jobs jobs,
+      Supplier<Tally> exactScan) {
+    this.index = source.index();
+    this.reader = source.reader(jobs);
+    this.work = new Once<>(work::get);
+    this.grouped = grouped;
+    this.seed = seed;
+    this.jobs = jobs;
+    this.exactScan = exactScan;
+  }
+
+  /** Those of one measure, with no exact scan. */
+  public static BlockJobs<?> of(BlockSource<?> source, PlainScan scan, RowWork work, Jobs jobs) {
+    return new BlockJobs<>(
+        source,
+        () -> MeasureWork.of(scan, work),
+        !work.groupTypes().isEmpty(),
+        0,
+        jobs,
+        Tally::new);
+  }
+
+  @Override
+  public Tally scanAll() {
+    return exactScan.get();
+  }
+
+  @Override
+  public Batch read(long[] blocks, int[] buckets, int bucketCount) {
+    Accumulator.Kind kind = work.get().layout().kind();
+    if (kind == Accumulator.Kind.KEPT) {
+      return Batch.of(each(blocks), buckets, bucketCount, kind);
+    }
+    List<Integer> inOrder =
+        IntStream.range(0, blocks.length)
+            .boxed()
+            .sorted(Comparator.comparingLong(i -> blocks[i]))
+            .toList();
+    // A slot is one bucket's part of one chunk. Each task fills its slots in order.
+    List<Integer> bucketOfSlot = new ArrayList<>();
+    List<Task<L>> tasks = new ArrayList<>();
+    for (List<List<Integer>> chunks :
+        Jobs.cut(Jobs.cut(inOrder, grouped ? CHUNKS_WITH_GROUPS : CHUNKS), jobs.taskCount())) {
+      int firstSlot = bucketOfSlot.size();
+      IntStream.Builder slots = IntStream.builder();
+      for (List<Integer> chunk : chunks) {
+        Map<Integer, Integer> slotOfBucket = new HashMap<>();
+        for (int i : chunk) {
+          if (slotOfBucket.putIfAbsent(buckets[i], bucketOfSlot.size()) == null) {
+            bucketOfSlot.add(buckets[i]);
+          }
+          slots.add(requireNonNull(slotOfBucket.get(buckets[i])) - firstSlot);
+        }
+      }
+      tasks.add(
+          task(
+              chunks.stream().flatMap(List::stream).mapToLong(i -> blocks[i]).toArray(),
+              slots.build().toArray()));
+    }
+    List<Reduced> reduced =
+        run(blocks, tasks, reducing(work.get(), seed, blocks.length <= Design.MOST_KEPT, 0));
+    List<Tally> filled = reduced.stream().flatMap(task -> task.slots().stream()).toList();
+    List<Tally> tallies = Stream.generate(Tally::new).limit(bucketCount).toList();
+    for (int slot = 0; slot < filled.size(); slot++) {
+      tallies.get(bucketOfSlot.get(slot)).merge(filled.get(slot));
+    }
+    return new Batch(tallies, asAsked(blocks, reduced));
+  }
+
+  /** All that each of some blocks holds, in one query. */
+  List<UnitTotals> each(long[] blocks) {
+    List<UnitTotals> totals =
+        asAsked(
+            blocks,
+            run(
+                blocks,
+                evenly(blocks),
+                reducing(work.get(), seed, true, bytesLeft / blocks.length)));
+    bytesLeft -= totals.stream().mapToLong(UnitTotals::bytes).sum();
+    return totals;
+  }
+
+  /** The X of up to {@code rowsEach} rows from each of these blocks, for fitting weights. */
+  List<Vector> vectors(long[] blocks, int rowsEach, long mostEntries) {
+    MeasureWork measure = (MeasureWork) work.get();
+    long entriesEach = mostEntries / Math.max(1, blocks.length);
+    return run(
+        blocks,
+        evenly(blocks),
+        (task, vectors) -> measure.gathering(vectors, rowsEach, entriesEach));
+  }
+
+  private Task<L> task(long[] rising, int[] slots) {
+    return new Task<>(index.locate(rising), rising, slots);
+  }
+
+  private List<Task<L>> evenly(long[] blocks) {
+    return Jobs.cut(Arrays.stream(blocks).sorted().boxed().toList(), jobs.taskCount()).stream()
+        .map(some -> task(some.stream().mapToLong(block -> block).toArray(), new int[0]))
+        .toList();
+  }
+
+  private static List<UnitTotals> asAsked(long[] blocks, List<Reduced> reduced) {
+    long[] rising = Arrays.stream(blocks).sorted().toArray();
+    List<UnitTotals> read = reduced.stream().flatMap(task -> task.blocks().stream()).toList();
+    return read.isEmpty()
+        ? read
+        : Arrays.stream(blocks)
+            .mapToObj(block -> read.get(Arrays.binarySearch(rising, block)))
+            .toList();
+  }
+
+  private static Pass<Reduced> reducing(
+      BlockWork work, long seed, boolean givesBlocks, long bytesEach) {
+    return (task, results) -> {
+      Accumulator.Kind kind = work.layout().kind();
+      BlockReducer reducer =
+          new BlockReducer(
+              work.layout(),
+              Arrays.stream(task.blocks()).map(block -> Seeds.derive(seed, block)).toArray());
+      Reduced reduced = new Reduced(new ArrayList<>(), new ArrayList<>());
+      results.add(reduced);
+      long[] bytes = {0};
+      PrimitiveIterator.OfInt slots = Arrays.stream(task.slots()).iterator();
+      return work.open(
+          reducer,
+          () -> {
+            UnitTotals block = reducer.endBlock();
+            if (slots.hasNext()) {
+              int slot = slots.nextInt();
+              if (slot == reduced.slots().size()) {
+                reduced.slots().add(new Tally());
+              }
+              reduced.slots().get(slot).add(block, kind);
+            }
+            if (givesBlocks) {
+              reduced.blocks().add(task.slots().length > 0 ? block.held(kind) : block);
+            }
+            if (kind == Accumulator.Kind.KEPT) {
+              bytes[0] += block.bytes();
+              if (bytes[0]
+                  > bytesEach * Math.min(task.blocks().length, reduced.blocks().size() + LEEWAY)) {
+                throw QueryWork.tooManyGroups();
+              }
+              if (!block.groups().values().stream().allMatch(GroupTotals::isFinite)) {
+                throw QueryWork.notFinite();
+              }
+            }
+            TaskContext.get().killTaskIfInterrupted();
+          });
+    };
+  }
+
+  private <T> List<T> run(long[] blocks, List<Task<L>> tasks, Pass<T> pass) {
+    Jobs.Task<Task<L>, Done<T>> each = reading(reader, pass, work.get() instanceof QueryWork);
+    List<Done<T>> done =
+        jobs.read(
+            String.format(Locale.ROOT, "%,d blocks", blocks.length), () -> jobs.each(tasks, each));
+    done.forEach(task -> jobs.budget().countReads(task.reads().bytes(), task.reads().requests()));
+    for (Done<T> task : done) {
+      if (task.whyNot() != null) {
+        throw new Abandoned(task.whyNot());
+      }
+    }
+    return done.stream().flatMap(task -> task.results().stream()).toList();
+  }
+
+  private static <L extends Serializable, T> Jobs.Task<Task<L>, Done<T>> reading(
+      BlockSource.Reader<L> format, Pass<T> pass, boolean isQuery) {
+    return task -> {
+      List<T> results = new ArrayList<>();
+      try {
+        return new Done<>(results, format.read(task.files(), pass.open(task, results)), null);
+      } catch (Abandoned e) {
+        return new Done<>(List.of(), Reads.NONE, e.reason());
+      } catch (RuntimeException e) {
+        // Spark may never evaluate a query's expression on this row, as when a later join drops it.
+        if (!isQuery || !DataErrors.isOne(e)) {
+          throw e;
+        }
+        return new Done<>(List.of(), Reads.NONE, "an expression fails on a row of the sample");
+      }
+    };
+  }
+}

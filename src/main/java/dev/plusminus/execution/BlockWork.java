@@ -1,0 +1,16 @@
+package dev.plusminus.execution;
+
+import dev.plusminus.source.BlockSource;
+import dev.plusminus.stats.BlockReducer;
+import java.io.Serializable;
+
+/** What a task does with the rows of its blocks. */
+interface BlockWork extends Serializable {
+  BlockReducer.Layout layout();
+
+  /**
+   * For use in one task. It hands each row's values to the reducer, and calls {@code atEnd} after
+   * each block.
+   */
+  BlockSource.Sink open(BlockReducer reducer, Runnable atEnd);
+}

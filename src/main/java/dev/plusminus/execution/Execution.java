@@ -1,0 +1,208 @@
+package dev.plusminus.execution;
+
+import dev.plusminus.engine.Abandoned;
+import dev.plusminus.engine.Budget;
+import dev.plusminus.engine.Engine;
+import dev.plusminus.engine.Outcome;
+import dev.plusminus.engine.Sampler;
+import dev.plusminus.plan.BoundMeasure;
+import dev.plusminus.plan.BoundQuery;
+import dev.plusminus.plan.Decision;
+import dev.plusminus.plan.Plan;
+import dev.plusminus.result.BadInputException;
+import dev.plusminus.result.Stage;
+import dev.plusminus.result.Status;
+import dev.plusminus.result.Warning;
+import dev.plusminus.rule.Quantity;
+import dev.plusminus.rule.Stop;
+import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.Seeds;
+import dev.plusminus.storage.ReadMeter;
+import dev.plusminus.storage.Reads;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Carries out one plan on Spark. */
+final class Execution {
+  final Plan plan;
+  final Budget budget;
+  private final Jobs jobs;
+  private final ReadMeter meter;
+  private final List<Stage> stages = new ArrayList<>();
+  private @Nullable FittedWeights fitted;
+  private @Nullable ExactAnswer exact;
+
+  /** {@code meter} has what the calling thread has read. */
+  Execution(Plan plan, Jobs jobs, ReadMeter meter) {
+    this.plan = plan;
+    this.jobs = jobs;
+    this.budget = jobs.budget();
+    this.meter = meter;
+  }
+
+  Answer answer() {
+    String reason = plan.decision().reason();
+    if (plan.binding() instanceof BoundMeasure measure) {
+      Outcome outcome;
+      try {
+        outcome = sample();
+      } catch (Stop stop) {
+        outcome = Engine.stoppedEarly(plan.goal(), stop);
+      }
+      refuseEmpty(measure, outcome);
+      return finish(outcome.status(), reason, outcome, List.of(), outcome.warnings());
+    }
+    try {
+      if (plan.decision().way() == Decision.Way.SCAN) {
+        return exactly(reason);
+      }
+      Outcome outcome = sample();
+      if (outcome.needsScan()) {
+        return exactly(reason + "; then exact, since no smaller sample settled every cell");
+      }
+      return finish(
+          outcome.status(),
+          reason
+              + (outcome.status() == Status.EXACT && !stages.isEmpty()
+                  ? "; then all of them were read"
+                  : ""),
+          outcome,
+          remainder(outcome),
+          outcome.warnings());
+    } catch (Abandoned e) {
+      return exactly(e.reason());
+    } catch (Stop stop) {
+      return exactly(reason);
+    }
+  }
+
+  private Outcome sample() {
+    List<Sampler> samplers = new ArrayList<>();
+    readers()
+        .forEach(
+            reader ->
+                samplers.add(reader.sampler(Seeds.derive(plan.request().seed(), samplers.size()))));
+    if (fitted != null && fitted.units() > 0) {
+      samplers.get(0).growTo(fitted.units());
+      samplers.get(0).setAside();
+    }
+    return Engine.run(
+        plan.goal(),
+        plan.questions(),
+        plan.facts(),
+        samplers,
+        budget,
+        plan.request().listener().andThen(stages::add));
+  }
+
+  /** One for each population, with any weights fitted first. */
+  List<PartReader> readers() {
+    budget.checkTime();
+    if (!(plan.binding() instanceof BoundMeasure measure)) {
+      return List.of(PartReader.of(plan, jobs, query().sampled().orElseThrow(), exact()));
+    }
+    List<PartReader> readers =
+        IntStream.range(0, plan.parts().size())
+            .mapToObj(
+                part ->
+                    PartReader.of(plan, plan.parts().get(part), jobs, measure.queries().get(part)))
+            .toList();
+    if (!plan.request().needsFitting()) {
+      return readers;
+    }
+    fitted = FittedWeights.of(readers.get(0), measure, Seeds.derive(plan.request().seed(), 0));
+    return List.of(fitted.reader());
+  }
+
+  private BoundQuery query() {
+    return (BoundQuery) plan.binding();
+  }
+
+  ExactAnswer exact() {
+    exact = exact == null ? new ExactAnswer(query().whole(), jobs) : exact;
+    return exact;
+  }
+
+  List<List<Value>> remainder(Outcome outcome) {
+    return RemainderRun.answer(query().sampled().orElseThrow().query(), outcome);
+  }
+
+  private Answer exactly(String reason) {
+    try {
+      return finish(
+          Status.EXACT, reason, null, exact().rowsWithin(plan.request().maxRows()), List.of());
+    } catch (Stop stop) {
+      return finish(
+          Status.BUDGET_EXHAUSTED,
+          reason,
+          null,
+          List.of(),
+          List.of(
+              new Warning(
+                  "budget-exhausted",
+                  stop.getMessage()
+                      + " does not allow the exact answer that this query needs, so there are no"
+                      + " rows. Raise it.")));
+    }
+  }
+
+  private Answer finish(
+      Status status,
+      String reason,
+      @Nullable Outcome outcome,
+      List<List<Value>> rows,
+      List<Warning> more) {
+    List<Warning> warnings = settleAccounts();
+    warnings.removeIf(warning -> status == Status.EXACT && warning.code().equals("no-statistics"));
+    warnings.addAll(more);
+    return ResultWriter.write(
+        plan,
+        budget,
+        new ResultWriter.Ending(
+            status,
+            reason,
+            Optional.ofNullable(outcome),
+            stages,
+            fitted == null ? Map.of() : fitted.byName(),
+            warnings),
+        rows);
+  }
+
+  /**
+   * Counts what the calling thread and Spark's own scans have read. Gives the warnings of the
+   * readers and of the plan.
+   */
+  List<Warning> settleAccounts() {
+    Reads reads =
+        meter
+            .fromStores()
+            .plus(plan.binding() instanceof BoundQuery query ? query.meter().reads() : Reads.NONE);
+    budget.countReads(reads.bytes(), reads.requests());
+    return new ArrayList<>(plan.warningsSoFar());
+  }
+
+  /** A count may be 0, but a mean or a sum of nothing is a mistake in the request. */
+  void refuseEmpty(BoundMeasure bound, Outcome outcome) {
+    boolean counts = plan.goal().quantity() == Quantity.COUNT && !plan.goal().grouped();
+    for (int part = 0; part < plan.parts().size() && !counts; part++) {
+      if (!outcome.isEmpty(part)) {
+        continue;
+      }
+      List<String> filters = plan.request().filtersOf(part);
+      String label = plan.parts().get(part).source().label();
+      if (outcome.samples().get(part).whole().skipped() > 0) {
+        throw new BadInputException(
+            "%s has no value in any row of %s%s.",
+            bound.measure().what(), label, filters.isEmpty() ? "" : " that passes the filter");
+      }
+      throw filters.isEmpty()
+          ? new BadInputException("The input %s is empty: it has no rows.", label)
+          : new BadInputException(
+              "The filter matches no rows of %s: %s", label, String.join(" and ", filters));
+    }
+  }
+}

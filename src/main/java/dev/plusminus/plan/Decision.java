@@ -1,0 +1,28 @@
+package dev.plusminus.plan;
+
+import dev.plusminus.result.Explanation;
+import dev.plusminus.result.Sampling;
+
+/**
+ * How a request is answered, and why.
+ *
+ * @param costs what the {@link CostModel} makes of a sample and of a scan
+ */
+public record Decision(Way way, String reason, Explanation.Costs costs) {
+  public enum Way {
+    BLOCKS,
+    ROWS,
+    HEAD,
+    METADATA,
+    SCAN
+  }
+
+  /** The sampler, as a result names it. */
+  public Sampling sampling() {
+    return way == Way.BLOCKS ? Sampling.BLOCKS : way == Way.HEAD ? Sampling.HEAD : Sampling.ROWS;
+  }
+
+  public boolean drawsNothing() {
+    return way == Way.METADATA || way == Way.SCAN;
+  }
+}
