@@ -22,6 +22,7 @@
     <iceberg.artifact>iceberg-spark-runtime-4.1_2.13</iceberg.artifact>
     <iceberg.version>1.12.0</iceberg.version>
     <build.folder>${project.basedir}/target</build.folder>
+    <test.without>slow</test.without>
     <!-- Parquet has an assertion that valid files with empty row groups trip. -->
     <test.jvm>"@${project.basedir}/jobs/jvm.options" -Xmx3g -XX:+UseParallelGC -da:org.apache.parquet...</test.jvm>
   </properties>
@@ -192,6 +193,7 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>${test.jvm}</argLine>
+          <excludedGroups>${test.without}</excludedGroups>
         </configuration>
       </plugin>
       <plugin>

@@ -37,3 +37,7 @@ select coalesce(try_cast(sum(quantity) as tinyint), -1) from sales
 -- The greatest of totals below zero is that of the rarest group.
 -- exact
 select rating, sum(-price) s from sales group by rating order by s desc limit 1
+
+-- Pages that lie wholly inside a filter are counted without being read.
+-- exact
+select count(*) from sales where price > 0

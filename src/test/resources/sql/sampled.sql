@@ -23,7 +23,7 @@ select day, avg(price) from sales group by day having not (avg(price) < 10 or da
 
 -- A count that is the same in every block.
 -- sampled
-select count(*) from sales where price > 0
+select count(*) from sales where abs(price) > 0
 
 -- A negated list is a filter like any other.
 -- sampled

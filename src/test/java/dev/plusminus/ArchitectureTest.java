@@ -92,6 +92,7 @@ class ArchitectureTest {
           "execution.MeasureRows",
           "execution.MeasureWork",
           "execution.PlainValues",
+          "execution.GroupsByBytes",
           "execution.QueryWork",
           "execution.RemainderRun");
 

@@ -213,6 +213,7 @@ class FaultsTest {
   }
 
   @Test
+  @Slow
   void inputAndOutputsWorkOnHdfs() throws IOException {
     Configuration settings = new Configuration();
     settings.set("dfs.datanode.hostname", "127.0.0.1");

@@ -10,9 +10,18 @@ record Band(double from, double middle, double to) {
   /** So many places give a percentile to within one in a hundred. */
   private static final int MOST_SURVEYED = 4096;
 
-  /** Over a table's blocks, for a figure of their zones. */
+  /**
+   * Over a table's rows, for a figure of their zones. So many tiny blocks do not set what is usual.
+   */
   static Band over(BlockStatistics zones, IntToDoubleFunction figure) {
-    return of(survey(zones.blocks(), block -> figure.applyAsDouble(zones.zoneOf(block))));
+    return of(ofRows(zones, figure));
+  }
+
+  static double[] ofRows(BlockStatistics zones, IntToDoubleFunction figure) {
+    double rowsEach = (double) zones.mostRowsInAll() / zones.blocks();
+    return survey(
+        zones.blocks(),
+        place -> figure.applyAsDouble(zones.zoneOfRow((long) ((place + 0.5) * rowsEach))));
   }
 
   /**

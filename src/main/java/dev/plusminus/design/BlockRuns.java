@@ -63,4 +63,14 @@ final class BlockRuns {
     int run = found >= 0 ? found + 1 : -found - 1;
     return starts[run] + position - before(run);
   }
+
+  /** The rows that metadata gives of them. */
+  double rows(BlockStatistics zones) {
+    double rows = 0;
+    for (int run = 0; run < count; run++) {
+      rows +=
+          zones.rowsBefore(starts[run] + ends[run] - before(run)) - zones.rowsBefore(starts[run]);
+    }
+    return rows;
+  }
 }

@@ -1,10 +1,13 @@
 package dev.plusminus.design;
 
+import dev.plusminus.stats.Interval;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * What metadata tells about a table's blocks, which are numbered in stored order. A zone is a run
@@ -217,12 +220,7 @@ public final class BlockStatistics implements Serializable {
 
   /** The share of the table that lies before a block. */
   public double shareBefore(long block) {
-    int zone = zoneOf(block);
-    if (zone == count()) {
-      return 1;
-    }
-    double within = (double) (block - start(zone)) / (end(zone) - start(zone));
-    return (rowStart(zone) + within * (rowEnds[zone] - rowStart(zone))) / mostRowsInAll();
+    return rowsBefore(block) / mostRowsInAll();
   }
 
   /** The most values that a block of the zone has. */
@@ -250,5 +248,61 @@ public final class BlockStatistics implements Serializable {
   int zoneOf(long block) {
     int found = Arrays.binarySearch(ends, block);
     return found >= 0 ? found + 1 : -found - 1;
+  }
+
+  /** The rows of a zone's average block. */
+  double rowsEach(int zone) {
+    return (double) (rowEnds[zone] - rowStart(zone)) / (end(zone) - start(zone));
+  }
+
+  /** A block's rows; where its zone has several, their mean. */
+  public double rowsOf(long block) {
+    return rowsEach(zoneOf(block));
+  }
+
+  double rowsBefore(long block) {
+    int zone = zoneOf(block);
+    return rowStart(zone) + (zone == count() ? 0 : (block - start(zone)) * rowsEach(zone));
+  }
+
+  int zoneOfRow(long row) {
+    int found = Arrays.binarySearch(rowEnds, row);
+    return Math.min(count() - 1, found >= 0 ? found + 1 : -found - 1);
+  }
+
+  /** Some zones as a table of their own, without keys. */
+  BlockStatistics only(int[] zones) {
+    Builder some = new Builder(signals, 0, countsRows);
+    some.reserve(zones.length);
+    double[] signalled = new double[signals.size()];
+    for (int zone : zones) {
+      Arrays.setAll(signalled, signal -> figure(signal, zone));
+      some.add(
+          end(zone) - start(zone),
+          rowEnds[zone] - rowStart(zone),
+          mostRows,
+          sizes[zone],
+          signalled);
+    }
+    return some.build();
+  }
+
+  /**
+   * What the blocks of nine rows in ten stay within, for one of the measure's columns. Statistics
+   * cannot show a value inside that.
+   */
+  public Optional<Interval> usualExtremes(int column) {
+    return IntStream.range(0, signals.size())
+        .filter(
+            signal ->
+                signals.get(signal).column() == column
+                    && signals.get(signal).type() == Signal.Type.LOW)
+        .mapToObj(
+            signal ->
+                new Interval(
+                    Band.over(this, zone -> figure(signal, zone)).from(),
+                    Band.over(this, zone -> figure(signal + 1, zone)).to()))
+        .filter(range -> Double.isFinite(range.upper() - range.lower()))
+        .findFirst();
   }
 }

@@ -1,10 +1,14 @@
 package dev.plusminus.design;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.stream.IntStream;
 
 /**
  * Says which blocks one run draws next, from the strata, the seed and the sample so far.
@@ -18,13 +22,16 @@ public final class Design {
   /** Past this many draws, single ones are not kept, and no stretch is split. */
   public static final int MOST_KEPT = 1 << 16;
 
+  /** In powers of two. */
+  private static final int MUCH_LARGER = 3;
+
   final Strata strata;
   private final long seed;
 
   final List<Drawing> drawings = new ArrayList<>();
-  private final PriorityQueue<Drawing> turns =
-      new PriorityQueue<>(
-          Comparator.comparingDouble(Drawing::turn).thenComparingInt(drawing -> drawing.index));
+
+  /** Draws that were aimed at some strata, and come next. */
+  private final Queue<Draw> aimed = new ArrayDeque<>();
 
   private long[] seen = new long[64];
   int seenCount;
@@ -39,15 +46,35 @@ public final class Design {
   }
 
   private void open(Stratum stratum) {
-    Drawing drawing = new Drawing(drawings.size(), stratum, seed);
-    drawings.add(drawing);
-    if (stratum.size() > 0) {
-      turns.add(drawing);
-    }
+    drawings.add(new Drawing(drawings.size(), stratum, seed));
   }
 
   /** The next draws, which are fewer only if the blocks run out. */
   public List<Draw> next(long count) {
+    List<Draw> draws = new ArrayList<>();
+    while (draws.size() < count && !aimed.isEmpty()) {
+      draws.add(aimed.remove());
+    }
+    draws.addAll(draw(drawings, count - draws.size()));
+    return draws;
+  }
+
+  /**
+   * Has the next draws bring some strata to a size together. Gives how many draws are aimed by now.
+   */
+  public long aim(BitSet within, long size) {
+    List<Drawing> own = within.stream().mapToObj(drawings::get).toList();
+    aimed.addAll(draw(own, size - own.stream().mapToLong(drawing -> drawing.count).sum()));
+    return aimed.size();
+  }
+
+  private static List<Draw> draw(List<Drawing> from, long count) {
+    PriorityQueue<Drawing> turns =
+        new PriorityQueue<>(
+            Comparator.comparingDouble(Drawing::turn).thenComparingInt(drawing -> drawing.index));
+    from.stream()
+        .filter(drawing -> !drawing.ended && drawing.count < drawing.stratum.size())
+        .forEach(turns::add);
     List<Draw> draws = new ArrayList<>();
     while (draws.size() < count && !turns.isEmpty()) {
       Drawing drawing = turns.remove();
@@ -57,6 +84,11 @@ public final class Design {
       }
     }
     return draws;
+  }
+
+  /** The number of a stratum's {@link Region}. */
+  public int regionOf(int stratum) {
+    return drawings.get(stratum).stratum.region();
   }
 
   /**
@@ -83,24 +115,63 @@ public final class Design {
     draws.forEach(draw -> seen[seenCount++] = draw.block());
   }
 
-  /** The share of the table in the longest run of blocks of which none is in the sample. */
+  /**
+   * The longest run of blocks of which none is in the sample, as a share of the rows of the table,
+   * or of a home.
+   */
   public double longestUnseen() {
     Arrays.sort(seen, 0, seenCount);
-    BlockStatistics zones = strata.zones();
-    double longest = 0;
-    for (int i = 0; i <= seenCount; i++) {
-      long from = i == 0 ? 0 : seen[i - 1] + 1;
-      long to = i == seenCount ? zones.blocks() : seen[i];
-      longest =
-          to == from ? longest : Math.max(longest, zones.shareBefore(to) - zones.shareBefore(from));
+    double longest = longestUnseen(IntStream.range(0, strata.zones().count()).toArray());
+    for (Region region : strata.regions()) {
+      longest = region.isHome() ? Math.max(longest, longestUnseen(region.zones())) : longest;
     }
     return longest;
+  }
+
+  /**
+   * A drawn block does not end a run that lies mostly in blocks many times its size, since it says
+   * too little of them.
+   */
+  private double longestUnseen(int[] within) {
+    BlockStatistics zones = strata.zones();
+    double[] rowsBySize = new double[Long.SIZE];
+    double longest = 0;
+    double all = 0;
+    int next = 0;
+    for (int zone : within) {
+      double each = zones.rowsEach(zone);
+      int size = Math.max(0, Math.getExponent(each));
+      long at = zones.start(zone);
+      if (next < seenCount && seen[next] < at) {
+        int found = Arrays.binarySearch(seen, next, seenCount, at);
+        next = found >= 0 ? found : -found - 1;
+      }
+      for (; next < seenCount && seen[next] < zones.end(zone); at = seen[next++] + 1) {
+        rowsBySize[size] += (seen[next] - at) * each;
+        double run = sumFrom(rowsBySize, 0);
+        if (sumFrom(rowsBySize, size + MUCH_LARGER) <= run / 2) {
+          longest = Math.max(longest, run);
+          Arrays.fill(rowsBySize, 0);
+        }
+      }
+      rowsBySize[size] += (zones.end(zone) - at) * each;
+      all += (zones.end(zone) - zones.start(zone)) * each;
+    }
+    return all == 0 ? 0 : Math.max(longest, sumFrom(rowsBySize, 0)) / all;
+  }
+
+  private static double sumFrom(double[] values, int from) {
+    double sum = 0;
+    for (int i = from; i < values.length; i++) {
+      sum += values[i];
+    }
+    return sum;
   }
 
   /** Ends some strata, and opens others for the rest of their blocks. */
   void replace(List<Drawing> ending, List<Stratum> pieces) {
     ending.forEach(drawing -> drawing.ended = true);
-    turns.removeAll(ending);
+
     pieces.forEach(this::open);
   }
 }

@@ -1,5 +1,6 @@
 package dev.plusminus.design;
 
+import dev.plusminus.stats.StratumSample;
 import java.util.List;
 
 /** What to do next about the places where the level jumps. */
@@ -14,5 +15,6 @@ public sealed interface Focus {
    * Some stretches end with the blocks that they have given. Their other blocks become new strata,
    * each with fresh draws.
    */
-  record Split(List<Integer> ended, List<Long> sizes, List<Design.Draw> draws) implements Focus {}
+  record Split(List<Integer> ended, List<StratumSample> pieces, List<Design.Draw> draws)
+      implements Focus {}
 }

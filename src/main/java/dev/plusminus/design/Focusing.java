@@ -57,7 +57,7 @@ public final class Focusing {
   /** Notes the totals of draws that the design has seen, if those were kept. */
   public void saw(List<Design.Draw> draws, List<UnitTotals> totals) {
     for (int i = 0; i < totals.size() && design.seenCount <= Design.MOST_KEPT; i++) {
-      if (drawings.get(draws.get(i).stratum()).stratum.canSplit()) {
+      if (strata.canSplit(drawings.get(draws.get(i).stratum()).stratum)) {
         drawn.put(draws.get(i).block(), totals.get(i));
         strataOfDrawn.put(draws.get(i).block(), draws.get(i).stratum());
       }
@@ -166,7 +166,7 @@ public final class Focusing {
     for (Drawing drawing : drawings) {
       BlockRuns blocks = drawing.stratum.blocks();
       // A step may fall between two neighbouring draws, and leave its window empty.
-      if (!drawing.stratum.canSplit()
+      if (!strata.canSplit(drawing.stratum)
           || drawing.ended
           || drawing.count == blocks.size()
           || windows.stream()
@@ -186,10 +186,15 @@ public final class Focusing {
               windows.stream()
                   .filter(window -> window.holds(from))
                   .findFirst()
-                  .map(window -> inDoubt(piece, window.roughness(), rate))
+                  .map(window -> inDoubt(drawing.stratum.region(), piece, window.roughness(), rate))
                   .orElseGet(
                       () ->
-                          Stratum.drawing(Stratum.Role.STRETCH, piece, Strata.LEAST_DRAWN, rate)));
+                          Stratum.drawing(
+                              Stratum.Role.STRETCH,
+                              drawing.stratum.region(),
+                              piece,
+                              Strata.LEAST_DRAWN,
+                              rate)));
         }
       }
     }
@@ -201,7 +206,7 @@ public final class Focusing {
     return Optional.of(
         new Focus.Split(
             ending.stream().map(drawing -> drawing.index).toList(),
-            pieces.stream().map(Stratum::size).toList(),
+            pieces.stream().map(piece -> piece.emptySample(strata.zones())).toList(),
             design.next(count)));
   }
 
@@ -209,14 +214,13 @@ public final class Focusing {
    * The best allocation is in proportion to the roughness, which the first draws go only part of
    * the way to.
    */
-  private static Stratum inDoubt(BlockRuns piece, double roughness, double rate) {
+  private static Stratum inDoubt(int region, BlockRuns piece, double roughness, double rate) {
     long dense = (long) (Math.min(roughness, MOST_DENSE_AT_FIRST) * rate * piece.size());
     long draws =
         piece.size() <= 4 * Strata.WELL_DRAWN
             ? piece.size()
             : Math.max(2 * Strata.WELL_DRAWN, dense);
-    Stratum first = Stratum.drawing(Stratum.Role.STRETCH, piece, draws, rate);
-    return new Stratum(
-        first.role(), piece, Math.max(first.density(), roughness), first.leastDrawn());
+    Stratum first = Stratum.drawing(Stratum.Role.STRETCH, region, piece, draws, rate);
+    return first.withDensity(Math.max(first.density(), roughness));
   }
 }

@@ -30,18 +30,47 @@ public record KeySpan(
   @SuppressWarnings("unchecked") // The values of one column share a comparable class.
   public static int compare(Object first, Object second) {
     return first instanceof String one && second instanceof String other
-        ? Arrays.compareUnsigned(KeyText.bytes(one), KeyText.bytes(other))
+        ? one.equals(other) ? 0 : Arrays.compareUnsigned(KeyText.bytes(one), KeyText.bytes(other))
         : ((Comparable<Object>) first).compareTo(second);
   }
 
+  /** Whether a value could be there. */
   boolean mayHold(@Nullable Object value) {
-    if (!isProven || value == null) {
-      return !isProven || hasNull;
+    return !isProven || seemsToHold(value);
+  }
+
+  /** The same, taking what is not proven at its word. */
+  boolean seemsToHold(@Nullable Object value) {
+    if (low == null || high == null || value == null) {
+      return equals(UNKNOWN) || (value == null && hasNull);
     }
-    return low != null
-        && high != null
-        && (low.getClass() != value.getClass()
-            || (compare(low, value) <= 0 && compare(value, high) <= 0));
+    return low.getClass() != value.getClass()
+        || (value instanceof Double number && number.isNaN())
+        || (compare(low, value) <= 0 && compare(value, high) <= 0);
+  }
+
+  /** Whether it shows one value, perhaps among nulls, or only nulls. */
+  public boolean isOneValue() {
+    return (low == null || high == null) ? hasNull : compare(low, high) == 0;
+  }
+
+  /** Whether each row is sure to have the same value. */
+  public boolean isConstant() {
+    return isProven && isOneValue() && (low == null || !hasNull);
+  }
+
+  /** The least span that holds both. */
+  public KeySpan and(KeySpan other) {
+    if (equals(UNKNOWN)
+        || other.equals(UNKNOWN)
+        || (low != null && other.low != null && low.getClass() != other.low.getClass())) {
+      return UNKNOWN;
+    }
+    return new KeySpan(
+        low == null || (other.low != null && compare(other.low, low) < 0) ? other.low : low,
+        high == null || (other.high != null && compare(other.high, high) > 0) ? other.high : high,
+        hasNull || other.hasNull,
+        isProven && other.isProven);
   }
 
   /** The values that are sure to be there. */

@@ -20,6 +20,7 @@ final class OutlyingBlocks {
 
   private static final int FURTHEST = 8;
   private static final int FURTHEST_OTHER = 3;
+  private static final int SMALLEST = 3;
 
   /** A steady figure, or a share of nulls, must move by this much to count at all. */
   private static final double LEAST_CHANGE = 0.02;
@@ -40,7 +41,7 @@ final class OutlyingBlocks {
    *
    * @param tail by its most extreme value: positive if high, negative if low
    * @param shift 1 if even its least value is high, −1 if even its greatest is low
-   * @param size positive if its blocks have many values, −1 if they have few
+   * @param size positive if its blocks have many values, negative if they have few
    * @param other by any other signal
    */
   record Kind(int tail, int shift, int size, int other) {
@@ -92,8 +93,7 @@ final class OutlyingBlocks {
   }
 
   private IntToDoubleFunction rareLabels(int signal) {
-    double[] surveyed =
-        Band.survey(zones.blocks(), block -> zones.figure(signal, zones.zoneOf(block)));
+    double[] surveyed = Band.ofRows(zones, zone -> zones.figure(signal, zone));
     Map<Double, Long> common =
         Arrays.stream(surveyed)
             .boxed()
@@ -109,7 +109,10 @@ final class OutlyingBlocks {
 
   Kind kindOf(int zone) {
     double relativeSize = zones.size(zone) / typicalSize;
-    int size = relativeSize < 0.5 ? -1 : level(relativeSize / 3);
+    int size =
+        relativeSize < 0.5
+            ? -Math.min(SMALLEST, level(0.5 / relativeSize))
+            : level(relativeSize / 3);
     int tail = 0;
     int shift = 0;
     for (Extremes pair : extremes) {
@@ -124,7 +127,11 @@ final class OutlyingBlocks {
     }
     return tail == 0 && shift == 0 && size == 0 && other == 0
         ? Kind.ORDINARY
-        : new Kind(tail, shift, size, tail == 0 && shift == 0 ? other : 0);
+        : new Kind(
+            tail,
+            shift,
+            tail == 0 && shift == 0 ? size : Math.max(-1, size),
+            tail == 0 && shift == 0 ? other : 0);
   }
 
   /** 0 up to 1, and for NaN; 1 up to 4; 2 up to 16; and so on. */

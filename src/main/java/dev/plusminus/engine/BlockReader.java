@@ -35,4 +35,9 @@ public interface BlockReader {
 
   /** As {@link Sampler#scanAll}. */
   Tally scanAll();
+
+  /** About how many more blocks it has the memory for. */
+  default double blocksLeft() {
+    return Double.POSITIVE_INFINITY;
+  }
 }

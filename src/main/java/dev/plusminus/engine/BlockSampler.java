@@ -6,7 +6,6 @@ import dev.plusminus.design.Focus;
 import dev.plusminus.design.Focusing;
 import dev.plusminus.design.Strata;
 import dev.plusminus.result.Strip;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.UnitResiduals;
@@ -14,9 +13,12 @@ import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Draws blocks in their seeded order, and has a reader turn them into units. */
 public final class BlockSampler implements Sampler {
@@ -33,6 +35,7 @@ public final class BlockSampler implements Sampler {
   private final long firstStage;
   private final Sample sample;
   private final long maxRows;
+  private final ScanRule scanRule;
   private final double scanPoint;
   private final double rowsPerBlock;
   private final Queue<Fetched> fetched = new ArrayDeque<>();
@@ -42,16 +45,13 @@ public final class BlockSampler implements Sampler {
 
   private record Fetched(Design.Draw draw, Tally unit, UnitTotals totals) {}
 
-  /**
-   * A full scan takes over once the sample would pass {@code scanShare} of the blocks. Under a cap
-   * on rows, the first query goes by the guess {@code rowsPerBlock}.
-   */
+  /** Under a cap on rows, the first query goes by the guess {@code rowsPerBlock}. */
   public BlockSampler(
       Strata strata,
       BlockReader reader,
       long seed,
       long maxRows,
-      double scanShare,
+      ScanRule scanRule,
       double rowsPerBlock) {
     this.rowsPerBlock = rowsPerBlock;
     this.strata = strata;
@@ -63,7 +63,8 @@ public final class BlockSampler implements Sampler {
     this.firstStage = design.firstStage();
     this.sample = strata.emptySample();
     this.maxRows = maxRows;
-    this.scanPoint = scanShare * zones.blocks();
+    this.scanRule = scanRule;
+    this.scanPoint = scanRule.share() * zones.blocks();
   }
 
   /** The first blocks that a sampler with this seed draws. */
@@ -144,6 +145,7 @@ public final class BlockSampler implements Sampler {
   }
 
   private void saw(List<Design.Draw> draws, List<UnitTotals> totals) {
+    draws.forEach(draw -> sample.addRowsOfUnit(draw.stratum(), zones.rowsOf(draw.block())));
     design.saw(draws);
     focusing.saw(draws, totals);
     drawn.add(draws, totals);
@@ -177,8 +179,9 @@ public final class BlockSampler implements Sampler {
       growTo(denser.factor() * sample.size());
     } else if (focus instanceof Focus.Split split) {
       // The sample changes only once the new strata have their draws, which a budget may prevent.
-      BlockReader.Batch batch = readTogether(split.draws(), sample.strata() + split.sizes().size());
-      sample.split(split.ended(), split.sizes());
+      BlockReader.Batch batch =
+          readTogether(split.draws(), sample.strata() + split.pieces().size());
+      sample.split(split.ended(), split.pieces());
       add(split.draws(), batch);
     }
     return focus != null;
@@ -189,9 +192,69 @@ public final class BlockSampler implements Sampler {
     return focusing.hiddenVariance(residuals);
   }
 
+  /** Empty for a simple random sample, or before the first stage. */
+  Optional<Scopes> scopes() {
+    return strata.regions().isEmpty() || sample.size() == 0
+        ? Optional.empty()
+        : Optional.of(new Scopes(strata.regions(), design, sample, scanRule.share()));
+  }
+
+  private static long finishing(Scope scope, long size) {
+    return size >= scope.scanPoint() ? (long) scope.populationSize() : size;
+  }
+
+  /**
+   * Whether bringing some scopes to these sizes would cost more than a scan, or take more memory
+   * than there is.
+   */
+  boolean isDearerThanScan(Map<Scope, Long> sizes) {
+    double[] shares = new double[sample.strata()];
+    sizes.forEach(
+        (scope, size) ->
+            scope.strata().stream()
+                .forEach(
+                    h ->
+                        shares[h] =
+                            Math.max(
+                                shares[h],
+                                Math.min(
+                                    1,
+                                    (finishing(scope, size) - scope.size())
+                                        / (scope.populationSize() - scope.size())))));
+    double more =
+        IntStream.range(0, shares.length)
+            .mapToDouble(h -> shares[h] * (sample.stratum(h).size() - sample.stratum(h).drawn()))
+            .sum();
+    return more >= scanRule.cost() * zones.blocks() || more > reader.blocksLeft();
+  }
+
+  /** Aims the next draws at some scopes. Gives the size that the whole sample then has. */
+  long aim(Map<Scope, Long> sizes) {
+    long aimed = 0;
+    for (Map.Entry<Scope, Long> size : sizes.entrySet()) {
+      aimed = design.aim(size.getKey().strata(), finishing(size.getKey(), size.getValue()));
+    }
+    return sample.size() + fetched.size() + aimed;
+  }
+
   @Override
-  public boolean hasReadAllOf(GroupKey key) {
-    return strata.readsAllOf(key);
+  public @Nullable Long unseenGroupRows(double alpha) {
+    Scope scope = scopes().map(Scopes::ofUnseenGroups).orElse(null);
+    return scope == null
+        ? Sampler.super.unseenGroupRows(alpha)
+        : (Long)
+            scope.strata().stream()
+                .mapToObj(sample::stratum)
+                .mapToLong(
+                    stratum ->
+                        Objects.requireNonNullElse(
+                            Sampler.missedRows(
+                                alpha,
+                                stratum.drawn() / stratum.size(),
+                                stratum.rows() / stratum.size()),
+                            0L))
+                .max()
+                .orElse(0);
   }
 
   @Override

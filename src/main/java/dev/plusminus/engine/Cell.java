@@ -20,4 +20,9 @@ sealed interface Cell permits MomentCell, FormulaCell, QuantileCell {
    * none.
    */
   @Nullable Interval interval(Function<Check, @Nullable Interval> supported);
+
+  /** As {@link Influence#ofHiddenRow}. */
+  default double ofHiddenRow() {
+    return 0;
+  }
 }

@@ -2,6 +2,8 @@ package dev.plusminus.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.rule.Stages;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Summary;
@@ -15,12 +17,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** All the cells of a request as its sample stands, and the checks that they must pass. */
 final class Cells {
   final List<SampledGroup> groups = new ArrayList<>();
   final Selection selection;
+  final Optional<Scopes> scopes;
   private final Questions questions;
   private final Map<Cell, Double> halfWidths;
   private final Map<Cell, List<Check>> checksOfCells = new LinkedHashMap<>();
@@ -31,10 +35,23 @@ final class Cells {
 
   Cells(Questions questions, Populations populations) {
     this.questions = questions;
+    PopulationSample table = populations.parts().get(0);
+    scopes = populations.parts().size() == 1 ? table.scopes() : Optional.empty();
     for (GroupKey key : keys(questions, populations)) {
-      groups.add(new SampledGroup(key, questions.known().getOrDefault(key, Map.of()), populations));
+      groups.add(
+          new SampledGroup(
+              key, questions.known().getOrDefault(key, Map.of()), populations, scopes));
     }
-    selection = new Selection(questions, groups);
+    selection =
+        new Selection(
+            questions,
+            groups,
+            total ->
+                new SmallGroups(
+                    total,
+                    groups,
+                    scopes.map(Scopes::ofUnseenGroups),
+                    table.sample().of(GroupKey.ALL, Map.of()).cut()));
     halfWidths = new LinkedHashMap<>(selection.deciding());
     for (SampledGroup group : selection.kept()) {
       for (Questions.Column column : questions.columns()) {
@@ -44,8 +61,12 @@ final class Cells {
     }
     halfWidths.forEach((cell, halfWidth) -> checksOfCells.put(cell, cell.checks(halfWidth)));
     checksOfCells.values().forEach(checks::addAll);
+    checks.addAll(selection.bounds());
     if (groups.isEmpty() || selection.needsScan()) {
-      checks.add(Check.uninformed(populations.size()));
+      checks.add(Check.uninformed(scopes.<Stages.Pool>map(Scopes::all).orElse(table)));
+    }
+    if (!selection.boundsUnseenGroups()) {
+      scopes.ifPresent(own -> own.emptyHomes().forEach(home -> checks.add(Check.uninformed(home))));
     }
     checks.forEach(this::register);
   }
@@ -56,6 +77,7 @@ final class Cells {
       return Set.of(GroupKey.ALL);
     }
     Set<GroupKey> keys = new TreeSet<>(populations.parts().get(0).sample().groups());
+    keys.remove(GroupKey.ALL);
     keys.addAll(populations.isExact() ? Set.of() : questions.known().keySet());
 
     if (questions.columns().stream()
@@ -90,16 +112,18 @@ final class Cells {
   }
 
   /**
-   * How many intervals share α. Groups that are dropped count too, since any of them might have
-   * been shown.
+   * How many intervals share α. A group that a close call drops counts in full, since it might have
+   * been shown. All that bounds drop count as one.
    */
   int intervals() {
     List<Estimand> estimands = questions.estimands();
-    return (int)
-        groups.stream()
-            .flatMap(group -> estimands.stream().map(group::cell))
-            .filter(cell -> !cell.isExact())
-            .count();
+    return (selection.bounds().isEmpty() ? 0 : 1)
+        + (int)
+            groups.stream()
+                .filter(group -> group.hasAnyOf(halfWidths.keySet()))
+                .flatMap(group -> estimands.stream().map(group::cell))
+                .filter(cell -> !cell.isExact())
+                .count();
   }
 
   /** Whether every cell, and the choice of rows, is beyond doubt. */
@@ -108,13 +132,37 @@ final class Cells {
   }
 
   /**
-   * The residuals of the cell that is furthest from its target, among those that show where to look
-   * closer.
+   * The residuals of the cell that is furthest from its target, among the unmet ones that show
+   * where to look closer.
    */
-  Optional<UnitResiduals> guide() {
+  Optional<UnitResiduals> guide(Predicate<Summary> isMet) {
     return checks.stream()
-        .filter(check -> check.guide().isPresent())
+        .filter(check -> check.guide().isPresent() && !isMet.test(check.summary()))
         .max(Comparator.comparingDouble(Check::shareOfTarget))
         .flatMap(Check::guide);
+  }
+
+  /** The checks of one of a group's cells; none if nothing asks about it. */
+  List<Check> checksOf(SampledGroup group, Estimand estimand) {
+    return group.hasAnyOf(halfWidths.keySet())
+        ? checksOfCells.getOrDefault(group.cell(estimand), List.of())
+        : List.of();
+  }
+
+  /**
+   * Whether rows that a filter hides from statistics could move some cell by more than its target.
+   */
+  boolean hasHiddenDanger(CriticalValues critical) {
+    return selection.kept().stream()
+        .anyMatch(
+            group ->
+                group.scope != null
+                    && questions.columns().stream()
+                        .map(column -> group.cell(column.estimand()))
+                        .anyMatch(
+                            cell ->
+                                !cell.isExact()
+                                    && group.scope.missedBlocks(critical) * cell.ofHiddenRow()
+                                        > halfWidthOf(cell)));
   }
 }

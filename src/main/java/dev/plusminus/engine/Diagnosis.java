@@ -13,13 +13,13 @@ import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.rule.Target;
 import dev.plusminus.stats.CriticalValues;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.Variance;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Finds what the user should know about a finished run. */
@@ -54,6 +54,13 @@ final class Diagnosis {
   List<Warning> warnings() {
     ending();
     choiceOfRows();
+    if (cells.hasHiddenDanger(goal.critical())) {
+      warn(
+          "hidden-extremes",
+          "Rows that the filter drops have far larger values than the sample, so statistics cannot"
+              + " show whether a few that it keeps have too. Those would move the answer by more"
+              + " than its target. If they may, use --method exact.");
+    }
     for (PopulationSample part : parts) {
       if (part.sample().notANumber() > 0) {
         warn(
@@ -141,12 +148,16 @@ final class Diagnosis {
     if (outcome.status() == Status.EXACT) {
       return;
     }
-    if (selection.needsScan() || !selection.deciding().keySet().stream().allMatch(outcome::isMet)) {
+    if (selection.needsScan()
+        || !selection.deciding().keySet().stream().allMatch(outcome::isMet)
+        || !selection.bounds().stream().allMatch(outcome::isMet)) {
       warn(
           "undecided",
           "HAVING and LIMIT went by the estimates, so the true answer may have other rows.");
     }
-    if (outcome.sampleSize() > 0 && selection.isOpenToRareGroups()) {
+    if (outcome.sampleSize() > 0
+        && selection.isOpenToRareGroups(
+            Objects.requireNonNullElse(outcome.unseenRunShare(), 0.0))) {
       warn(
           "rare-groups",
           "HAVING and LIMIT chose among the groups that the sample saw. A rarer one could belong in"
@@ -223,9 +234,7 @@ final class Diagnosis {
           !outcome.isOneNumber() || parts.size() > 1 ? "" : ", --method bernstein");
     }
     double observed =
-        goal.variance() == Variance.SAMPLE
-            ? 0
-            : MomentSummaries.plain(part, GroupKey.ALL).variance();
+        goal.variance() == Variance.SAMPLE ? 0 : MomentSummaries.plain(part).variance();
     if (observed > summary.variance() * (1.25 + 3 * Math.sqrt(2.0 / summary.size()))) {
       warn(
           "overdispersed",

@@ -37,7 +37,8 @@ public final class Engine {
       Consumer<Stage> listener) {
     List<PopulationSample> parts = new ArrayList<>();
     samplers.forEach(
-        sampler -> parts.add(new PopulationSample(goal, facts.get(parts.size()), sampler)));
+        sampler ->
+            parts.add(new PopulationSample(parts.size(), goal, facts.get(parts.size()), sampler)));
     Populations populations =
         switch (goal.quantity()) {
           case MEAN, SUM, COUNT, QUERY -> parts.get(0);
@@ -65,7 +66,7 @@ public final class Engine {
   public static boolean isKnown(Goal goal, Questions questions) {
     return !questions.known().isEmpty()
         && new Cells(
-                questions, new PopulationSample(goal, TableFacts.NONE, new FullScan(Tally::new)))
+                questions, new PopulationSample(0, goal, TableFacts.NONE, new FullScan(Tally::new)))
             .areExact();
   }
 

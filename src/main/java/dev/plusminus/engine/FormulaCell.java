@@ -17,6 +17,7 @@ final class FormulaCell implements Cell {
 
   private final SampledGroup group;
   private final boolean isTotal;
+  private final List<Integer> measures;
   private final List<Linear> poles = new ArrayList<>();
   private final Linear estimate;
   private final boolean isExact;
@@ -24,6 +25,7 @@ final class FormulaCell implements Cell {
   FormulaCell(SampledGroup group, Formula formula) {
     this.group = group;
     this.isTotal = Questions.isTotal(formula);
+    this.measures = formula.measures();
     this.estimate = formula.on(group.sample, poles);
     this.isExact =
         formula
@@ -55,11 +57,23 @@ final class FormulaCell implements Cell {
         : Stream.concat(Stream.of(check(halfWidth - estimate.rounding())), polesClear()).toList();
   }
 
-  /** A sample that comes to nothing may have missed all that matters. */
   private Check check(double halfWidth) {
-    return estimate.value() == 0 || estimate.isKnown()
+    return estimate.isKnown() || (estimate.value() == 0 && !group.isSampled())
         ? group.uninformed()
-        : group.check(estimate, halfWidth, 0, isTotal);
+        : group.check(estimate, halfWidth, SampledGroup.Limits.of(isTotal, influence(estimate)));
+  }
+
+  Linear linear() {
+    return estimate;
+  }
+
+  Influence influence(Linear on) {
+    return Influence.of(group.sample, group.facts(), measures, on);
+  }
+
+  @Override
+  public double ofHiddenRow() {
+    return influence(estimate).ofHiddenRow();
   }
 
   private Stream<Check> polesClear() {
@@ -70,8 +84,7 @@ final class FormulaCell implements Cell {
                 group.check(
                     pole,
                     Math.max(0, CLEAR_OF_ZERO * Math.abs(pole.value()) - pole.rounding()),
-                    0,
-                    false));
+                    SampledGroup.Limits.of(false, influence(pole))));
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.plusminus.engine;
 import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
+import dev.plusminus.stats.UnitResiduals;
 import dev.plusminus.stats.UnitTotals;
 import java.util.List;
 import java.util.Optional;
@@ -13,25 +14,43 @@ import org.jspecify.annotations.Nullable;
  * The mean, sum or count of one value, or what two populations make of theirs. The papers' rules
  * read the same summary.
  */
-record MomentCell(SampledGroup group, Aggregate aggregate, Summary summary) implements Cell {
+record MomentCell(SampledGroup group, Aggregate aggregate, Summary summary, boolean isExact)
+    implements Cell {
   @Override
   public double estimate() {
     return summary.size() == 0 && !isExact() ? Double.NaN : summary.estimate();
   }
 
   @Override
-  public boolean isExact() {
-    return group.isComplete();
+  public List<Check> checks(double halfWidth) {
+    Optional<UnitResiduals> guide = Optional.of(UnitTotals.residualsOf(aggregate));
+    if (group.scope == null) {
+      return List.of(group.asItIs(summary, halfWidth, guide));
+    }
+    return isExact
+        ? List.of()
+        : List.of(
+            Double.isNaN(summary.estimate())
+                ? group.uninformed()
+                : group.check(
+                    summary,
+                    halfWidth,
+                    SampledGroup.Limits.of(aggregate.isTotal(), influence()),
+                    guide));
+  }
+
+  private Influence influence() {
+    Aggregate.Residual residual = aggregate.residual(group.sample.totals());
+    return new Influence(
+        group.sample,
+        group.facts(),
+        List.of(0),
+        (measure, value) -> residual.of(1, value) / residual.divisor());
   }
 
   @Override
-  public List<Check> checks(double halfWidth) {
-    return List.of(
-        new Check(
-            summary,
-            halfWidth,
-            critical -> group.unseenShift(summary, halfWidth, aggregate.isTotal(), critical),
-            Optional.of(UnitTotals.residualsOf(aggregate))));
+  public double ofHiddenRow() {
+    return influence().ofHiddenRow();
   }
 
   @Override

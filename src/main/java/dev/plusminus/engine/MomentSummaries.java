@@ -7,17 +7,21 @@ import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.UnitTotals;
 import dev.plusminus.stats.Variance;
+import java.util.Map;
 
 /** Summarises a population's merged moments. */
 final class MomentSummaries {
   private MomentSummaries() {}
 
   /** As the estimator gives it. */
-  static Summary plain(PopulationSample population, GroupKey key) {
-    Summary plain =
+  static Summary plain(PopulationSample population) {
+    return checked(
         population
             .sample()
-            .summarise(population.goal().aggregate(), key, population.goal().isOfTable());
+            .summarise(population.goal().aggregate(), GroupKey.ALL, population.goal().isOfTable()));
+  }
+
+  static Summary checked(Summary plain) {
     if (!Double.isFinite(plain.variance()) || Double.isNaN(plain.shape().carriers())) {
       throw new BadInputException(
           "The values are too large or too small for their variance to be computed. Rescale them"
@@ -32,7 +36,7 @@ final class MomentSummaries {
    */
   static Summary whole(PopulationSample population) {
     Aggregate aggregate = population.goal().aggregate();
-    Summary modelled = withModel(population, plain(population, GroupKey.ALL));
+    Summary modelled = withModel(population, plain(population));
     double hidden =
         population.isDrawing()
             ? population.sampler().hiddenVariance(UnitTotals.residualsOf(aggregate))
@@ -42,7 +46,10 @@ final class MomentSummaries {
         : modelled.withHidden(
             hidden
                 / Math.pow(
-                    aggregate.residual(population.sample().totals(GroupKey.ALL)).divisor(), 2));
+                    aggregate
+                        .residual(population.sample().of(GroupKey.ALL, Map.of()).totals())
+                        .divisor(),
+                    2));
   }
 
   /** {@code guarded} never lets a model claim less variance than the sample shows. */

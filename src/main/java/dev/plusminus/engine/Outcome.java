@@ -80,6 +80,7 @@ public final class Outcome {
    */
   public boolean needsScan() {
     return goal.isQuery()
+        && stop != null
         && populations.isExact()
         && !(populations.parts().get(0).sampler().isExhausted() && run.standing().areExact());
   }
@@ -114,9 +115,11 @@ public final class Outcome {
   }
 
   boolean isMet(Cell cell) {
-    return stop == null
-        || run.standing().checksOf(cell).stream()
-            .allMatch(check -> rule.isMet(run, check.summary()));
+    return stop == null || run.standing().checksOf(cell).stream().allMatch(this::isMet);
+  }
+
+  boolean isMet(Check check) {
+    return stop == null || rule.isMet(run, check.summary());
   }
 
   private Answer answer(Cell cell) {
@@ -250,24 +253,15 @@ public final class Outcome {
     return (long) Math.ceil(more);
   }
 
-  /**
-   * About how many rows a group can have and still be missed with probability α. A group in k units
-   * escapes a sample of rate f with probability (1 − f)ᵏ, and its rows may fill those units.
-   */
+  /** As {@link Sampler#unseenGroupRows}; null without groups, or where all are known. */
   public @Nullable Long unseenGroupRows() {
     if (!goal.grouped() || (goal.isQuery() && !questions.mayMissGroups())) {
       return null;
     }
     PopulationSample part = populations.parts().get(0);
-    double rate = part.sample().lowestRate();
-    if (part.isExact() || rate == 1) {
-      return 0L;
-    }
-    if (!(rate > 0)) {
-      return null;
-    }
-    double units = Math.ceil(Math.log(goal.critical().alpha()) / Math.log1p(-rate));
-    return (long) (units * part.sampler().mostRowsPerUnit());
+    return part.isExact() || status() == Status.EXACT
+        ? (Long) 0L
+        : part.sampler().unseenGroupRows(goal.critical().alpha());
   }
 
   /**
@@ -296,5 +290,10 @@ public final class Outcome {
   /** One for each population, if blocks were drawn. */
   public List<Strip> strips() {
     return populations.parts().stream().flatMap(part -> part.sampler().strip().stream()).toList();
+  }
+
+  /** The cells that made the sample grow most. */
+  public List<CellCosts.Cost> costliest() {
+    return run.costs.costliest();
   }
 }

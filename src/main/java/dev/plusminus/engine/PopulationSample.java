@@ -10,11 +10,14 @@ import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.UnitResiduals;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The sample of one population. It moves from drawing to a full scan when that is due. */
 final class PopulationSample implements Populations, Stages.Part {
 
+  private final int part;
   private final TableFacts facts;
   private final Goal goal;
   private final Sampler sampler;
@@ -25,7 +28,8 @@ final class PopulationSample implements Populations, Stages.Part {
 
   private boolean fellShort;
 
-  PopulationSample(Goal goal, TableFacts facts, Sampler sampler) {
+  PopulationSample(int part, Goal goal, TableFacts facts, Sampler sampler) {
+    this.part = part;
     this.facts = facts;
     this.goal = goal;
     this.sampler = sampler;
@@ -39,6 +43,31 @@ final class PopulationSample implements Populations, Stages.Part {
     if (size >= sampler.scanPoint() && scan()) {
       return;
     }
+    draw(size);
+  }
+
+  /** Grows some scopes, or scans if that is cheaper. */
+  void growWithin(Map<Scope, Long> sizes) {
+    summary = null;
+    BlockSampler blocks = (BlockSampler) sampler;
+    if (!(blocks.isDearerThanScan(sizes) && scan())) {
+      draw(blocks.aim(sizes));
+    }
+  }
+
+  /** Empty unless strata of blocks are being drawn, for the table's own figures. */
+  Optional<Scopes> scopes() {
+    return isDrawing() && goal.isOfTable() && sampler instanceof BlockSampler blocks
+        ? blocks.scopes()
+        : Optional.empty();
+  }
+
+  @Override
+  public int part() {
+    return part;
+  }
+
+  private void draw(long size) {
     sampler.growTo(size);
     if (goal.isOfTable() && sampler.isExhausted()) {
       census = Sample.census(sampler.sample().whole());

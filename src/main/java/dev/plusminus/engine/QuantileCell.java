@@ -68,10 +68,12 @@ final class QuantileCell implements Cell {
     // One row more allows for a quantile that lies between two values.
     double margin =
         Math.max(LEAST_MARGIN, sign * (share.value() - quantile.share()) - 1 / values.rows());
-    Check check = group.check(share, margin, values.noiseAt(edge), true);
+    Check check = group.check(share, margin, limits(edge));
     Summary summary = check.summary();
     double factor = halfWidth > 0 ? halfWidth / margin : 1;
-    return margin == LEAST_MARGIN && summary.shape().basis() != Basis.SAMPLE
+    return margin == LEAST_MARGIN
+            && summary.shape().basis() != Basis.SAMPLE
+            && summary.shape().basis() != Basis.HOME
         ? group.uninformed()
         : new Check(
             new Summary(
@@ -80,6 +82,7 @@ final class QuantileCell implements Cell {
                 factor * factor * summary.variance(),
                 factor * factor * summary.offset(),
                 summary.shape()),
+            check.pool(),
             factor * check.halfWidth(),
             critical -> factor * check.unseenShift().applyAsDouble(critical),
             check.guide());
@@ -89,7 +92,7 @@ final class QuantileCell implements Cell {
   public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
     double reach = 0;
     for (double edge : new double[] {plain, Math.nextDown(plain)}) {
-      Check check = group.check(values.shareUpTo(edge), 1, values.noiseAt(edge), true);
+      Check check = group.check(values.shareUpTo(edge), 1, limits(edge));
       Interval share = values.hasOnlyZeros() ? null : supported.apply(check);
       if (share == null || share.lower() == share.upper()) {
         return null;
@@ -102,5 +105,15 @@ final class QuantileCell implements Cell {
     double one = shown(values.quantile(quantile.share() - reach, false));
     double other = shown(values.quantile(quantile.share() + reach, false));
     return new Interval(Math.min(one, other), Math.max(one, other));
+  }
+
+  /** A share moves by at most 1. */
+  private SampledGroup.Limits limits(double edge) {
+    double fanOut = group.facts().fanOut();
+    return new SampledGroup.Limits(
+        true,
+        values.noiseAt(edge),
+        scope -> (double) scope.size() / Math.max(1, group.sample.size()),
+        fanOut > 1 ? fanOut / values.rows() : 0);
   }
 }

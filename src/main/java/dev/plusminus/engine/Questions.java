@@ -6,9 +6,11 @@ import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Quantile;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -93,6 +95,16 @@ public record Questions(
             && (sides.contains(-1) || !sides.contains(1) || estimand.ofNoRows() > threshold);
       }
 
+      /** Its total, if it passes just the groups that have enough of one. */
+      Optional<Formula> leastOf() {
+        return estimand instanceof Formula total
+                && total.total().isPresent()
+                && threshold > 0
+                && !passesSmallGroups()
+            ? Optional.of(total)
+            : Optional.empty();
+      }
+
       /** Whether a group of a few rows could pass, with ordinary values. */
       boolean mayPassRareGroups() {
         boolean counts =
@@ -128,6 +140,45 @@ public record Questions(
                     .anyMatch(term -> isTotal(term.estimand()) && term.ascending())));
   }
 
+  /** The total that comes first in ORDER BY, if LIMIT keeps the largest of it. */
+  Optional<Formula> topOf() {
+    return limit < Integer.MAX_VALUE
+            && !order.isEmpty()
+            && order.get(0) instanceof Order.ByAggregate by
+            && !by.ascending()
+            && !by.nullsFirst()
+            && by.estimand() instanceof Formula total
+            && total.total().isPresent()
+        ? Optional.of(total)
+        : Optional.empty();
+  }
+
+  /** The total that a group needs much of, to be in the answer at all. */
+  public Optional<Formula.Total> ranking() {
+    List<Condition> tests =
+        having instanceof Condition.Joined joined && joined.all()
+            ? joined.parts()
+            : List.of(having);
+    return (tests.isEmpty()
+            ? topOf()
+            : tests.size() == 1
+                    && tests.get(0) instanceof Condition.Comparison test
+                    && test.threshold() >= 1
+                ? test.leastOf()
+                : Optional.<Formula>empty())
+        .flatMap(Formula::total)
+        .filter(any -> grouped);
+  }
+
+  /** The least share of the rows that lies beyond some quantile; 1 without any. */
+  public double tail() {
+    return calls.stream()
+        .mapToDouble(
+            call -> call instanceof Quantile own ? Math.min(own.share(), 1 - own.share()) : 1)
+        .min()
+        .orElse(1);
+  }
+
   Stream<Order.ByAggregate> aggregateTerms() {
     return order.stream()
         .filter(Order.ByAggregate.class::isInstance)
@@ -136,5 +187,15 @@ public record Questions(
 
   static boolean isTotal(Estimand estimand) {
     return !Double.isNaN(estimand.ofNoRows());
+  }
+
+  /** Whether all its aggregates are made of some measures. */
+  public boolean asksOnlyOf(Set<Integer> measures) {
+    return calls.stream()
+        .allMatch(
+            call ->
+                call instanceof Formula formula
+                    ? measures.containsAll(formula.measures())
+                    : call instanceof Estimand.OfMoments && measures.contains(0));
   }
 }

@@ -12,7 +12,9 @@ import dev.plusminus.stats.UnitResiduals;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.ToDoubleFunction;
@@ -33,6 +35,7 @@ final class Run implements Stages {
   private final Consumer<Stage> listener;
   private final List<Stage> finished = new ArrayList<>();
   private final Questions questions;
+  final CellCosts costs = new CellCosts();
   private @Nullable Cells standing;
   private CriticalValues critical;
   private long operations;
@@ -64,6 +67,43 @@ final class Run implements Stages {
     } finally {
       operations += record() ? 1 : 0;
     }
+  }
+
+  @Override
+  public void draw(Map<Stages.Pool, Long> sizes) {
+    costs.note(questions, standing(), sizes, this::isMet, critical);
+    if (standing().scopes.isEmpty()) {
+      long[] each = new long[parts().size()];
+      sizes.forEach((pool, size) -> each[pool.part()] = size);
+      draw(each);
+      return;
+    }
+    Map<Scope, Long> scoped = new LinkedHashMap<>();
+    sizes.forEach((pool, size) -> scoped.put((Scope) pool, size));
+    try {
+      grow(
+          scoped.keySet().stream().anyMatch(Scope::isWhole),
+          () -> parts().get(0).growWithin(scoped));
+    } finally {
+      operations += record() ? 1 : 0;
+    }
+  }
+
+  private boolean isMet(Summary cell) {
+    return rule.isMet(this, cell);
+  }
+
+  @Override
+  public Map<Stages.Pool, Summary> pieces(Summary cell) {
+    Check check = checkOf(cell);
+    if (parts().size() == 1) {
+      return Map.of(check == null ? parts().get(0) : check.pool(), cell);
+    }
+    Map<Stages.Pool, Summary> pieces = new LinkedHashMap<>();
+    parts().stream()
+        .filter(part -> !part.isExact())
+        .forEach(part -> pieces.put(part, part.summary()));
+    return pieces;
   }
 
   @Override
@@ -145,7 +185,7 @@ final class Run implements Stages {
     try {
       // A look at the table is of no use unless a query is left to act on it.
       Optional<UnitResiduals> guide =
-          queriesLeft() > parts().size() ? standing().guide() : Optional.empty();
+          queriesLeft() > parts().size() ? standing().guide(this::isMet) : Optional.empty();
       standing = null;
       return guide.isPresent()
           && parts().stream().filter(part -> part.focus(guide.get())).count() > 0;
@@ -156,21 +196,44 @@ final class Run implements Stages {
 
   private void grow(long... sizes) {
     lastAsked = Math.max(sizes[0], sizes[sizes.length - 1]);
-    // No sample settles a tie.
-    boolean isCloseCall =
-        questions.selects() && populations.size() > 0 && standing().selection.needsScan();
+    grow(false, () -> populations.growTo(sizes));
+  }
+
+  /** A cell is stuck if all its blocks leave it in doubt. Nor does any sample settle a tie. */
+  private void grow(boolean isStuck, Runnable growth) {
+    boolean needsScan =
+        isStuck
+            || (questions.selects() && populations.size() > 0 && standing().selection.needsScan());
     standing = null;
-    if (!isCloseCall) {
-      populations.growTo(sizes);
+    if (!needsScan) {
+      growth.run();
     } else if (!parts().get(0).scan()) {
       populations.growTo(Long.MAX_VALUE);
     }
-    if (populations.isExact()) {
+    if (populations.isExact() ? !isMetByAllBlocks() : goal.isStratified() && areAllCellsExact()) {
       throw Stop.exact();
     }
     for (PopulationSample part : populations.parts()) {
       part.stopIfShort();
     }
+  }
+
+  /**
+   * All the blocks give a quantile, or a very long sum, within its target, though not exactly. A scan would then add nothing.
+   */
+  private boolean isMetByAllBlocks() {
+    return goal.isQuery()
+        && parts().get(0).sampler().isExhausted()
+        && !standing().areExact()
+        && cells().stream().allMatch(this::isMet);
+  }
+
+  private boolean areAllCellsExact() {
+    return standing()
+            .scopes
+            .filter(scopes -> !goal.grouped() || scopes.ofUnseenGroups().isWhole())
+            .isPresent()
+        && standing().areExact();
   }
 
   /** Notes a stage if the sample has changed since the last one. */
@@ -185,7 +248,7 @@ final class Run implements Stages {
     Summary shown =
         standing().checks().stream()
             .max(Comparator.comparingDouble(Check::shareOfTarget))
-            .orElseGet(() -> Check.uninformed(recordedSize))
+            .orElseGet(() -> Check.uninformed(parts().get(0)))
             .summary();
     boolean known = !Double.isNaN(shown.estimate());
     double halfWidth =

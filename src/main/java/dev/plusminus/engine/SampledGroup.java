@@ -1,6 +1,9 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.rule.Floor;
 import dev.plusminus.rule.Goal;
+import dev.plusminus.rule.Stages;
+import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Estimand;
@@ -15,6 +18,9 @@ import dev.plusminus.stats.UnitResiduals;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** One group, as the sample stands. It says how far an estimate of the group can be trusted. */
 final class SampledGroup {
@@ -28,25 +34,48 @@ final class SampledGroup {
 
   final GroupKey key;
   final GroupSample sample;
+
+  /** Null unless strata of blocks are being drawn, for the table's own figures. */
+  final @Nullable Scope scope;
+
   private final Populations populations;
   private final PopulationSample table;
   private final Basis basis;
+  private final Map<Integer, Long> knownCounts;
   private final Map<Estimand, Cell> cells = new HashMap<>();
 
-  SampledGroup(GroupKey key, Map<Integer, Long> knownCounts, Populations populations) {
+  SampledGroup(
+      GroupKey key, Map<Integer, Long> known, Populations populations, Optional<Scopes> scopes) {
     this.key = key;
     this.populations = populations;
     this.table = populations.parts().get(0);
-    this.sample = table.sample().of(key, knownCounts);
-    boolean isApart = !key.values().isEmpty() && goal().isOfTable() && sample.isOnlyInWholeStrata();
+    Scopes.Place place = scopes.map(own -> own.place(key)).orElse(null);
+    this.knownCounts = new HashMap<>(known);
+    if (place != null) {
+      place
+          .rows()
+          .ifPresent(
+              rows -> facts().rowCounts().forEach(measure -> knownCounts.put(measure, rows)));
+    }
+    this.scope = place == null ? null : place.scope();
+    this.sample =
+        scope == null
+            ? table.sample().of(key, knownCounts)
+            : table.sample().of(key, knownCounts, scope.strata());
     this.basis =
-        populations.isExact() || (isApart && table.sampler().hasReadAllOf(key))
-            ? Basis.COMPLETE
-            : isApart && sample.rows() > 0 ? Basis.READ_APART : Basis.SAMPLE;
+        place != null ? place.basis() : populations.isExact() ? Basis.COMPLETE : Basis.SAMPLE;
   }
 
   Goal goal() {
     return table.goal();
+  }
+
+  ValueFacts facts() {
+    return table.facts().values();
+  }
+
+  Stages.Pool pool() {
+    return scope == null ? table : scope;
   }
 
   Cell cell(Estimand estimand) {
@@ -55,7 +84,7 @@ final class SampledGroup {
     if (cell == null) {
       cell =
           estimand instanceof Estimand.OfMoments plain
-              ? new MomentCell(this, plain.aggregate(), summary())
+              ? ofMoments(plain.aggregate())
               : estimand instanceof Quantile quantile
                   ? new QuantileCell(this, quantile)
                   : new FormulaCell(this, (Formula) estimand);
@@ -64,12 +93,22 @@ final class SampledGroup {
     return cell;
   }
 
-  private Summary summary() {
-    if (key.values().isEmpty()) {
-      return populations.summary();
+  private MomentCell ofMoments(Aggregate aggregate) {
+    Long rows = knownCounts.get(0);
+    if (rows != null) {
+      return new MomentCell(
+          this,
+          aggregate,
+          Summary.empty(pool().size(), (double) rows).restingOn(Basis.COMPLETE, rows),
+          true);
     }
-    Summary plain = MomentSummaries.plain(table, key);
-    return basis == Basis.SAMPLE || table.isExact() ? plain : plain.restingOn(basis, sample.rows());
+    return new MomentCell(
+        this,
+        aggregate,
+        key.values().isEmpty()
+            ? populations.summary()
+            : MomentSummaries.checked(sample.summarise(aggregate, goal().isOfTable())),
+        isComplete());
   }
 
   /** Whether every block that could hold the group was read. */
@@ -77,25 +116,43 @@ final class SampledGroup {
     return basis == Basis.COMPLETE;
   }
 
+  /** Whether its estimates rest on blocks that were drawn. */
+  boolean isSampled() {
+    return basis == Basis.SAMPLE || basis == Basis.HOME;
+  }
+
   Check uninformed() {
-    return Check.uninformed(table.size());
+    return Check.uninformed(pool());
   }
 
   /**
-   * How far an estimate could be off for rows that were not drawn. A group that was read apart
-   * could still have a row in each of some other blocks.
+   * That of single rows, or of a rule other than the default, which goes by the summary as it is.
    */
-  double unseenShift(Summary estimate, double halfWidth, boolean isTotal, CriticalValues critical) {
-    if (basis != Basis.READ_APART) {
-      return isComplete() ? 0 : table.unseenShift(estimate, critical);
-    }
-    double unseenShare = -Math.log(critical.alpha()) / table.sample().lowestRate() / sample.rows();
-    return unseenShare
-        * Math.max(OUTWEIGHS * halfWidth, isTotal ? Math.abs(estimate.estimate()) : 0);
+  Check asItIs(Summary summary, double halfWidth, Optional<UnitResiduals> guide) {
+    return new Check(
+        summary,
+        table,
+        halfWidth,
+        critical -> isComplete() ? 0 : table.unseenShift(summary, critical),
+        guide);
   }
 
-  /** {@code noise} is variance that no further draws take away. */
-  Check check(Linear estimate, double halfWidth, double noise, boolean isTotal) {
+  /**
+   * What bounds an estimate.
+   *
+   * @param isTotal whether it grows with the group's rows
+   * @param noise variance that no further draws take away
+   * @param ofAllBlocks as {@link Influence#ofAllBlocks}
+   * @param ofJoinedRow as {@link Influence#ofJoinedRow}
+   */
+  record Limits(
+      boolean isTotal, double noise, ToDoubleFunction<Scope> ofAllBlocks, double ofJoinedRow) {
+    static Limits of(boolean isTotal, Influence influence) {
+      return new Limits(isTotal, 0, influence::ofAllBlocks, influence.ofJoinedRow());
+    }
+  }
+
+  Check check(Linear estimate, double halfWidth, Limits limits) {
     Summary plain = sample.summarise(estimate);
     if (!Double.isFinite(estimate.value() + plain.variance())
         || Double.isNaN(plain.shape().carriers())) {
@@ -109,26 +166,82 @@ final class SampledGroup {
                       return totals == null ? 0 : estimate.residual().applyAsDouble(totals);
                     })
             .filter(any -> key.values().isEmpty() || sample.size() >= WIDESPREAD * table.size());
-    if (basis != Basis.SAMPLE) {
-      Summary apart = plain.restingOn(basis, sample.rows());
-      double left = halfWidth - 3 * Math.sqrt(noise);
+    return check(
+        isSampled()
+            ? plain.withHidden(guide.map(table.sampler()::hiddenVariance).orElse(0.0))
+            : plain,
+        halfWidth,
+        limits,
+        guide);
+  }
+
+  Check check(Summary plain, double halfWidth, Limits limits, Optional<UnitResiduals> guide) {
+    Scope own = scope;
+    ToDoubleFunction<CriticalValues> joined =
+        critical -> own == null ? 0 : own.missedBlocks(critical) * limits.ofJoinedRow();
+    if (!isSampled()) {
+      double left = halfWidth - 3 * Math.sqrt(limits.noise());
+      // A group that was read apart could still have a row in each of some other blocks.
+      double ofRow =
+          Math.max(OUTWEIGHS * left, limits.isTotal() ? Math.abs(plain.estimate()) : 0)
+              / Math.max(1, sample.rows());
       return left > 0
-          ? new Check(apart, left, critical -> unseenShift(apart, left, isTotal, critical), guide)
+          ? new Check(
+              plain.restingOn(basis, sample.rows()),
+              pool(),
+              left,
+              critical ->
+                  own == null
+                      ? 0
+                      : Math.max(
+                          own.missedBlocks(critical) * ofRow, joined.applyAsDouble(critical)),
+              Optional.empty())
           : uninformed();
     }
-    double width = Math.max(halfWidth, 1e-100);
-    if (!plain.varies() && Double.isFinite(estimate.leverage()) && estimate.informative() > 0) {
-      // More than ln(2/α)/n of the blocks escape n draws with a probability below α/2.
-      return new Check(
-          plain.restingOn(Basis.STEADY, estimate.informative()),
-          width,
-          critical -> estimate.leverage() * Math.log(2 / critical.alpha()) / estimate.informative(),
-          guide);
+    Summary summary =
+        (basis == Basis.HOME
+                    && 2 * plain.shape().informative() >= sample.size()
+                    && 2 * sample.size() >= pool().size()
+                ? plain.atHome()
+                : plain)
+            .widenedBy(limits.noise());
+    if (own != null && !Floor.isInformative(summary)) {
+      Check bounded = byBound(summary, own, halfWidth, limits.ofAllBlocks().applyAsDouble(own));
+      // It serves if it can be met at all, and sooner than enough blocks would show some variation.
+      if (bounded.unseenShift().applyAsDouble(goal().critical()) * summary.size()
+          <= bounded.halfWidth()
+              * (summary.varies() ? Floor.forInformation(summary) : own.populationSize())) {
+        return bounded;
+      }
     }
-    return new Check(
-        plain.withHidden(guide.map(table.sampler()::hiddenVariance).orElse(0.0)).widenedBy(noise),
-        width,
-        critical -> 0,
-        guide);
+    return summary.estimate() == 0 && !summary.varies()
+        ? uninformed()
+        : new Check(
+            summary,
+            pool(),
+            Math.max(halfWidth, 1e-100),
+            joined,
+            basis == Basis.HOME ? Optional.empty() : guide);
+  }
+
+  /**
+   * If k of n draws were unlike the rest, the share of such blocks is at most about (k + √(2kL) +
+   * L)/n, with L = ln(2/α).
+   */
+  private static Check byBound(Summary summary, Scope scope, double halfWidth, double ofAllBlocks) {
+    double unlike = summary.varies() ? (double) summary.shape().informative() : 0;
+    return Check.bounded(
+        summary.estimate(),
+        scope,
+        halfWidth,
+        critical -> {
+          double log = Math.log(2 / critical.alpha());
+          return ofAllBlocks * (unlike + Math.sqrt(2 * unlike * log) + log) / scope.evenDraws();
+        });
+  }
+
+  /** Whether some of these cells is its own. */
+  boolean hasAnyOf(Set<Cell> some) {
+    return cells.values().stream().anyMatch(some::contains);
   }
 }

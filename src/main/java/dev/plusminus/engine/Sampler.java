@@ -1,11 +1,11 @@
 package dev.plusminus.engine;
 
 import dev.plusminus.result.Strip;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.UnitResiduals;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Draws the units of one population without replacement. A call that needs a query asks the {@link
@@ -60,17 +60,30 @@ public interface Sampler {
     return 0;
   }
 
-  /** Whether every unit that could hold a group is in the sample. */
-  default boolean hasReadAllOf(GroupKey key) {
-    return false;
-  }
-
   /**
    * The largest share of the population that could lie together unseen. Random rows miss one that
    * large with probability α.
    */
   default double unseenRunShare(double alpha) {
     return -Math.expm1(Math.log(alpha) / sample().size());
+  }
+
+  /**
+   * About how many rows a group can have and still be missed with probability α; null if that is
+   * not known. A group in k units escapes a sample of rate f with probability (1 − f)ᵏ, and its
+   * rows may fill those units.
+   */
+  default @Nullable Long unseenGroupRows(double alpha) {
+    return missedRows(
+        alpha, sample().size() / sample().populationSize(), (double) mostRowsPerUnit());
+  }
+
+  static @Nullable Long missedRows(double alpha, double rate, double rowsEach) {
+    return rate >= 1
+        ? (Long) 0L
+        : rate > 0
+            ? (Long) (long) (Math.ceil(Math.log(alpha) / Math.log1p(-rate)) * rowsEach)
+            : null;
   }
 
   /** Where the blocks of the sample lie, and what each held. */

@@ -1,9 +1,17 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.rule.Goal;
+import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Estimand;
+import dev.plusminus.stats.Formula;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -16,14 +24,30 @@ final class Selection {
   /** An interval may reach only this far toward a threshold, since it gets a look at each stage. */
   private static final double CLEARANCE = 0.8;
 
+  /**
+   * Up to this many times the sample is spent on showing that no unseen group passes HAVING. Past
+   * that, the result warns.
+   */
+  private static final double WORTH_GROWING = 4;
+
   private final Questions questions;
+  private final Function<Formula, SmallGroups> bounding;
+  private final Map<Formula, SmallGroups> small = new HashMap<>();
+  private final List<Check> bounds = new ArrayList<>();
+
+  /** What a group must pass of each total to be kept. */
+  private final Map<Formula, Double> thresholds = new HashMap<>();
+
+  private boolean leavesUnseenOpen;
   private final Map<Cell, Double> deciding = new LinkedHashMap<>();
   private final List<SampledGroup> kept;
   private final boolean cuts;
   private boolean needsScan;
 
-  Selection(Questions questions, List<SampledGroup> groups) {
+  Selection(
+      Questions questions, List<SampledGroup> groups, Function<Formula, SmallGroups> bounding) {
     this.questions = questions;
+    this.bounding = bounding;
     List<SampledGroup> passed =
         groups.stream()
             .filter(group -> holds(questions.having(), group))
@@ -35,6 +59,89 @@ final class Selection {
       separate(passed);
     }
     needsScan |= passed.size() >= questions.limit() && wouldRankRareGroups();
+    if (!groups.isEmpty()) {
+      boundUnseen(passed, groups.get(0).goal());
+    }
+  }
+
+  private SmallGroups small(Formula total) {
+    return small.computeIfAbsent(total, bounding);
+  }
+
+  private void boundUnseen(List<SampledGroup> passed, Goal goal) {
+    // A count above 0 is true of any group, as if there were no HAVING.
+    questions
+        .having()
+        .comparisons()
+        .filter(
+            test ->
+                test.threshold() > 1
+                    || test.mayPassRareGroups()
+                    || !(test.estimand() instanceof Formula.Plain plain
+                        && plain.aggregate() == Aggregate.COUNT))
+        .forEach(
+            test ->
+                test.leastOf()
+                    .ifPresent(
+                        total ->
+                            boundUnseen(
+                                total,
+                                test.threshold(),
+                                check -> SmallGroups.growth(check, goal) <= WORTH_GROWING)));
+    questions
+        .topOf()
+        .filter(any -> questions.limit() > 0)
+        .ifPresent(
+            total -> {
+              if (passed.size() < questions.limit()) {
+                boolean hasLeast = thresholds.containsKey(total);
+                needsScan |= !hasLeast && small(total).droppedCouldReach(0);
+                leavesUnseenOpen |= !hasLeast && small(total).boundOfUnseen(0).isPresent();
+              } else {
+                double last = kept.get(kept.size() - 1).cell(total).estimate();
+                boundUnseen(
+                    total,
+                    cuts ? between(passed, kept.size() - 1, total) : last / 2,
+                    check -> true);
+              }
+            });
+  }
+
+  private void boundUnseen(Formula total, double threshold, Predicate<Check> isWorthIt) {
+    thresholds.put(total, threshold);
+    needsScan |=
+        small(total).droppedCouldReach(threshold)
+            || kept.stream().anyMatch(group -> small(total).dropped(group) > 0);
+    Optional<Check> bound =
+        small(total).boundOfUnseen(threshold).filter(any -> questions.mayMissGroups());
+    bound.filter(isWorthIt).ifPresent(bounds::add);
+    leavesUnseenOpen |= bound.filter(isWorthIt.negate()).isPresent();
+  }
+
+  /** What shows that the small groups, seen or not, are rightly left out. */
+  List<Check> bounds() {
+    return bounds;
+  }
+
+  /** Whether a group could be missing only if it is too small to be kept. */
+  boolean boundsUnseenGroups() {
+    return !thresholds.isEmpty() && !leavesUnseenOpen;
+  }
+
+  /** Halfway from one row to the next. */
+  private static double between(List<SampledGroup> sorted, int earlier, Estimand by) {
+    double next = sorted.get(earlier + 1).cell(by).estimate();
+    return (sorted.get(earlier).cell(by).estimate()
+            + (Double.isNaN(next) && Questions.isTotal(by) ? 0 : next))
+        / 2;
+  }
+
+  /** For a group that is left out for having too little of a total. */
+  private void keepUnder(SampledGroup group, Formula total, double threshold) {
+    Optional<Check> bound = small(total).bound(group, threshold);
+    double dropped = small(total).dropped(group);
+    needsScan |= dropped > 0 && small(total).room(group, threshold) <= 0;
+    bound.ifPresentOrElse(bounds::add, () -> keepFrom(group.cell(total), threshold - dropped));
   }
 
   /** Whether the total of no rows would be among those kept, as when they are below zero. */
@@ -64,10 +171,16 @@ final class Selection {
     return needsScan;
   }
 
-  /** Whether a group too rare to be seen could well belong among the rows. */
-  boolean isOpenToRareGroups() {
+  /**
+   * Whether a group too rare to be seen could well belong among the rows, where a run of some share
+   * of the table went unseen.
+   */
+  boolean isOpenToRareGroups(double unseenRun) {
     return questions.mayMissGroups()
-        && (questions
+        && (leavesUnseenOpen
+            || thresholds.entrySet().stream()
+                .anyMatch(least -> small(least.getKey()).runCouldReach(unseenRun, least.getValue()))
+            || questions
                 .having()
                 .comparisons()
                 .anyMatch(Questions.Condition.Comparison::mayPassRareGroups)
@@ -124,7 +237,11 @@ final class Selection {
     }
     if (condition instanceof Questions.Condition.Comparison test) {
       Cell cell = group.cell(test.estimand());
-      keepFrom(cell, test.threshold());
+      if (test.leastOf().isPresent() && !(cell.estimate() >= test.threshold())) {
+        keepUnder(group, test.leastOf().get(), test.threshold());
+      } else {
+        keepFrom(cell, test.threshold());
+      }
       return !Double.isNaN(cell.estimate())
           && test.sides().contains((int) Math.signum(cell.estimate() - test.threshold()));
     }
@@ -146,9 +263,13 @@ final class Selection {
       int earlier = Math.min(later, kept.size()) - 1;
       if (compare(sorted.get(earlier), sorted.get(later), term) == 0) {
         Cell first = sorted.get(earlier).cell(by);
-        double between = (first.estimate() + sorted.get(earlier + 1).cell(by).estimate()) / 2;
+        double between = between(sorted, earlier, by);
         keepFrom(first, between);
-        keepFrom(sorted.get(later).cell(by), between);
+        if (later >= kept.size() && questions.topOf().isPresent()) {
+          keepUnder(sorted.get(later), questions.topOf().get(), between);
+        } else {
+          keepFrom(sorted.get(later).cell(by), between);
+        }
       }
     }
   }

@@ -13,8 +13,9 @@ import dev.plusminus.stats.Summary;
  * @param extremes its least and greatest value, where no strata look after those far out
  * @param sharesInput whether it is one of two populations of one table
  */
-public record TableFacts(Statistic<Interval> extremes, boolean sharesInput) {
-  public static final TableFacts NONE = new TableFacts(new Statistic.Absent<>(), false);
+public record TableFacts(Statistic<Interval> extremes, ValueFacts values, boolean sharesInput) {
+  public static final TableFacts NONE =
+      new TableFacts(new Statistic.Absent<>(), ValueFacts.NONE, false);
 
   /**
    * How far an estimate could be off for extreme rows that its sample missed. A share of more than
@@ -30,5 +31,9 @@ public record TableFacts(Statistic<Interval> extremes, boolean sharesInput) {
                     ? misses / cell.size() * units * Rule.reach(0, range)
                     : misses / cell.shape().informative() * Rule.reach(cell.estimate(), range))
         .orElse(0.0);
+  }
+
+  public TableFacts with(ValueFacts other) {
+    return new TableFacts(extremes, other, sharesInput);
   }
 }

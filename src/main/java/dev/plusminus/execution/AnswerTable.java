@@ -118,7 +118,7 @@ public final class AnswerTable extends TextBasedFileFormat implements FileIndex 
     @Override
     public Iterator<InternalRow> apply(PartitionedFile file) {
       UnsafeProjection pick = UnsafeProjection.create(Scala.seq(columns));
-      return Scala.<InternalRow>seq(rows).iterator().map(pick::apply);
+      return Scala.<InternalRow>seq(rows).iterator().map(row -> pick.apply(row));
     }
   }
 

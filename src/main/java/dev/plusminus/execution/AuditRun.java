@@ -13,6 +13,7 @@ import dev.plusminus.result.Method;
 import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Result;
 import dev.plusminus.result.Sampling;
+import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.simulation.HeldPopulation;
@@ -73,14 +74,14 @@ final class AuditRun {
       throw new Abandoned(plan.decision().reason());
     }
     List<HeldPopulation> held = new ArrayList<>();
-    execution
-        .readers()
-        .forEach(reader -> held.add(reader.hold(Seeds.derive(request.seed(), -1 - held.size()))));
+    List<PartReader> readers = execution.readers();
+    readers.forEach(
+        reader -> held.add(reader.hold(Seeds.derive(request.seed(), -1 - held.size()))));
     Replay replay =
         new Replay(
             plan.goal(),
             plan.questions(),
-            plan.facts(),
+            PartReader.facts(readers),
             held,
             request.maxRows(),
             request.maxQueries(),
@@ -169,7 +170,16 @@ final class AuditRun {
             / (double) intervals;
     Interval plausible = wilson(coverage, intervals);
     Audit.Range sizes = Replay.range(trials, trial -> (double) trial.figures().sampleSize());
-    if (plausible.upper() < request.confidence()) {
+    // A scan always holds, so it hides the misses of the trials that ended with a sample.
+    List<Replay.Trial> met =
+        trials.stream()
+            .filter(trial -> trial.status() == Status.MET && trial.figures().covers() != null)
+            .toList();
+    double whenMet =
+        met.stream().filter(trial -> Boolean.TRUE.equals(trial.figures().covers())).count()
+            / (double) met.size();
+    if (plausible.upper() < request.confidence()
+        || wilson(whenMet, met.size()).upper() < request.confidence()) {
       warnings.add(
           new Warning(
               "low-coverage",
@@ -214,7 +224,8 @@ final class AuditRun {
         budget.bytesRead(),
         budget.seconds(),
         trials.stream().limit(TRIALS_SHOWN).map(Replay.Trial::figures).toList(),
-        warnings);
+        warnings,
+        met.isEmpty() ? null : whenMet);
   }
 
   private static Interval wilson(double share, int count) {

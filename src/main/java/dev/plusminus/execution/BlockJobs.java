@@ -14,7 +14,7 @@ import dev.plusminus.spark.DataErrors;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Accumulator;
 import dev.plusminus.stats.BlockReducer;
-import dev.plusminus.stats.GroupTotals;
+import dev.plusminus.stats.Leaders;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.UnitTotals;
@@ -48,9 +48,6 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   /** What the totals that are kept of all the blocks drawn may take on the driver. */
   private static final long MOST_BYTES = 128 << 20;
 
-  /** A task's first blocks may be larger than their share of that by so many blocks' worth. */
-  private static final int LEEWAY = 8;
-
   private final BlockIndex<L> index;
   private final BlockSource.Reader<L> reader;
   private final Once<BlockWork> work;
@@ -59,15 +56,18 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   private final Jobs jobs;
   private final Supplier<Tally> exactScan;
   private long bytesLeft = MOST_BYTES;
+  private long blocksKept;
 
   /**
    * All that one task needs.
    *
+   * @param rows what metadata gives of each block
    * @param slots for each block, the tally that it is merged into; none if the driver does that
    */
   @SuppressWarnings("ArrayRecordComponent") // Only carried.
   private record Task<L extends Serializable>(
-      List<BlockIndex.FileBlocks<L>> files, long[] blocks, int[] slots) implements Serializable {}
+      List<BlockIndex.FileBlocks<L>> files, long[] blocks, double[] rows, int[] slots)
+      implements Serializable {}
 
   /** Opens a task's sink, which adds to its results. */
   private interface Pass<T> extends Serializable {
@@ -94,7 +94,7 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
       Supplier<Tally> exactScan) {
     this.index = source.index();
     this.reader = source.reader(jobs);
-    this.work = new Once<>(work::get);
+    this.work = new Once<>(work);
     this.grouped = grouped;
     this.seed = seed;
     this.jobs = jobs;
@@ -169,7 +169,15 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
                 evenly(blocks),
                 reducing(work.get(), seed, true, bytesLeft / blocks.length)));
     bytesLeft -= totals.stream().mapToLong(UnitTotals::bytes).sum();
+    blocksKept += blocks.length;
     return totals;
+  }
+
+  @Override
+  public double blocksLeft() {
+    return bytesLeft == MOST_BYTES
+        ? Double.POSITIVE_INFINITY
+        : (double) blocksKept * bytesLeft / (MOST_BYTES - bytesLeft);
   }
 
   /** The X of up to {@code rowsEach} rows from each of these blocks, for fitting weights. */
@@ -183,12 +191,29 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   }
 
   private Task<L> task(long[] rising, int[] slots) {
-    return new Task<>(index.locate(rising), rising, slots);
+    return new Task<>(
+        index.locate(rising),
+        rising,
+        Arrays.stream(rising).mapToDouble(index.statistics()::rowsOf).toArray(),
+        slots);
   }
 
+  /** Blocks that choose their leaders together stay in one task, whatever the cores. */
   private List<Task<L>> evenly(long[] blocks) {
-    return Jobs.cut(Arrays.stream(blocks).sorted().boxed().toList(), jobs.taskCount()).stream()
-        .map(some -> task(some.stream().mapToLong(block -> block).toArray(), new int[0]))
+    long[] rising = Arrays.stream(blocks).sorted().toArray();
+    int together = work.get().leaders() == null ? 1 : Leaders.BLOCKS;
+    return Jobs.cut(
+            IntStream.range(0, (rising.length + together - 1) / together).boxed().toList(),
+            jobs.taskCount())
+        .stream()
+        .map(
+            some ->
+                task(
+                    Arrays.copyOfRange(
+                        rising,
+                        together * some.get(0),
+                        Math.min(rising.length, together * (some.get(0) + some.size()))),
+                    new int[0]))
         .toList();
   }
 
@@ -209,10 +234,12 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
       BlockReducer reducer =
           new BlockReducer(
               work.layout(),
-              Arrays.stream(task.blocks()).map(block -> Seeds.derive(seed, block)).toArray());
+              Arrays.stream(task.blocks()).map(block -> Seeds.derive(seed, block)).toArray(),
+              task.rows());
       Reduced reduced = new Reduced(new ArrayList<>(), new ArrayList<>());
       results.add(reduced);
-      long[] bytes = {0};
+      KeptBlocks kept =
+          new KeptBlocks(reduced.blocks(), work.leaders(), task.blocks().length, bytesEach);
       PrimitiveIterator.OfInt slots = Arrays.stream(task.slots()).iterator();
       return work.open(
           reducer,
@@ -225,18 +252,10 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
               }
               reduced.slots().get(slot).add(block, kind);
             }
-            if (givesBlocks) {
-              reduced.blocks().add(task.slots().length > 0 ? block.held(kind) : block);
-            }
             if (kind == Accumulator.Kind.KEPT) {
-              bytes[0] += block.bytes();
-              if (bytes[0]
-                  > bytesEach * Math.min(task.blocks().length, reduced.blocks().size() + LEEWAY)) {
-                throw QueryWork.tooManyGroups();
-              }
-              if (!block.groups().values().stream().allMatch(GroupTotals::isFinite)) {
-                throw QueryWork.notFinite();
-              }
+              kept.add(block);
+            } else if (givesBlocks) {
+              reduced.blocks().add(task.slots().length > 0 ? block.held(kind) : block);
             }
             TaskContext.get().killTaskIfInterrupted();
           });

@@ -2,7 +2,9 @@ package dev.plusminus.execution;
 
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.stats.BlockReducer;
+import dev.plusminus.stats.Leaders;
 import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
 
 /** What a task does with the rows of its blocks. */
 interface BlockWork extends Serializable {
@@ -13,4 +15,9 @@ interface BlockWork extends Serializable {
    * each block.
    */
   BlockSource.Sink open(BlockReducer reducer, Runnable atEnd);
+
+  /** Null if every group is kept. */
+  default @Nullable Leaders leaders() {
+    return null;
+  }
 }

@@ -54,7 +54,12 @@ final class Execution {
         outcome = Engine.stoppedEarly(plan.goal(), stop);
       }
       refuseEmpty(measure, outcome);
-      return finish(outcome.status(), reason, outcome, List.of(), outcome.warnings());
+      return finish(
+          outcome.status(),
+          reason + CostliestCells.of(plan, outcome),
+          outcome,
+          List.of(),
+          outcome.warnings());
     }
     try {
       if (plan.decision().way() == Decision.Way.SCAN) {
@@ -62,14 +67,20 @@ final class Execution {
       }
       Outcome outcome = sample();
       if (outcome.needsScan()) {
-        return exactly(reason + "; then exact, since no smaller sample settled every cell");
+        return exactly(
+            reason
+                + CostliestCells.of(plan, outcome)
+                + "; then exact, since no smaller sample settled every cell");
       }
       return finish(
           outcome.status(),
           reason
-              + (outcome.status() == Status.EXACT && !stages.isEmpty()
-                  ? "; then all of them were read"
-                  : ""),
+              + CostliestCells.of(plan, outcome)
+              + (outcome.status() != Status.EXACT || stages.isEmpty()
+                  ? ""
+                  : outcome.sampleSize() < plan.parts().get(0).source().statistics().blocks()
+                      ? "; metadata has the rest"
+                      : "; then all of them were read"),
           outcome,
           remainder(outcome),
           outcome.warnings());
@@ -82,10 +93,10 @@ final class Execution {
 
   private Outcome sample() {
     List<Sampler> samplers = new ArrayList<>();
-    readers()
-        .forEach(
-            reader ->
-                samplers.add(reader.sampler(Seeds.derive(plan.request().seed(), samplers.size()))));
+    List<PartReader> readers = readers();
+    readers.forEach(
+        reader ->
+            samplers.add(reader.sampler(Seeds.derive(plan.request().seed(), samplers.size()))));
     if (fitted != null && fitted.units() > 0) {
       samplers.get(0).growTo(fitted.units());
       samplers.get(0).setAside();
@@ -93,7 +104,7 @@ final class Execution {
     return Engine.run(
         plan.goal(),
         plan.questions(),
-        plan.facts(),
+        PartReader.facts(readers),
         samplers,
         budget,
         plan.request().listener().andThen(stages::add));

@@ -105,7 +105,7 @@ record FittedWeights(PartReader reader, Map<String, Double> byName, long units) 
         return PartReader.of(
             wide.plan(),
             new Plan.Part(
-                narrowed.orElse(part.source()), part.strata(), part.scanShare(), part.facts()),
+                narrowed.orElse(part.source()), part.strata(), part.scanRule(), part.facts()),
             wide.jobs(),
             narrow);
       }

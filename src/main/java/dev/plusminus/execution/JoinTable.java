@@ -2,9 +2,11 @@ package dev.plusminus.execution;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.plan.measure.RowValue;
 import dev.plusminus.plan.scan.RowSteps;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -12,6 +14,7 @@ import java.util.function.IntFunction;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.array.ByteArrayMethods;
 import org.apache.spark.unsafe.hash.Murmur3_x86_32;
@@ -33,6 +36,13 @@ final class JoinTable {
 
   /** About what a processor's own cache holds. */
   private static final int CACHED = 1 << 20;
+
+  /**
+   * They fit in that cache. The fullest seldom passes their mean by so many standard deviations.
+   */
+  private static final int COUNTERS = 1 << 16;
+
+  private static final double BY_CHANCE = 6;
 
   private static final int BASE = Platform.BYTE_ARRAY_OFFSET;
 
@@ -132,11 +142,43 @@ final class JoinTable {
     return Murmur3_x86_32.hashUnsafeWords(base, offset, length, 0);
   }
 
+  private int after(int offset) {
+    return offset + HEADER + keyLength(offset) + rowLength(offset);
+  }
+
+  /**
+   * About the most rows that one key has. Keys are counted by their hashes, less what chance puts
+   * together.
+   */
+  double mostMatches() {
+    int[] counts = new int[COUNTERS];
+    for (int offset = FIRST; offset < records.length; offset = after(offset)) {
+      counts[hash(records, BASE + offset + HEADER, keyLength(offset)) & (COUNTERS - 1)]++;
+    }
+    double mean = (double) countOf(records) / COUNTERS;
+    return Math.max(
+        1, Arrays.stream(counts).max().orElseThrow() - mean - BY_CHANCE * (1 + Math.sqrt(mean)));
+  }
+
+  /** The sizes of the finite numbers in one column, but for 0. */
+  DoubleSummaryStatistics sizesIn(int width, int place, DataType type) {
+    RowValue number = RowValue.Scalar.of(type);
+    int[] at = {place};
+    UnsafeRow row = new UnsafeRow(width);
+    DoubleSummaryStatistics sizes = new DoubleSummaryStatistics();
+    for (int offset = FIRST; offset < records.length; offset = after(offset)) {
+      row.pointTo(records, BASE + offset + HEADER + keyLength(offset), rowLength(offset));
+      double size = Math.abs(number.read(row, at));
+      if (size > 0 && Double.isFinite(size)) {
+        sizes.accept(size);
+      }
+    }
+    return sizes;
+  }
+
   private void link() {
     Arrays.fill(chains, END);
-    for (int offset = FIRST;
-        offset < records.length;
-        offset += HEADER + keyLength(offset) + rowLength(offset)) {
+    for (int offset = FIRST; offset < records.length; offset = after(offset)) {
       int bucket = hash(records, BASE + offset + HEADER, keyLength(offset)) & (chains.length - 1);
       Platform.putInt(records, BASE + offset + LINK, chains[bucket]);
       chains[bucket] = offset;

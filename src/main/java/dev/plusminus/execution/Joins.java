@@ -3,14 +3,17 @@ package dev.plusminus.execution;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.engine.Abandoned;
+import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.scan.RowScan;
 import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.plan.sql.JoinStep;
 import dev.plusminus.plan.sql.JoinedSide;
+import dev.plusminus.plan.sql.RowPipeline;
 import dev.plusminus.source.rows.Partitionwise;
 import dev.plusminus.spark.Jobs;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -134,5 +137,30 @@ final class Joins {
         next.accept(row);
       }
     };
+  }
+
+  /** Adds what the tables show of the rows that a sample may lack. */
+  static ValueFacts dangers(
+      ValueFacts known, List<JoinedSide> sides, RowPipeline pipeline, Object[][] tables) {
+    double fanOut =
+        IntStream.range(0, tables.length)
+            .filter(i -> sides.get(i).multiplies())
+            .mapToDouble(i -> new JoinTable(tables[i]).mostMatches())
+            .reduce(1, (one, other) -> one * other);
+    return known.withJoins(
+        fanOut,
+        pipeline.joinedNumbers().stream()
+            .map(
+                column -> {
+                  DoubleSummaryStatistics sizes =
+                      new JoinTable(tables[column.side()])
+                          .sizesIn(sides.get(column.side()).width(), column.place(), column.type());
+                  return new ValueFacts.Joined(
+                      column.measure(),
+                      column.users(),
+                      Math.max(0, sizes.getMax()),
+                      column.divides() ? sizes.getMin() : Double.POSITIVE_INFINITY);
+                })
+            .toList());
   }
 }

@@ -3,10 +3,12 @@ package dev.plusminus.execution;
 import dev.plusminus.engine.BlockSampler;
 import dev.plusminus.engine.FullScan;
 import dev.plusminus.engine.Sampler;
+import dev.plusminus.engine.TableFacts;
 import dev.plusminus.plan.Plan;
 import dev.plusminus.plan.SurveyedInput;
 import dev.plusminus.plan.measure.RowQuery;
 import dev.plusminus.plan.measure.RowWork;
+import dev.plusminus.plan.sql.RowPipeline;
 import dev.plusminus.plan.sql.SampledScan;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
@@ -18,7 +20,9 @@ import dev.plusminus.source.rows.RowSampler;
 import dev.plusminus.source.rows.RowSource;
 import dev.plusminus.source.rows.ScanAccounts;
 import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.Leaders;
 import dev.plusminus.stats.Tally;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -55,17 +59,28 @@ record PartReader(
         rows::scanAll);
   }
 
-  /** The engine sees nothing of Spark's own answer. */
+  /** It reads the other tables of the joins. The engine sees nothing of Spark's own answer. */
   static PartReader of(Plan plan, Jobs jobs, SampledScan rows, ExactAnswer exact) {
+    Object[][] tables = Joins.read(rows.sides(), jobs);
+    rows.sides().forEach(side -> ExactAnswer.countUnmetered(side.query(), jobs));
+    RowPipeline pipeline = rows.pipeline();
+    Plan.Part part = plan.parts().get(0);
+    Leaders leaders =
+        plan.questions()
+            .ranking()
+            .filter(any -> pipeline.layout().ranked().isEmpty())
+            .map(total -> Leaders.ofTop(total.measure(), plan.questions().limit()))
+            .orElse(null);
     return new PartReader(
         plan,
-        plan.parts().get(0),
+        new Plan.Part(
+            part.source(),
+            part.strata(),
+            part.scanRule(),
+            part.facts()
+                .with(Joins.dangers(part.facts().values(), rows.sides(), pipeline, tables))),
         jobs,
-        () -> {
-          Object[][] tables = Joins.read(rows.sides(), jobs);
-          rows.sides().forEach(side -> ExactAnswer.countUnmetered(side.query(), jobs));
-          return new QueryWork(rows.pipeline(), jobs.broadcast(tables));
-        },
+        () -> new QueryWork(pipeline, jobs.broadcast(tables), leaders),
         Optional.empty(),
         () -> {
           exact.rows();
@@ -75,7 +90,7 @@ record PartReader(
 
   Sampler sampler(long seed) {
     RowDraw draw =
-        new RowDraw(seed, maxRows(), plan.goal().aggregate().isTotal(), part.scanShare());
+        new RowDraw(seed, maxRows(), plan.goal().aggregate().isTotal(), part.scanRule().share());
     return switch (plan.decision().way()) {
       case BLOCKS ->
           new BlockSampler(
@@ -83,7 +98,7 @@ record PartReader(
               blocks(),
               seed,
               maxRows(),
-              part.scanShare(),
+              part.scanRule(),
               rowsPerBlock());
       case HEAD -> new HeadSampler(rows.orElseThrow(), draw, plan.goal().isOfTable());
       case ROWS -> new RowSampler(rows.orElseThrow(), draw);
@@ -98,7 +113,7 @@ record PartReader(
           part.strata().get(),
           blocks()::each,
           plan.goal().accumulator(),
-          part.scanShare(),
+          part.scanRule(),
           rowsPerBlock());
     }
     AuditScan all = AuditScan.read(rows.orElseThrow(), seed);
@@ -106,7 +121,7 @@ record PartReader(
         all.values().asList(),
         all.whole(),
         plan.goal().aggregate().isTotal(),
-        plan.decision().drawsNothing() ? 0 : part.scanShare());
+        plan.decision().drawsNothing() ? 0 : part.scanRule().share());
   }
 
   long maxRows() {
@@ -121,5 +136,9 @@ record PartReader(
   BlockJobs<?> blocks() {
     return new BlockJobs<>(
         part.source().blocks(), work, plan.goal().grouped(), plan.request().seed(), jobs, scan);
+  }
+
+  static List<TableFacts> facts(List<PartReader> readers) {
+    return readers.stream().map(reader -> reader.part.facts()).toList();
   }
 }

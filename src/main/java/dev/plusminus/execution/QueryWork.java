@@ -10,17 +10,17 @@ import dev.plusminus.plan.sql.RowPipeline;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.stats.BlockReducer;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Leaders;
 import java.io.Serializable;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.execution.vectorized.ConstantColumnVector;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +28,15 @@ import org.jspecify.annotations.Nullable;
  * Runs a query's filters and joins on each row, and takes its keys and values.
  *
  * @param joined the arrays of one {@link JoinTable} for each join
+ * @param leaders null unless only the groups with the largest totals are wanted
  */
-record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined) implements BlockWork {
+record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined, @Nullable Leaders leaders)
+    implements BlockWork {
   /** Every block's totals of each group come back to the driver. */
   private static final int MOST_GROUPS = 20_000;
+
+  /** Where only the leaders do, a task holds so many in about 100 MB. */
+  private static final int MOST_RANKED = 250_000;
 
   /**
    * So many rows' matches are fetched from memory together. More would push each other out of the
@@ -64,8 +69,10 @@ record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined) implements 
             .map(QueryWork::filter)
             .reduce(Predicate::and)
             .orElse(row -> true);
+    Grouper grouper = new Grouper(grouping(reducer));
+    int[] keyColumns = pipeline.keys().reads();
     Consumer<InternalRow> rest =
-        chain(steps.subList(leading, steps.size()), tables, reducing(reducer));
+        chain(steps.subList(leading, steps.size()), tables, reducing(grouper));
     JoinTable.Prefetcher prefetcher =
         tables.isEmpty()
             ? null
@@ -81,6 +88,10 @@ record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined) implements 
 
       @Override
       public void accept(ColumnarBatch batch, int from, int to) {
+        grouper.expect(
+            tables.isEmpty()
+                && Arrays.stream(keyColumns)
+                    .allMatch(place -> batch.column(place) instanceof ConstantColumnVector));
         for (int row = from; row < to; ) {
           int count = 0;
           for (; row < to && count < CHUNK; row++) {
@@ -128,15 +139,41 @@ record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined) implements 
     return row -> filter.apply(row) != null;
   }
 
-  private Consumer<InternalRow> reducing(BlockReducer reducer) {
-    Function<InternalRow, BlockReducer.Group> groupOf = grouping(reducer);
+  /** Works a key out only once for rows that must share it, as those of a partition do. */
+  private static final class Grouper {
+    private final Function<InternalRow, BlockReducer.Group> lookUp;
+    private boolean isShared;
+    private BlockReducer.@Nullable Group shared;
+
+    Grouper(Function<InternalRow, BlockReducer.Group> lookUp) {
+      this.lookUp = lookUp;
+    }
+
+    void expect(boolean oneKey) {
+      isShared = oneKey;
+      shared = null;
+    }
+
+    BlockReducer.Group of(InternalRow row) {
+      if (shared != null) {
+        return shared;
+      }
+      BlockReducer.Group group = lookUp.apply(row);
+      if (isShared) {
+        shared = group;
+      }
+      return group;
+    }
+  }
+
+  private Consumer<InternalRow> reducing(Grouper grouper) {
     Function<InternalRow, @Nullable InternalRow> valuesOf = pipeline.values().compile();
     int[] xs = layout().pairs().stream().mapToInt(BlockReducer.Pair::x).toArray();
     int[] ys = layout().pairs().stream().mapToInt(BlockReducer.Pair::y).toArray();
     int[] ranked = layout().ranked().stream().mapToInt(place -> place).toArray();
     double[] units = layout().units().stream().mapToDouble(unit -> unit).toArray();
     return row -> {
-      BlockReducer.Group group = groupOf.apply(row).beginRow();
+      BlockReducer.Group group = grouper.of(row).beginRow();
       UnsafeRow values = (UnsafeRow) requireNonNull(valuesOf.apply(row));
       for (int measure = 0; measure < xs.length; measure++) {
         if (!values.isNullAt(xs[measure]) && !values.isNullAt(ys[measure])) {
@@ -164,18 +201,14 @@ record QueryWork(RowPipeline pipeline, Broadcast<Object[][]> joined) implements 
       return row -> all;
     }
     Function<InternalRow, @Nullable InternalRow> keyOf = pipeline.keys().compile();
-    Map<InternalRow, BlockReducer.Group> byBytes = new HashMap<>();
-    return row -> {
-      InternalRow key = requireNonNull(keyOf.apply(row));
-      BlockReducer.Group group = byBytes.get(key);
-      if (group == null) {
-        if (byBytes.size() >= MOST_GROUPS) {
-          throw tooManyGroups();
-        }
-        group = reducer.group(Expressions.key(key, place -> place, pipeline.keyTypes()));
-        byBytes.put(key.copy(), group);
-      }
-      return group;
-    };
+    GroupsByBytes groups =
+        new GroupsByBytes(
+            key -> {
+              if (reducer.groupCount() >= (leaders == null ? MOST_GROUPS : MOST_RANKED)) {
+                throw tooManyGroups();
+              }
+              return reducer.group(Expressions.key(key, place -> place, pipeline.keyTypes()));
+            });
+    return row -> groups.of((UnsafeRow) requireNonNull(keyOf.apply(row)));
   }
 }

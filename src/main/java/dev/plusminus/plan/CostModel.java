@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.engine.ScanRule;
 import dev.plusminus.plan.sql.SampledScan;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Sampling;
@@ -98,23 +99,24 @@ record CostModel(RequestSpec request, Binding binding) {
   }
 
   /** The share of the blocks past which reading them apart clearly costs more than one scan. */
-  private static double breakEven(SurveyedInput input) {
+  private double breakEven(SurveyedInput input) {
     return Math.min(MOST_OF_BLOCKS, CLEARLY * scan(input) / allBlocks(input));
   }
 
   /**
-   * A full scan takes over once a sample would pass this share of the units. A sampler that was
-   * asked for by name, or whose units have a price, runs until the table ends.
+   * A sampler that was asked for by name, or whose units have a price, runs until the table ends.
    */
-  double scanShare(Decision.Way way, SurveyedInput input) {
+  ScanRule scanRule(Decision.Way way, SurveyedInput input) {
     if (way != Decision.Way.BLOCKS) {
-      return mayChoose() && !request.goal().isPriced() ? MOST_OF_ROWS : 1;
+      return new ScanRule(mayChoose() && !request.goal().isPriced() ? MOST_OF_ROWS : 1, 0);
     }
-    if (mayChoose() && !isMostlyPruned(input.blocks())) {
-      return breakEven(input);
+    if (!mayChoose() || isMostlyPruned(input.blocks())) {
+      return new ScanRule(Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
     }
-    // Even all the blocks may leave a query's cell in doubt, and it would then be scanned as well.
-    return mayChoose() && request.goal().isQuery() ? 1 : Double.POSITIVE_INFINITY;
+    // Only a scan checks text in its context, so an exact answer of all of it comes from one.
+    return new ScanRule(
+        breakEven(input),
+        input.blocks().isText() ? MOST_OF_BLOCKS : scan(input) / allBlocks(input));
   }
 
   /**
@@ -171,11 +173,15 @@ record CostModel(RequestSpec request, Binding binding) {
             .orElse(A_BYTE_OF_A_FILE * files.bytes());
   }
 
-  private static double allBlocks(SurveyedInput input) {
+  private double allBlocks(SurveyedInput input) {
     return BLOCK * input.statistics().blocks()
         + rows(
             input.blocks(),
-            input.files().orElseThrow().computes() ? BLOCK_A_COMPUTED_ROW : BLOCK_A_ROW);
+            input.files().orElseThrow().computes()
+                    || request.goal().isQuery()
+                    || request.goal().grouped()
+                ? BLOCK_A_COMPUTED_ROW
+                : BLOCK_A_ROW);
   }
 
   /** The work on all the rows. Text does not say how many it has. */

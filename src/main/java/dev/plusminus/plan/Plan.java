@@ -2,6 +2,7 @@ package dev.plusminus.plan;
 
 import dev.plusminus.design.Strata;
 import dev.plusminus.engine.Questions;
+import dev.plusminus.engine.ScanRule;
 import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Population;
 import dev.plusminus.result.Warning;
@@ -36,10 +37,9 @@ public record Plan(
    * How one population is sampled.
    *
    * @param strata empty unless blocks are drawn
-   * @param scanShare a full scan takes over once the sample would pass this share of the units
    */
   public record Part(
-      SurveyedInput source, Optional<Strata> strata, double scanShare, TableFacts facts) {}
+      SurveyedInput source, Optional<Strata> strata, ScanRule scanRule, TableFacts facts) {}
 
   /** The plan's own warnings, after those of the readers, who may meet more as they go. */
   public List<Warning> warningsSoFar() {
@@ -50,10 +50,6 @@ public record Plan(
         .flatMap(some -> some)
         .distinct()
         .toList();
-  }
-
-  public List<TableFacts> facts() {
-    return parts.stream().map(Part::facts).toList();
   }
 
   public Population population() {

@@ -1,11 +1,13 @@
 package dev.plusminus.plan;
 
 import dev.plusminus.design.FirstStage;
+import dev.plusminus.design.Grouping;
 import dev.plusminus.design.Statistic;
 import dev.plusminus.design.Strata;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.Questions;
 import dev.plusminus.engine.TableFacts;
+import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.plan.Decision.Way;
 import dev.plusminus.plan.scan.ScanUse;
 import dev.plusminus.plan.scan.Snapshots;
@@ -147,11 +149,17 @@ public final class Planner {
     for (int part = 0; part < sources.size() && whyNot.isEmpty(); part++) {
       SurveyedInput source = sources.get(part);
       FirstStage first = firstStage(source);
+      Grouping grouping =
+          stratified
+              ? source.use().orElseThrow().grouping(source.blocks(), questions)
+              : Grouping.NONE;
       strata.add(
           stratified
-              ? Strata.of(
-                  source.statistics(), first, source.use().orElseThrow().keySpans(source.blocks()))
+              ? Strata.of(source.statistics(), first, grouping)
               : Strata.none(source.statistics()));
+      if (grouping.onlyCounts() && !goal.constants().has(Constant.PILOT)) {
+        pilot = Math.max(2, strata.get(part).leastDrawn());
+      }
       if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
         pilot = Math.max(pilot, first.randomDraws(source.statistics().blocks()));
       }
@@ -159,7 +167,7 @@ public final class Planner {
       whyNot = costs.whyNotBlocks(source, firstStages.get(part));
     }
     if (whyNot.isEmpty()) {
-      goal = pilot > Rules.pilot(goal, true) ? goal.with(Constant.PILOT, pilot) : goal;
+      goal = pilot == Rules.pilot(goal, true) ? goal : goal.with(Constant.PILOT, pilot);
       return finish(Way.BLOCKS, describeBlocks());
     }
     if (request.sampling() == Sampling.BLOCKS && goal.method() != Method.EXACT) {
@@ -190,7 +198,8 @@ public final class Planner {
         Rules.pilot(goal, true),
         cap == Long.MAX_VALUE ? cap : (long) (cap / source.blocks().rowsPerBlock() / 2),
         source.blocks().bytesPerBlock(),
-        source.use().orElseThrow().hasOneValue());
+        source.use().orElseThrow().hasOneValue(),
+        questions.tail());
   }
 
   private void settleBounds() {
@@ -271,7 +280,7 @@ public final class Planner {
                     new Plan.Part(
                         sources.get(part),
                         way == Way.BLOCKS ? Optional.of(strata.get(part)) : Optional.empty(),
-                        costs.scanShare(way, sources.get(part)),
+                        costs.scanRule(way, sources.get(part)),
                         facts(way, sources.get(part))))
             .toList();
     return new Plan(
@@ -285,7 +294,7 @@ public final class Planner {
         List.copyOf(warnings));
   }
 
-  /** What {@code guarded} should know of a table that has no strata. */
+  /** What {@code guarded} should know of a table, beyond what its strata hold. */
   private TableFacts facts(Way way, SurveyedInput source) {
     boolean fellBack =
         way == Way.ROWS
@@ -306,6 +315,9 @@ public final class Planner {
         heedsExtremes && binding instanceof BoundMeasure measure
             ? measure.extremes(source, true)
             : new Statistic.Absent<>(),
+        way == Way.BLOCKS && goal.isStratified() && !request.needsFitting()
+            ? source.use().orElseThrow().valuesIn(source.statistics())
+            : ValueFacts.NONE,
         binding.inputs().size() == 1);
   }
 

@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param seconds the time taken
  * @param firstTrials up to 200 trials, in seed order
  * @param warnings what to know before relying on the audit
+ * @param coverageWhenMet the coverage among the trials that ended met; null if none did
  */
 public record Audit(
     int schemaVersion,
@@ -49,8 +50,54 @@ public record Audit(
     long bytesRead,
     double seconds,
     List<Trial> firstTrials,
-    List<Warning> warnings)
+    List<Warning> warnings,
+    @Nullable Double coverageWhenMet)
     implements Result {
+  /** One without the coverage when met. */
+  public Audit(
+      int schemaVersion,
+      @Nullable String name,
+      String quantity,
+      Method method,
+      Sampling sampling,
+      long seed,
+      double confidence,
+      @Nullable Double exact,
+      int trials,
+      int intervals,
+      @Nullable Double coverage,
+      @Nullable Double coverageMargin,
+      Map<String, Integer> statuses,
+      Range sampleSize,
+      Range queriesPerTrial,
+      int queries,
+      long bytesRead,
+      double seconds,
+      List<Trial> firstTrials,
+      List<Warning> warnings) {
+    this(
+        schemaVersion,
+        name,
+        quantity,
+        method,
+        sampling,
+        seed,
+        confidence,
+        exact,
+        trials,
+        intervals,
+        coverage,
+        coverageMargin,
+        statuses,
+        sampleSize,
+        queriesPerTrial,
+        queries,
+        bytesRead,
+        seconds,
+        firstTrials,
+        warnings,
+        null);
+  }
 
   /**
    * The spread of a figure over the trials.

@@ -49,7 +49,11 @@ final class QueryText {
   }
 
   static Map<String, String> facts(QueryResult result) {
-    Map<String, String> facts = Text.facts(result.run());
+    Map<String, String> facts =
+        Text.facts(
+            result.run(),
+            result.rows().size() > 1
+                || result.columns().stream().anyMatch(column -> !column.aggregate()));
     if (result.status() == Status.EXACT) {
       facts.remove("sample");
       facts.put(

@@ -141,6 +141,10 @@ final class Text {
   }
 
   static Map<String, String> facts(Estimate estimate) {
+    return facts(estimate, !estimate.groups().isEmpty());
+  }
+
+  static Map<String, String> facts(Estimate estimate, boolean hasGroups) {
     Map<String, String> facts = new LinkedHashMap<>();
     facts.put(
         "status",
@@ -164,7 +168,10 @@ final class Text {
     if (run != null && run > 0) {
       facts.put(
           "unseen",
-          "a run of up to " + Figures.percentAtMost(run) + " of the table could have gone unseen");
+          "a run of up to "
+              + Figures.percentAtMost(run)
+              + (hasGroups ? " of the table, or of a group stored together," : " of the table")
+              + " could have gone unseen");
     }
     Long unseen = estimate.unseenGroupRows();
     if (unseen != null && unseen > 0) {
@@ -250,6 +257,11 @@ final class Text {
         new StringJoiner(", ", audit.method() + " by " + audit.sampling() + ": ", "");
     audit.statuses().forEach((status, count) -> statuses.add(Figures.count(count) + " " + status));
     facts.put("trials", statuses.toString());
+    if (audit.coverageWhenMet() != null) {
+      facts.put(
+          "when met",
+          String.format(Locale.ROOT, "%.1f%% held the truth", 100 * audit.coverageWhenMet()));
+    }
     facts.put("sample", range(audit.sampleSize()));
     facts.put("queries", range(audit.queriesPerTrial()));
     facts.put(

@@ -1,6 +1,5 @@
 package dev.plusminus.rule;
 
-import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Summary;
 
@@ -13,7 +12,13 @@ import dev.plusminus.stats.Summary;
 public final class Floor {
 
   /** The usual least for a normal approximation. */
-  private static final int LEAST_INFORMATIVE = 30;
+  public static final int LEAST_INFORMATIVE = 30;
+
+  /**
+   * The least where each block is known to be full of its group. Short of the floor, an interval
+   * must still be well within its target.
+   */
+  private static final int LEAST_AT_HOME = 8;
 
   private static final double Z_AT_95 = 1.959963984540054;
 
@@ -35,14 +40,17 @@ public final class Floor {
 
   /** Whether the sample says enough for its variance and skewness to mean anything. */
   public static boolean isInformative(Summary summary) {
-    return summary.shape().basis() != Basis.SAMPLE
-        || (summary.shape().informative() >= LEAST_INFORMATIVE && summary.varies());
+    return switch (summary.shape().basis()) {
+      case SAMPLE -> summary.shape().informative() >= LEAST_INFORMATIVE && summary.varies();
+      case HOME -> summary.shape().informative() >= LEAST_AT_HOME && summary.varies();
+      case STEADY, READ_APART, COMPLETE -> true;
+    };
   }
 
   /**
    * A size likely to be informative. A sample with no variation proves little, so it quadruples.
    */
-  static double forInformation(Summary summary) {
+  public static double forInformation(Summary summary) {
     long informative = summary.shape().informative();
     if (informative < LEAST_INFORMATIVE) {
       return summary.size() * 2.0 * LEAST_INFORMATIVE / Math.max(2, informative);

@@ -1,12 +1,12 @@
 package dev.plusminus.rule;
 
+import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
 import java.util.Arrays;
-import java.util.List;
+import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.stream.IntStream;
 
 /**
  * The default rule: batches until every interval is narrow enough and can be trusted.
@@ -34,47 +34,61 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   /** Before a sample grows by more than this, it is worth asking where it should. */
   private static final double WORTH_FOCUS = 1.5;
 
+  /** The size that a pool needs for the widths of its cells, and for their floors. */
+  private record Need(double width, double floor, boolean isInformative) {
+    Need and(Need other) {
+      return new Need(
+          Math.max(width, other.width),
+          Math.max(floor, other.floor),
+          isInformative && other.isInformative);
+    }
+  }
+
   @Override
   public void run(Stages stages) {
     stages.draw(firstPilot, secondPilot);
-    List<? extends Stages.Part> parts = stages.parts();
     boolean mayGoHalfway = true;
     for (int stage = 0; !isSatisfied(stages); ) {
-      double[] need = new double[parts.size()];
-      double[] floor = new double[parts.size()];
-      boolean informative = project(stages, need, floor);
-      int step = Math.min(stage, PAST_NEED.length - 1);
-      long[] sizes = new long[parts.size()];
-      for (int i = 0; i < sizes.length; i++) {
-        double size = (double) parts.get(i).size();
-        double aim = PAST_NEED[step] * need[i];
-        if (mayGoHalfway
-            && need[i] >= 4 * size
-            && !isClearlyPastScan(parts.get(i), need[i])
-            && stages.queriesLeft() >= 2 * sizes.length) {
-          aim =
-              Math.min(Math.min(need[i], parts.get(i).scanPoint()) / 2, LONGEST_FIRST_STEP * size);
-        }
-        if (stage == 0 && need[i] < 4 * size && stages.queriesLeft() > 2 * sizes.length) {
-          // A small pilot's need is uncertain by about 1/√n, and only a shortfall can be mended.
-          aim *= 1 - 1 / Math.sqrt(size);
-        }
-        double pastFloor = floor[i] > size ? PAST_FLOOR[step] * floor[i] : 0;
-        sizes[i] = Rule.above(Math.max(Math.max(aim, pastFloor), 1.03 * size));
+      Map<Stages.Pool, Need> needs = project(stages);
+      Map<Stages.Pool, Long> sizes = new LinkedHashMap<>();
+      for (Map.Entry<Stages.Pool, Need> need : needs.entrySet()) {
+        sizes.put(
+            need.getKey(), sizeFor(stages, need.getKey(), need.getValue(), stage, mayGoHalfway));
       }
       boolean costly =
-          IntStream.range(0, sizes.length)
-              .anyMatch(i -> sizes[i] > WORTH_FOCUS * parts.get(i).size());
+          sizes.entrySet().stream()
+              .anyMatch(size -> size.getValue() > WORTH_FOCUS * size.getKey().size());
       if (!(costly && stages.focus())) {
-        mayGoHalfway = mayGoHalfway && stage == 0 && !informative;
+        mayGoHalfway =
+            mayGoHalfway && stage == 0 && !needs.values().stream().allMatch(Need::isInformative);
         stages.draw(sizes);
         stage++;
       }
     }
   }
 
+  private static long sizeFor(
+      Stages stages, Stages.Pool pool, Need need, int stage, boolean mayGoHalfway) {
+    int step = Math.min(stage, PAST_NEED.length - 1);
+    int queriesForTwoStages = 2 * stages.parts().size();
+    double size = (double) pool.size();
+    double aim = PAST_NEED[step] * need.width();
+    if (mayGoHalfway
+        && need.width() >= 4 * size
+        && !isClearlyPastScan(pool, need.width())
+        && stages.queriesLeft() >= queriesForTwoStages) {
+      aim = Math.min(Math.min(need.width(), pool.scanPoint()) / 2, LONGEST_FIRST_STEP * size);
+    }
+    if (stage == 0 && need.width() < 4 * size && stages.queriesLeft() > queriesForTwoStages) {
+      // A small pilot's need is uncertain by about 1/√n, and only a shortfall can be mended.
+      aim *= 1 - 1 / Math.sqrt(size);
+    }
+    double pastFloor = need.floor() > size ? PAST_FLOOR[step] * need.floor() : 0;
+    return Rule.above(Math.max(Math.max(aim, pastFloor), 1.03 * size));
+  }
+
   /** A need never passes the table's size, so one that comes close to it is as clear as can be. */
-  private static boolean isClearlyPastScan(Stages.Part part, double need) {
+  private static boolean isClearlyPastScan(Stages.Pool part, double need) {
     return need >= Math.min(CLEARLY_PAST * part.scanPoint(), 0.9 * part.populationSize());
   }
 
@@ -85,7 +99,7 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
   @Override
   public boolean isMet(Stages stages, Summary answer) {
     double margin = 1;
-    for (Summary piece : GuardedInterval.pieces(stages, answer).values()) {
+    for (Summary piece : stages.pieces(answer).values()) {
       if (!Floor.isInformative(piece)) {
         return false;
       }
@@ -96,39 +110,40 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
         && GuardedInterval.unseenShift(stages, answer) <= stages.halfWidth(answer);
   }
 
-  /**
-   * Fills in each part's size for the width and for the floor. False if some sample says little.
-   */
-  private boolean project(Stages stages, double[] need, double[] floor) {
-    boolean informative = true;
+  /** The needs of the pools whose cells are not met. */
+  private Map<Stages.Pool, Need> project(Stages stages) {
+    Map<Stages.Pool, Need> needs = new LinkedHashMap<>();
     for (Summary answer : stages.cells()) {
       if (isMet(stages, answer)) {
         continue;
       }
-      Map<Integer, Summary> pieces = GuardedInterval.pieces(stages, answer);
-      double[] sizes = new double[need.length];
+      Map<Stages.Pool, Summary> pieces = stages.pieces(answer);
+      double[] sizes = new double[stages.parts().size()];
       if (pieces.values().stream().allMatch(Floor::isInformative)) {
         double halfWidth = stages.halfWidth(answer);
         double[] rough = stages.sizesFor(answer, halfWidth / stages.critical().z());
         double growth = Math.max(1, Arrays.stream(rough).max().orElseThrow() / answer.size());
         sizes = stages.sizesFor(answer, halfWidth / GuardedInterval.t(stages, answer, growth));
-      } else {
-        informative = false;
       }
-      for (Map.Entry<Integer, Summary> entry : pieces.entrySet()) {
-        int i = entry.getKey();
+      for (Map.Entry<Stages.Pool, Summary> entry : pieces.entrySet()) {
+        int i = entry.getKey().part();
         Summary piece = entry.getValue();
         if (Floor.isInformative(piece)) {
           double shift = stages.unseenShift(i, piece);
           double forExtremes = shift == 0 ? 0 : piece.size() * shift / stages.halfWidth(answer);
-          need[i] = Math.max(need[i], Math.max(sizes[i], forExtremes));
-          floor[i] = Math.max(floor[i], trustedSize(piece, sizes[i], stages.critical()));
+          needs.merge(
+              entry.getKey(),
+              new Need(
+                  Math.max(sizes[i], forExtremes),
+                  trustedSize(piece, sizes[i], stages.critical()),
+                  true),
+              Need::and);
         } else {
-          floor[i] = Math.max(floor[i], Floor.forInformation(piece));
+          needs.merge(entry.getKey(), new Need(0, Floor.forInformation(piece), false), Need::and);
         }
       }
     }
-    return informative;
+    return needs;
   }
 
   /** The least size that reaches the floor, or leaves enough margin over the need; 0 if n does. */
@@ -143,8 +158,14 @@ record Guarded(long firstPilot, long secondPilot) implements Rule {
 
   /** How many times narrower than d an interval must be at this size: 1 from the floor on. */
   private static double margin(Summary piece, double size, CriticalValues critical) {
-    double shortfall = Math.sqrt(Floor.forSkewness(piece, critical) / size);
-    return shortfall <= 1 ? 1 : 1 + 2 * shortfall;
+    double shortfall = piece.varies() ? Math.sqrt(Floor.forSkewness(piece, critical) / size) : 0;
+    // A home's first draws are just short of the floor, and its strata have set its odd blocks
+    // apart.
+    return shortfall <= 1
+        ? 1
+        : Math.min(
+            1 + 2 * shortfall,
+            piece.shape().basis() == Basis.HOME ? shortfall * shortfall : Double.POSITIVE_INFINITY);
   }
 
   @Override

@@ -2,8 +2,6 @@ package dev.plusminus.rule;
 
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 
 /**
@@ -29,32 +27,17 @@ final class GuardedInterval {
   /** The most that one sample behind an answer could be off for rows that it did not draw. */
   static double unseenShift(Stages stages, Summary answer) {
     double shift = 0;
-    for (Map.Entry<Integer, Summary> piece : pieces(stages, answer).entrySet()) {
+    for (Map.Entry<Stages.Pool, Summary> piece : stages.pieces(answer).entrySet()) {
       if (Floor.isInformative(piece.getValue())) {
-        shift = Math.max(shift, stages.unseenShift(piece.getKey(), piece.getValue()));
+        shift = Math.max(shift, stages.unseenShift(piece.getKey().part(), piece.getValue()));
       }
     }
     return shift;
   }
 
   static boolean isSupported(Stages stages, Summary summary) {
-    return pieces(stages, summary).values().stream()
+    return stages.pieces(summary).values().stream()
         .allMatch(piece -> Floor.isReached(piece, stages.critical()));
-  }
-
-  /** The samples behind an answer that are not exact, by part. */
-  static Map<Integer, Summary> pieces(Stages stages, Summary answer) {
-    List<? extends Stages.Part> parts = stages.parts();
-    if (parts.size() == 1) {
-      return Map.of(0, answer);
-    }
-    Map<Integer, Summary> pieces = new HashMap<>();
-    for (int i = 0; i < parts.size(); i++) {
-      if (!parts.get(i).isExact()) {
-        pieces.put(i, parts.get(i).summary());
-      }
-    }
-    return pieces;
   }
 
   /** The quantile for a sample {@code growth} times the size of this one. */

@@ -6,6 +6,7 @@ import dev.plusminus.stats.Spread;
 import dev.plusminus.stats.Summary;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
 /** What a rule can do and see: draw a batch or go on one unit at a time, and look at summaries. */
@@ -13,7 +14,10 @@ public interface Stages {
   /** Grows each part to its size, in one batch. A single size serves all parts. */
   void draw(long... sizes);
 
-  /** The same, for a rule that pursues one estimate. */
+  /** Grows some pools to their sizes, in one batch, and leaves the rest alone. */
+  void draw(Map<Pool, Long> sizes);
+
+  /** As {@link #draw(long...)}, for a rule that pursues one estimate. */
   Summary batch(long... sizes);
 
   /** A first batch, enlarged while too few of its blocks have a value to give a variance. */
@@ -37,6 +41,9 @@ public interface Stages {
   /** One summary for each cell: the one answer, or that of each group seen. */
   Collection<Summary> cells();
 
+  /** The samples behind a cell that are not exact. */
+  Map<Pool, Summary> pieces(Summary cell);
+
   /** The size of each part at which a cell would have the given standard error. */
   double[] sizesFor(Summary cell, double standardError);
 
@@ -59,18 +66,26 @@ public interface Stages {
   /** Whether the last batch got fewer units than it asked for. */
   boolean wasCutShort();
 
-  /** The sample of one population. */
-  interface Part {
+  /** The units of a population that can hold some cell's rows. */
+  interface Pool {
+    /** The number of that population. */
+    int part();
+
+    /** How many are drawn. */
     long size();
+
+    double populationSize();
+
+    /** The size from which reading all of them takes the place of drawing. */
+    double scanPoint();
+  }
+
+  /** The sample of one population. */
+  interface Part extends Pool {
 
     Summary summary();
 
     boolean isExact();
-
-    double populationSize();
-
-    /** The size from which a full scan takes the place of drawing. */
-    double scanPoint();
 
     boolean drawsBlocks();
 

@@ -5,6 +5,7 @@ import dev.plusminus.engine.BlockReader;
 import dev.plusminus.engine.BlockSampler;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Sampler;
+import dev.plusminus.engine.ScanRule;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.stats.Accumulator;
 import dev.plusminus.stats.GroupKey;
@@ -28,7 +29,7 @@ public final class HeldBlocks implements HeldPopulation {
 
   private final Strata strata;
   private final Accumulator.Kind kind;
-  private final double scanShare;
+  private final ScanRule scanRule;
   private final double rowsPerBlock;
   private final List<UnitTotals> totals = new ArrayList<>();
   private final Tally whole = new Tally();
@@ -38,11 +39,11 @@ public final class HeldBlocks implements HeldPopulation {
       Strata strata,
       Function<long[], List<UnitTotals>> read,
       Accumulator.Kind kind,
-      double scanShare,
+      ScanRule scanRule,
       double rowsPerBlock) {
     this.strata = strata;
     this.kind = kind;
-    this.scanShare = scanShare;
+    this.scanRule = scanRule;
     this.rowsPerBlock = rowsPerBlock;
     long blocks = strata.zones().blocks();
     Map<GroupKey, GroupKey> shared = new HashMap<>();
@@ -88,6 +89,6 @@ public final class HeldBlocks implements HeldPopulation {
             return whole;
           }
         };
-    return new BlockSampler(strata, reader, seed, maxRows, scanShare, rowsPerBlock);
+    return new BlockSampler(strata, reader, seed, maxRows, scanRule, rowsPerBlock);
   }
 }

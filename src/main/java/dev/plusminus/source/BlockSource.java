@@ -33,7 +33,7 @@ public interface BlockSource<L extends Serializable> {
    * @param measure the paths of the columns, or nested fields, that the measure is computed from
    * @param range carries their extremes through the measure; null if it is one of them, or cannot
    *     be
-   * @param keys the path of each grouping column; empty for one that is not stored as it is
+   * @param keys the paths of the columns whose spans are wanted, for keys and filters
    * @param counted the paths of the columns whose values are to be counted
    * @param blocks whether blocks may be drawn
    * @param stratified whether they may be drawn from strata

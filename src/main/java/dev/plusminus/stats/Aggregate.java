@@ -44,7 +44,7 @@ public enum Aggregate {
     }
 
     /** That of a unit whose rows have a mean, but for the divisor. */
-    double of(double rows, double mean) {
+    public double of(double rows, double mean) {
       return rows == 0 ? 0 : rows * (perSum * mean + perRow);
     }
   }

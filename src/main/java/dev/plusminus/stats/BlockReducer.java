@@ -7,7 +7,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** Reduces the rows of one block after another to each group's totals. For use in one task. */
 public final class BlockReducer {
@@ -19,6 +18,7 @@ public final class BlockReducer {
 
   private final Layout layout;
   private final long[] seeds;
+  private final double[] blockRows;
   private final Map<GroupKey, Group> groups = new HashMap<>();
   private final List<Group> inBlock = new ArrayList<>();
   private int block;
@@ -105,13 +105,23 @@ public final class BlockReducer {
         return GroupTotals.ofMean(
             sums[0].count, sums[0].originX + sums[0].x / Math.max(1, sums[0].count));
       }
+      double[] figures = new double[GroupTotals.FIGURES_A_MEASURE * sums.length];
+      for (int measure = 0; measure < sums.length; measure++) {
+        System.arraycopy(
+            figures(measure),
+            0,
+            figures,
+            GroupTotals.FIGURES_A_MEASURE * measure,
+            GroupTotals.FIGURES_A_MEASURE);
+      }
       return new GroupTotals(
           rows,
-          IntStream.range(0, sums.length)
-              .mapToObj(this::figures)
-              .flatMapToDouble(Arrays::stream)
-              .toArray(),
-          Arrays.stream(sketches).map(SketchBuilder::build).toArray(QuantileSketch[]::new));
+          blockRows[block],
+          0,
+          figures,
+          sketches.length == 0
+              ? GroupTotals.NONE
+              : Arrays.stream(sketches).map(SketchBuilder::build).toArray(QuantileSketch[]::new));
     }
 
     private double[] figures(int measure) {
@@ -130,8 +140,9 @@ public final class BlockReducer {
     }
   }
 
-  /** {@code seeds} has that of each block's sketches. */
-  public BlockReducer(Layout layout, long[] seeds) {
+  /** For each block, the seed of its sketches and the rows that metadata gives of it. */
+  public BlockReducer(Layout layout, long[] seeds, double[] blockRows) {
+    this.blockRows = blockRows;
     this.layout = layout;
     this.seeds = seeds;
   }

@@ -72,8 +72,7 @@ public final class EstimatedDistribution {
         share,
         block -> (of(block).countUpTo(value) - share * of(block).count()) / rows,
         group.informative(block -> of(block).count() > 0),
-        0,
-        1);
+        0);
   }
 
   /**

@@ -20,6 +20,39 @@ public sealed interface Formula extends Estimand {
     return Stream.of(this);
   }
 
+  /** The measures of those, each once. */
+  default List<Integer> measures() {
+    return leaves()
+        .map(leaf -> leaf instanceof Plain plain ? plain.measure : ((Covariance) leaf).measure)
+        .distinct()
+        .toList();
+  }
+
+  /** So many times the total of a measure, but for rounding. The factor is above 0. */
+  record Total(int measure, double factor) {}
+
+  /** Empty unless it is such a total. */
+  default Optional<Total> total() {
+    if (this instanceof Plain plain) {
+      return Optional.of(new Total(plain.measure, 1)).filter(any -> plain.aggregate.isTotal());
+    }
+    if (!(this instanceof Call call)) {
+      return this instanceof Rounded rounded
+          ? rounded.operand.total()
+          : this instanceof Provided provided ? provided.operand.total() : Optional.empty();
+    }
+    boolean scales =
+        call.operator == Operator.MULTIPLY
+            || (call.operator == Operator.DIVIDE && call.right instanceof Constant);
+    return scales
+            && (call.right instanceof Constant ? call.right : call.left) instanceof Constant by
+            && by.value > 0
+        ? (call.right instanceof Constant ? call.left : call.right)
+            .total()
+            .map(own -> new Total(own.measure, call.operator.apply(own.factor, by.value)))
+        : Optional.empty();
+  }
+
   record Constant(double value) implements Formula {
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
@@ -81,7 +114,7 @@ public sealed interface Formula extends Estimand {
       }
       double rows = rows(group);
       if (rows == 0) {
-        return new Linear(aggregate.ofNoRows(), block -> 0, 0, 0, Double.POSITIVE_INFINITY);
+        return new Linear(aggregate.ofNoRows(), block -> block.count(measure), 0, 0);
       }
       double origin =
           group
@@ -103,8 +136,7 @@ public sealed interface Formula extends Estimand {
           exact.map(sum -> sum.doubleValue() / divisor).orElse(aggregate.estimate(totals)),
           block -> residual.of(block.count(measure), block.mean(measure)) / residual.divisor(),
           group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0),
-          counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum()) / divisor,
-          counts ? rows : Double.POSITIVE_INFINITY);
+          counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum()) / divisor);
     }
 
     @Override
@@ -135,8 +167,7 @@ public sealed interface Formula extends Estimand {
           block ->
               (products.applyAsDouble(block) - block.count(measure) * sum / rows) / (rows - lost),
           group.informative(block -> products.applyAsDouble(block) != 0),
-          0,
-          Double.POSITIVE_INFINITY);
+          0);
     }
 
     @Override
@@ -151,11 +182,7 @@ public sealed interface Formula extends Estimand {
     public Linear on(GroupSample group, List<Linear> poles) {
       Linear plain = operand.on(group, poles);
       return new Linear(
-          plain.value(),
-          plain.residual(),
-          plain.informative(),
-          plain.rounding() + error,
-          plain.leverage());
+          plain.value(), plain.residual(), plain.informative(), plain.rounding() + error);
     }
 
     @Override

@@ -32,6 +32,9 @@ public record GroupKey(List<@Nullable Object> values)
   @Override
   @SuppressWarnings("unchecked") // The values of one column share a comparable class.
   public int compareTo(GroupKey other) {
+    if (values.size() != other.values.size()) {
+      return values.size() - other.values.size();
+    }
     for (int i = 0; i < values.size(); i++) {
       Object mine = values.get(i);
       Object theirs = other.values.get(i);

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.math.BigInteger;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -28,10 +27,6 @@ public final class GroupSample {
     this.knownCounts = knownCounts;
   }
 
-  private List<GroupTotals> blocksIn(int h) {
-    return estimator.in(h) instanceof KeptTotals kept ? kept.blocks : List.of();
-  }
-
   /** The rows of a measure in the whole table, if its metadata gives them. */
   Optional<Long> knownCount(int measure) {
     return Optional.ofNullable(knownCounts.get(measure));
@@ -48,7 +43,7 @@ public final class GroupSample {
   }
 
   Stream<GroupTotals> blocks() {
-    return Arrays.stream(strata).boxed().flatMap(h -> blocksIn(h).stream());
+    return Arrays.stream(strata).boxed().flatMap(h -> estimator.blocksIn(h).stream());
   }
 
   /** Estimates the table's total of a figure of each block. */
@@ -56,7 +51,7 @@ public final class GroupSample {
     double total = 0;
     for (int h : strata) {
       double sum = 0;
-      for (GroupTotals block : blocksIn(h)) {
+      for (GroupTotals block : estimator.blocksIn(h)) {
         sum += figure.applyAsDouble(block);
       }
       total += sum == 0 ? 0 : estimator.weight(h) * sum;
@@ -81,7 +76,7 @@ public final class GroupSample {
   long informative(Predicate<GroupTotals> test) {
     return Arrays.stream(strata)
         .filter(estimator::isInDoubt)
-        .mapToLong(h -> blocksIn(h).stream().filter(test).count())
+        .mapToLong(h -> estimator.blocksIn(h).stream().filter(test).count())
         .sum();
   }
 
@@ -91,9 +86,75 @@ public final class GroupSample {
   }
 
   public Summary summarise(Linear estimate) {
-    return estimator.summarise(
-        estimate.value(),
-        h -> blocksIn(h).stream().mapToDouble(estimate.residual()).toArray(),
-        estimate.informative());
+    return estimator.summarise(estimate);
+  }
+
+  /** From merged moments: of the table itself, or else of the process behind it. */
+  public Summary summarise(Aggregate aggregate, boolean ofTable) {
+    return estimator.summarise(aggregate, ofTable);
+  }
+
+  /** The same likewise. */
+  public Totals totals() {
+    return estimator.totals();
+  }
+
+  /**
+   * What a sample shows of one measure.
+   *
+   * @param rows those with a value in the whole table
+   * @param blocks the drawn blocks that have some
+   * @param magnitude the root of its values' mean square; from merged moments, the size of their
+   *     mean
+   */
+  public record Measured(double rows, long blocks, double magnitude) {}
+
+  public Measured measured(int measure) {
+    if (strata.length > 0 && estimator.in(strata[0]) instanceof Moments) {
+      return new Measured(totals().rows(), size(), Math.abs(totals().mean()));
+    }
+    double rows = total(block -> block.count(measure));
+    double squares =
+        total(
+            block ->
+                Math.abs(block.coMoment(measure))
+                    + block.count(measure) * block.mean(measure) * block.mean(measure));
+    return new Measured(
+        rows,
+        blocks().filter(block -> block.count(measure) > 0).count(),
+        rows == 0 ? 0 : Math.sqrt(squares / rows));
+  }
+
+  /**
+   * A variance of a measure's total that is too large if anything, as if each block were drawn by
+   * its own chance.
+   */
+  public double roughVariance(int measure) {
+    double variance = 0;
+    for (int h : strata) {
+      double weight = estimator.weight(h);
+      for (GroupTotals block : estimator.blocksIn(h)) {
+        variance += Math.max(0, weight * (weight - 1)) * Math.pow(block.sum(measure), 2);
+      }
+    }
+    return variance;
+  }
+
+  /**
+   * The most that one block has of a measure's total, leaving out strata that were read in full.
+   */
+  public double largestSum(int measure) {
+    return Arrays.stream(strata)
+        .filter(h -> !estimator.isWhole(h))
+        .boxed()
+        .flatMap(h -> estimator.blocksIn(h).stream())
+        .mapToDouble(block -> block.sum(measure))
+        .max()
+        .orElse(0);
+  }
+
+  /** The total of {@link GroupTotals#cut} over the blocks that kept the group. */
+  public double cut() {
+    return total(GroupTotals::cut);
   }
 }

@@ -1,18 +1,21 @@
 package dev.plusminus.stats;
 
 import java.io.Serializable;
-import java.util.stream.IntStream;
 
 /**
  * What one block holds of one group. A measure is a pair of numbers (x, y) from each row, often the
  * same one twice. A row that lacks either is left out of that measure alone.
  *
+ * @param blockRows what metadata gives as the rows of the whole block
+ * @param cut if the block was left with only its {@link Leaders}, the most that one of its other
+ *     groups had
  * @param figures for each measure: its rows, the means of x and y, Σ(x − x̄)(y − ȳ), and Σx in
  *     units of its last decimal, or NaN if a double cannot hold that
  * @param sketches one for each column whose quantiles are wanted
  */
 @SuppressWarnings("ArrayRecordComponent") // One for each group of each block.
-public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches)
+public record GroupTotals(
+    long rows, double blockRows, double cut, double[] figures, QuantileSketch[] sketches)
     implements Serializable {
   static final int FIGURES_A_MEASURE = 5;
 
@@ -25,18 +28,31 @@ public record GroupTotals(long rows, double[] figures, QuantileSketch[] sketches
   /** The objects around the figures take about as much memory as this many more. */
   private static final int OVERHEAD = 16;
 
-  private static final QuantileSketch[] NONE = {};
+  static final QuantileSketch[] NONE = {};
 
   /** Just what {@link Moments} takes. */
   static GroupTotals ofMean(long rows, double mean) {
-    return new GroupTotals(rows, new double[] {(double) rows, mean}, NONE);
+    return new GroupTotals(rows, 0, 0, new double[] {(double) rows, mean}, NONE);
+  }
+
+  /** One row that has a value in just one of so many measures. */
+  public static GroupTotals ofRow(int measures, int measure, double value) {
+    double[] figures = new double[FIGURES_A_MEASURE * measures];
+    System.arraycopy(new double[] {1, value, value}, 0, figures, FIGURES_A_MEASURE * measure, 3);
+    return new GroupTotals(1, 1, 0, figures, NONE);
+  }
+
+  double sum(int measure) {
+    return count(measure) * mean(measure);
   }
 
   /** Whether no NaN or infinity got into it. */
   public boolean isFinite() {
-    return IntStream.range(0, figures.length / FIGURES_A_MEASURE)
-        .allMatch(
-            measure -> Double.isFinite(mean(measure) + otherMean(measure) + coMoment(measure)));
+    double sum = 0;
+    for (int measure = 0; measure < figures.length / FIGURES_A_MEASURE; measure++) {
+      sum += mean(measure) + otherMean(measure) + coMoment(measure);
+    }
+    return Double.isFinite(sum);
   }
 
   double count(int measure) {

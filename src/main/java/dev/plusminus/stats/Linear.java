@@ -9,17 +9,11 @@ import java.util.function.ToDoubleFunction;
  * @param informative the fewest blocks that any aggregate in it rests on; the greatest long if it
  *     is known exactly
  * @param rounding how far rounding, SQL's or that of adding doubles, can move it
- * @param leverage how far it moves if all its counts fall to nothing; infinite if it has more than
- *     counts
  */
 public record Linear(
-    double value,
-    ToDoubleFunction<GroupTotals> residual,
-    long informative,
-    double rounding,
-    double leverage) {
+    double value, ToDoubleFunction<GroupTotals> residual, long informative, double rounding) {
   static Linear known(double value) {
-    return new Linear(value, block -> 0, Long.MAX_VALUE, 0, 0);
+    return new Linear(value, block -> 0, Long.MAX_VALUE, 0);
   }
 
   public boolean isKnown() {
@@ -36,7 +30,6 @@ public record Linear(
         value,
         block -> a * first.residual.applyAsDouble(block) + b * second.residual.applyAsDouble(block),
         Math.min(first.informative, second.informative),
-        Math.abs(a) * first.rounding + Math.abs(b) * second.rounding,
-        Math.abs(a) * first.leverage + Math.abs(b) * second.leverage);
+        Math.abs(a) * first.rounding + Math.abs(b) * second.rounding);
   }
 }

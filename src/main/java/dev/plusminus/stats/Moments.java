@@ -25,22 +25,9 @@ public final class Moments implements Accumulator {
   private long rows;
 
   /** The second, third and fourth central sums of a residual, and its mean. */
-  record Central(double mean, double second, double third, double fourth) {
-    /** Of some residuals, and as many zeros as make {@code units} in all. */
-    static Central of(double[] residuals, long units) {
-      double mean = units == 0 ? 0 : Arrays.stream(residuals).sum() / units;
-      double[] sums = new double[ORDER + 1];
-      for (int p = 2; p <= ORDER; p++) {
-        sums[p] = (units - residuals.length) * power(-mean, p);
-        for (double residual : residuals) {
-          sums[p] += power(residual - mean, p);
-        }
-      }
-      return new Central(mean, sums[2], sums[3], sums[4]);
-    }
-  }
+  record Central(double mean, double second, double third, double fourth) {}
 
-  private static double power(double base, int exponent) {
+  static double power(double base, int exponent) {
     return exponent == 0 ? 1 : base * power(base, exponent - 1);
   }
 

@@ -1,7 +1,8 @@
 package dev.plusminus.stats;
 
 import java.util.Arrays;
-import java.util.function.IntFunction;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,32 +13,34 @@ import org.jspecify.annotations.Nullable;
  * residual and divisor, in place of y − R·m and M. With one stratum of single rows this is the
  * ordinary mean and variance.
  *
+ * <p>Where metadata gives the rows x of each block, a stratum's weight is Σx over all its blocks
+ * divided by Σx over those drawn, and its residuals are taken about their ratio to x. So unequal
+ * blocks cost a sum no more than they do a mean.
+ *
  * <p>For a process, one stratum drops the factor 1 − n/N. Several strata keep it, and add the
  * variance of the table's own mean about that of the process.
  */
 final class StratifiedEstimator {
   private static final Moments NONE = new Moments();
 
-  private final Tally[] tallies;
-  private final double[] stratumSizes;
-  private final int consecutive;
+  private final StratumSample[] strata;
+  private final boolean stratified;
   private final GroupKey key;
 
-  /** The first {@code consecutive} strata are stretches of the table that follow one another. */
-  StratifiedEstimator(Tally[] tallies, double[] stratumSizes, int consecutive, GroupKey key) {
-    this.tallies = tallies;
-    this.stratumSizes = stratumSizes;
-    this.consecutive = consecutive;
+  /** {@code stratified} is of the whole sample, of which these may be some strata. */
+  StratifiedEstimator(StratumSample[] strata, boolean stratified, GroupKey key) {
+    this.strata = strata;
+    this.stratified = stratified;
     this.key = key;
   }
 
   int strata() {
-    return tallies.length;
+    return strata.length;
   }
 
   /** What a stratum has of the group; null if none of it was seen there. */
   @Nullable Accumulator in(int h) {
-    return tallies[h].find(key);
+    return strata[h].tally.find(key);
   }
 
   private Moments moments(int h) {
@@ -45,54 +48,95 @@ final class StratifiedEstimator {
   }
 
   Summary summarise(Aggregate aggregate, boolean ofTable) {
-    long size = 0;
-    for (Tally tally : tallies) {
-      size += tally.units();
-    }
+    long size = size();
     Totals totals = totals();
     if (totals.rows() == 0) {
       return Summary.empty(size, aggregate.ofNoRows());
     }
     Aggregate.Residual residual = aggregate.residual(totals);
-    Moments.Central[] residuals = new Moments.Central[tallies.length];
-    Arrays.setAll(residuals, h -> moments(h).of(residual, tallies[h].units() - moments(h).units()));
+    Moments.Central[] residuals = new Moments.Central[strata.length];
+    Arrays.setAll(residuals, h -> central(h, residual));
     long informative = 0;
-    for (int h = 0; h < tallies.length; h++) {
+    for (int h = 0; h < strata.length; h++) {
       informative += isInDoubt(h) ? moments(h).units() : 0;
     }
     return withVariance(
         size, aggregate.estimate(totals), residual.divisor(), residuals, informative, ofTable);
   }
 
-  /**
-   * The same for the table itself, from the residuals of each stratum's units, leaving out zeros.
-   */
-  Summary summarise(double estimate, IntFunction<double[]> residualsIn, long informative) {
-    Moments.Central[] residuals = new Moments.Central[tallies.length];
-    Arrays.setAll(residuals, h -> Moments.Central.of(residualsIn.apply(h), tallies[h].units()));
-    return withVariance(
-        Arrays.stream(tallies).mapToLong(Tally::units).sum(),
-        estimate,
-        1,
-        residuals,
-        informative,
-        true);
+  private Moments.Central central(int h, Aggregate.Residual residual) {
+    Moments.Central plain = moments(h).of(residual, strata[h].drawn() - moments(h).units());
+    if (!goesByRows(h)) {
+      return plain;
+    }
+    double perRow = plain.mean() * strata[h].drawn() / moments(h).rows();
+    Moments.Central about =
+        moments(h).of(new Aggregate.Residual(residual.perSum(), residual.perRow() - perRow, 1), 0);
+    return new Moments.Central(plain.mean(), about.second(), about.third(), about.fourth());
+  }
+
+  /** The same for the table itself, from the residuals of the blocks that hold the group. */
+  Summary summarise(Linear estimate) {
+    Moments.Central[] residuals = new Moments.Central[strata.length];
+    Arrays.setAll(residuals, h -> central(h, estimate.residual()));
+    return withVariance(size(), estimate.value(), 1, residuals, estimate.informative(), true);
+  }
+
+  private Moments.Central central(int h, ToDoubleFunction<GroupTotals> residual) {
+    List<GroupTotals> blocks = blocksIn(h);
+    long n = strata[h].drawn();
+    boolean byRows = goesByRows(h);
+    double[] own = blocks.stream().mapToDouble(residual).toArray();
+    double sum = Arrays.stream(own).sum();
+    double ratio = sum == 0 ? 0 : sum / (byRows ? strata[h].powers[1] : (double) n);
+    double[] sums = new double[5];
+    for (int p = 2; p < sums.length; p++) {
+      double ofOthers = byRows ? strata[h].powers[p] : (double) n;
+      for (int i = 0; i < own.length; i++) {
+        double x = byRows ? blocks.get(i).blockRows() : 1;
+        sums[p] += Moments.power(own[i] - ratio * x, p);
+        ofOthers -= Moments.power(x, p);
+      }
+      sums[p] += own.length < n ? Moments.power(-ratio, p) * Math.max(0, ofOthers) : 0;
+    }
+    return new Moments.Central(sum == 0 ? 0 : sum / n, sums[2], sums[3], sums[4]);
+  }
+
+  List<GroupTotals> blocksIn(int h) {
+    return in(h) instanceof KeptTotals kept ? kept.blocks : List.of();
+  }
+
+  /** Merged moments do not have x, unless it is just the group's rows. */
+  private boolean goesByRows(int h) {
+    return strata[h].rows > 0
+        && strata[h].powers[1] > 0
+        && !strata[h].isWhole()
+        && (!(in(h) instanceof Moments own)
+            || (own.rows() == strata[h].powers[1] && own.units() == strata[h].drawn()));
+  }
+
+  long size() {
+    long size = 0;
+    for (StratumSample stratum : strata) {
+      size += stratum.drawn();
+    }
+    return size;
   }
 
   boolean isWhole(int h) {
-    return tallies[h].units() >= stratumSizes[h];
+    return strata[h].drawn() >= strata[h].size;
   }
 
   /** Whether a stratum has a variance to add. */
   boolean isInDoubt(int h) {
-    return tallies[h].units() >= 2 && (tallies.length == 1 || tallies[h].units() < stratumSizes[h]);
+    return strata[h].drawn() >= 2 && (!stratified || strata[h].drawn() < strata[h].size);
   }
 
   Totals totals() {
     double rows = 0;
     double origin = 0;
     double excess = 0;
-    for (int h = 0; h < tallies.length; h++) {
+    for (int h = 0; h < strata.length; h++) {
       Moments own = moments(h);
       if (own.units() > 0) {
         origin = rows == 0 ? own.mean() : origin;
@@ -110,7 +154,7 @@ final class StratifiedEstimator {
       Moments.Central[] residuals,
       long informative,
       boolean ofTable) {
-    boolean stratified = tallies.length > 1;
+
     double withReplacement = 0;
     double offset = 0;
     double inDoubt = 0;
@@ -118,11 +162,11 @@ final class StratifiedEstimator {
     double squares = 0;
     double cubes = 0;
     double fourths = 0;
-    for (int h = 0; h < tallies.length; h++) {
-      long n = tallies[h].units();
+    for (int h = 0; h < strata.length; h++) {
+      long n = strata[h].drawn();
       Moments.Central central = residuals[h];
       double scale = weight(h) / divisor;
-      double drawn = ofTable || stratified ? Math.min(1, n / stratumSizes[h]) : 0;
+      double drawn = ofTable || stratified ? Math.min(1, n / strata[h].size) : 0;
       if (stratified && !ofTable) {
         offset += scale / divisor * (central.second() + n * central.mean() * central.mean());
       }
@@ -165,23 +209,33 @@ final class StratifiedEstimator {
    */
   private double hiddenStep(Moments.Central[] residuals, int h) {
     double largest = 0;
-    for (int other = h - 1; h < consecutive && other <= h + 1; other += 2) {
-      if (other >= 0 && other < consecutive && tallies[other].units() < stratumSizes[other]) {
-        double step = residuals[h].mean() - residuals[other].mean();
+    int neighbours = 0;
+    for (int other = h - 1; strata[h].chain >= 0 && other <= h + 1; other += 2) {
+      if (other >= 0 && other < strata.length && strata[other].chain == strata[h].chain) {
+        neighbours++;
+        double scale =
+            goesByRows(h) && goesByRows(other)
+                ? strata[h].powers[1]
+                    / strata[h].drawn()
+                    / (strata[other].powers[1] / strata[other].drawn())
+                : 1;
+        double step = residuals[h].mean() - scale * residuals[other].mean();
         double chance = varianceOfMean(residuals, h) + varianceOfMean(residuals, other);
-        largest = Math.max(largest, step * step - 16 * chance);
+        largest = strata[other].isWhole() ? largest : Math.max(largest, step * step - 16 * chance);
       }
     }
-    return (h == 0 || h == consecutive - 1 ? 8 : 2) * largest;
+    return (neighbours < 2 ? 8 : 2) * largest;
   }
 
   private double varianceOfMean(Moments.Central[] residuals, int h) {
-    double n = (double) tallies[h].units();
+    double n = (double) strata[h].drawn();
     return residuals[h].second() / (n * Math.max(1, n - 1));
   }
 
   /** How many units of the population a drawn unit stands for. A mean needs it only up to scale. */
   double weight(int h) {
-    return Double.isInfinite(stratumSizes[h]) ? 1 : stratumSizes[h] / tallies[h].units();
+    return goesByRows(h)
+        ? strata[h].rows / strata[h].powers[1]
+        : Double.isInfinite(strata[h].size) ? 1 : strata[h].size / strata[h].drawn();
   }
 }

@@ -110,4 +110,19 @@ public record Summary(long size, double estimate, double variance, double offset
   public Summary withVariance(double other) {
     return new Summary(size, estimate, other, variance == 0 ? 0 : offset * other / variance, shape);
   }
+
+  /** The same figures, from blocks that statistics show to belong to their group. */
+  public Summary atHome() {
+    return new Summary(
+        size,
+        estimate,
+        variance,
+        offset,
+        new Shape(
+            shape.informative(),
+            shape.degreesOfFreedom(),
+            shape.skewness(),
+            shape.carriers(),
+            Basis.HOME));
+  }
 }

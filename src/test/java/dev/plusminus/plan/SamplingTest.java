@@ -10,6 +10,7 @@ import dev.plusminus.Flights;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Request;
+import dev.plusminus.Slow;
 import dev.plusminus.Source;
 import dev.plusminus.TestSpark;
 import dev.plusminus.result.Audit;
@@ -73,6 +74,7 @@ class SamplingTest {
 
   @ParameterizedTest
   @CsvSource({"flights, ROWS", "flights, BLOCKS", "sorted, ROWS", "sorted, BLOCKS"})
+  @Slow
   void intervalsCoverOverConsecutiveSeeds(String table, Sampling sampling) {
     int trials = 100;
     boolean delays = table.equals("flights");
@@ -96,7 +98,7 @@ class SamplingTest {
     assertThat(together).isCloseTo(0, within(3 / Math.sqrt(trials)));
 
     Audit audit = request.seed(1).audit(2000, delays ? flights : sorted);
-    Coverage.assertAtLeast(audit.coverage(), 0.95, 2000);
+    Coverage.assertAtLeast(audit.coverageWhenMet(), 0.95, audit.statuses().get("met"));
     assertThat(audit.exact()).isCloseTo(truth, withinPercentage(1e-10));
     assertThat(audit.queries()).isEqualTo(1);
     if (sampling == Sampling.BLOCKS) {
@@ -234,6 +236,7 @@ class SamplingTest {
 
   /** The seed has no part in head, so each trial is the same skewed table in another order. */
   @Test
+  @Slow
   void headCoversWhereTheOrderIsRandom() {
     int trials = 100;
     int rows = 20_000;

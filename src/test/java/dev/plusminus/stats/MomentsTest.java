@@ -149,7 +149,9 @@ class MomentsTest {
   /** By hand: M = 100, R = 4.4, and V = 0.4²·0.9·(20/3)/4 + 0.6²·0.9·(1.2)/6. */
   @Test
   void strataAreWeightedByTheirSizes() {
-    Sample sample = new Sample(new double[] {40, 60}, 0);
+    Sample sample =
+        new Sample(
+            List.of(new StratumSample(40, Double.NaN, -1), new StratumSample(60, Double.NaN, -1)));
     double[][] values = {{2, 4, 6, 8}, {3, 5, 3, 5, 3, 5}};
     for (int h = 0; h < 2; h++) {
       Tally tally = new Tally();

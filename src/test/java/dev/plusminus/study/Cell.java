@@ -15,13 +15,15 @@ import java.util.List;
 /**
  * One rule's record on one table at one level and target.
  *
+ * @param met the trials that did not end in a full scan, which always holds
+ * @param coverage among those; 1 if there are none
  * @param ideal the size that a simple random sample needs when the variance is known
  * @param exact the share of trials that ended in a full scan
  * @param queries the median, over the trials whose pilot showed variation
  */
 public record Cell(
     double confidence,
-    int trials,
+    int met,
     double coverage,
     double ideal,
     double meanSize,
@@ -42,24 +44,26 @@ public record Cell(
       HeldPopulation held, double truth, Goal goal, double ideal, int count, long firstSeed) {
     List<Replay.Trial> trials = HeldTotals.trials(goal, held, count, firstSeed);
     double slack = 1e-11 * Math.abs(truth);
+    List<Replay.Trial> met =
+        trials.stream().filter(trial -> trial.status() != Status.EXACT).toList();
     long covered =
-        trials.stream()
+        met.stream()
             .map(Replay.Trial::figures)
             .filter(trial -> trial.lower() - slack <= truth && truth <= trial.upper() + slack)
             .count();
     List<Replay.Trial> varied = trials.stream().filter(Replay.Trial::pilotVaried).toList();
     return new Cell(
         1 - goal.critical().alpha(),
-        count,
-        (double) covered / count,
+        met.size(),
+        met.isEmpty() ? 1 : (double) covered / met.size(),
         ideal,
         Replay.range(trials, trial -> (double) trial.figures().sampleSize()).mean(),
-        trials.stream().filter(trial -> trial.status() == Status.EXACT).count() / (double) count,
+        1 - met.size() / (double) count,
         varied.isEmpty() ? 0 : Replay.range(varied, Replay.Trial::queries).median());
   }
 
   /** How many standard errors the coverage lies above its nominal level. */
   public double margin() {
-    return (coverage - confidence) / Math.sqrt(confidence * (1 - confidence) / trials);
+    return (coverage - confidence) / Math.sqrt(confidence * (1 - confidence) / met);
   }
 }

@@ -1,16 +1,13 @@
 package dev.plusminus.study;
 
-import dev.plusminus.Coverage;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.Request;
 import dev.plusminus.Source;
 import dev.plusminus.Weights;
 import dev.plusminus.result.Audit;
-import dev.plusminus.result.Sampling;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.Collectors;
@@ -107,22 +104,10 @@ final class FileStudy {
 
   /** Prints the table. Gives the cells that fell short. */
   long print(int trials, long seed) {
-    System.out.println("| Request; incident | Coverage | Blocks drawn | Queries |");
-    System.out.println("| --- | ---: | ---: | ---: |");
+    System.out.println(Verdict.heading("Request; incident"));
     long under = 0;
     for (Map.Entry<String, Request> request : requests().entrySet()) {
-      Audit audit = audit(request.getValue(), trials, seed);
-      long lacking = Coverage.codes(audit).stream().filter("missing-groups"::equals).count();
-      under += lacking > 0 || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
-      System.out.printf(
-          Locale.ROOT,
-          "| %s | %.1f%s | %,.0f%s | %.0f |%n",
-          request.getKey(),
-          100 * audit.coverage(),
-          lacking > 0 ? ", with a group missing" : "",
-          audit.sampleSize().median(),
-          audit.sampling() == Sampling.BLOCKS ? "" : " rows",
-          audit.queriesPerTrial().median());
+      under += new Verdict(audit(request.getValue(), trials, seed)).print(request.getKey());
     }
     System.out.println();
     return under;

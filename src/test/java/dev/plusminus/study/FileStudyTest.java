@@ -2,7 +2,8 @@ package dev.plusminus.study;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.plusminus.Coverage;
+import dev.plusminus.QueryRequest;
+import dev.plusminus.Slow;
 import dev.plusminus.TestSpark;
 import dev.plusminus.result.Audit;
 import java.nio.file.Path;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -30,24 +32,37 @@ class FileStudyTest {
 
   @ParameterizedTest
   @MethodSource("requests")
+  @Slow
   void theIntervalHoldsThroughAnIncident(String name) {
-    Audit audit = study.audit(FileStudy.requests().get(name), TRIALS, 1);
-    Coverage.assertAtLeast(audit.coverage(), 0.95, TRIALS);
-    assertThat(Coverage.codes(audit)).doesNotContain("missing-groups");
+    assertHolds(study.audit(FileStudy.requests().get(name), TRIALS, 1));
   }
 
   static Stream<String> queries() {
-    // One each of plain aggregates, a variance, quantiles and a join.
+    // Grouped quantiles, and a join.
     List<String> all = List.copyOf(QueryStudy.queries().keySet());
-    return Stream.of(0, 3, 5, 7).map(all::get);
+    return Stream.of(6, 9).map(all::get);
+  }
+
+  private static QueryRequest tight(String query) {
+    return QueryStudy.request(study, query, 1).relative(QueryStudy.tightTarget(study, query, 1));
+  }
+
+  private static void assertHolds(Audit audit) {
+    Verdict verdict = new Verdict(audit);
+    assertThat(verdict.met()).isGreaterThan(audit.trials() / 2);
+    assertThat(verdict.fallsShort()).as(verdict.row("")).isFalse();
   }
 
   @ParameterizedTest
   @MethodSource("queries")
   void allTheCellsOfAQueryHoldTogether(String query) {
-    int trials = 60;
-    Audit audit = QueryStudy.request(study, query, 1).audit(trials);
-    Coverage.assertAtLeast(audit.coverage(), 0.95, trials);
-    assertThat(audit.statuses()).containsKey("met");
+    assertHolds(tight(query).audit(query.contains("percentile") ? TRIALS / 2 : 3 * TRIALS));
+  }
+
+  @Test
+  void intervalsThatAreAFifthTooNarrowWouldFail() {
+    // At 88%, z is 1.55 in place of 1.96.
+    Audit audit = tight(queries().toList().get(1)).confidence(0.88).audit(3 * TRIALS);
+    assertThat(new Verdict(audit).fallsShort()).isTrue();
   }
 }

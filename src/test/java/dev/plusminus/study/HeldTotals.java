@@ -2,7 +2,9 @@ package dev.plusminus.study;
 
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.FirstStage;
+import dev.plusminus.design.Grouping;
 import dev.plusminus.design.Strata;
+import dev.plusminus.engine.ScanRule;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
@@ -20,7 +22,8 @@ final class HeldTotals {
 
   /** The strata of a request with no options, but perhaps for the share that may go unseen. */
   static Strata strata(BlockStatistics zones, Optional<Double> unseen) {
-    return Strata.of(zones, new FirstStage(unseen, 96, Long.MAX_VALUE, 30_000, true), List.of());
+    return Strata.of(
+        zones, new FirstStage(unseen, 96, Long.MAX_VALUE, 30_000, true, 1), Grouping.NONE);
   }
 
   static HeldPopulation hold(Strata strata, IntFunction<UnitTotals> totalsOf) {
@@ -28,7 +31,7 @@ final class HeldTotals {
         strata,
         blocks -> Arrays.stream(blocks).mapToObj(block -> totalsOf.apply((int) block)).toList(),
         Accumulator.Kind.MERGED,
-        0.5,
+        new ScanRule(0.5, 0.5),
         1);
   }
 

@@ -3,6 +3,7 @@ package dev.plusminus.study;
 import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
+import dev.plusminus.result.Status;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
@@ -54,12 +55,15 @@ record Incident(double share, int pieces, double strength) {
   /**
    * How some trials fared.
    *
+   * @param met those that did not end in a full scan
+   * @param coverage among those; 1 if there are none
    * @param read the median share of the blocks in the sample
    * @param errors each trial's error, as a share of the true mean
    */
-  record Tried(int trials, double coverage, double read, double queries, List<Double> errors) {
+  record Tried(
+      int trials, int met, double coverage, double read, double queries, List<Double> errors) {
     double margin() {
-      return (coverage - 0.95) / Math.sqrt(0.95 * 0.05 / trials);
+      return (coverage - 0.95) / Math.sqrt(0.95 * 0.05 / met);
     }
   }
 
@@ -90,6 +94,7 @@ record Incident(double share, int pieces, double strength) {
     List<Replay.Trial> trials = new ArrayList<>();
     List<Double> errors = new ArrayList<>();
     int covered = 0;
+    int met = 0;
     for (int table = 0; table < tables; table++) {
       long stream = Seeds.derive(seed, table + 1000L * Objects.hash(share, pieces, strength));
       double[] means =
@@ -102,8 +107,11 @@ record Incident(double share, int pieces, double strength) {
       for (Replay.Trial trial : HeldTotals.trials(goal, held, trialsEach, stream)) {
         trials.add(trial);
         errors.add(trial.figures().estimate() / truth - 1);
+        boolean isMet = trial.status() == Status.MET;
+        met += isMet ? 1 : 0;
         covered +=
-            trial.figures().lower() <= truth * (1 + 1e-11)
+            isMet
+                    && trial.figures().lower() <= truth * (1 + 1e-11)
                     && truth * (1 - 1e-11) <= trial.figures().upper()
                 ? 1
                 : 0;
@@ -111,7 +119,8 @@ record Incident(double share, int pieces, double strength) {
     }
     return new Tried(
         trials.size(),
-        (double) covered / trials.size(),
+        met,
+        met == 0 ? 1 : (double) covered / met,
         Replay.range(trials, trial -> (double) trial.figures().sampleSize()).median() / blocks,
         Replay.range(trials, Replay.Trial::queries).median(),
         errors);

@@ -67,8 +67,13 @@ final class IncidentStudy {
           row.append(
               String.format(
                   Locale.ROOT,
-                  cell.margin() < -3 ? " **%.1f** (%.0f%%, %.0f) |" : " %.1f (%.0f%%, %.0f) |",
-                  100 * cell.coverage(),
+                  " %s (%.0f%%, %.0f) |",
+                  cell.met() == 0
+                      ? "–"
+                      : String.format(
+                          Locale.ROOT,
+                          cell.margin() < -3 ? "**%.1f**" : "%.1f",
+                          100 * cell.coverage()),
                   100 * cell.read(),
                   cell.queries()));
           inside.addAll(within ? List.of(cell) : List.of());

@@ -3,12 +3,14 @@ package dev.plusminus.study;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plusminus.Coverage;
+import dev.plusminus.Slow;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Incidents that no statistic shows, in pages of 20,000 rows. */
+@Slow
 class IncidentTest {
   private static final int TABLES = 8;
   private static final int EACH = 50;
@@ -18,7 +20,7 @@ class IncidentTest {
   void theIntervalHoldsWithoutAScanOrABias(double share, int pieces, double strength) {
     Incident.Tried tried =
         new Incident(share, pieces, strength).run(50_000, 0.005, Optional.empty(), TABLES, EACH, 1);
-    Coverage.assertAtLeast(tried.coverage(), 0.95, tried.trials());
+    Coverage.assertAtLeast(tried.coverage(), 0.95, tried.met());
     assertThat(tried.read()).isLessThan(0.25);
     assertThat(tried.queries()).isLessThanOrEqualTo(5);
     double bias = tried.errors().stream().mapToDouble(error -> error).average().orElseThrow();
@@ -29,11 +31,9 @@ class IncidentTest {
   @Test
   void aShorterRunIsMissedUnlessTheUserPaysForIt() {
     Incident brief = new Incident(0.0004, 1, 100);
-    Coverage.assertBelow(
-        brief.run(50_000, 0.005, Optional.empty(), TABLES, EACH, 1).coverage(),
-        0.95,
-        TABLES * EACH);
-    Coverage.assertAtLeast(
-        brief.run(50_000, 0.005, Optional.of(0.0004), 4, EACH, 1).coverage(), 0.95, 4 * EACH);
+    Incident.Tried missed = brief.run(50_000, 0.005, Optional.empty(), TABLES, EACH, 1);
+    Coverage.assertBelow(missed.coverage(), 0.95, missed.met());
+    Incident.Tried paid = brief.run(50_000, 0.005, Optional.of(0.0004), 4, EACH, 1);
+    Coverage.assertAtLeast(paid.coverage(), 0.95, paid.met());
   }
 }

@@ -1,10 +1,8 @@
 package dev.plusminus.study;
 
-import dev.plusminus.Coverage;
 import dev.plusminus.PlusMinus;
 import dev.plusminus.QueryRequest;
 import dev.plusminus.Source;
-import dev.plusminus.result.Audit;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Stage;
 import java.util.LinkedHashMap;
@@ -36,8 +34,8 @@ final class QueryStudy {
             + " from t",
         0.02);
     queries.put(
-        "select country, avg(int(failed)), percentile(price + capped / 500, 0.25) from t group by"
-            + " 1",
+        "select rating, avg(price), percentile(price + capped / 500, 0.25) from t where rating > 2"
+            + " group by 1",
         0.05);
     queries.put("select kind, sum(quantity) from t join items using (price) group by 1", 0.02);
     queries.put("select kind, avg(capped) from t left join items using (price) group by 1", 0.02);
@@ -59,33 +57,27 @@ final class QueryStudy {
     return PlusMinus.sql(table.spark, small + query.replace("#", Long.toString(table.rows)))
         .view("t", Source.path(table.path))
         .relative(queries().get(query))
+        .sampling(Sampling.BLOCKS)
         .seed(seed);
+  }
+
+  /** A target that the first stage meets with ease would say nothing of the interval. */
+  static double tightTarget(FileStudy table, String query, long seed) {
+    Stage first = request(table, query, seed).maxQueries(2).run().run().stages().get(0);
+    return Math.min(queries().get(query), TIGHTER * first.halfWidth() / Math.abs(first.estimate()));
   }
 
   /** Prints the table. Gives the cells that fell short. */
   static long print(FileStudy table, int trials, long seed, Predicate<String> chosen) {
-    System.out.println("| Query | Target | Coverage | Exact | Blocks drawn | Queries |");
-    System.out.println("| --- | ---: | ---: | ---: | ---: | ---: |");
+    System.out.println(Verdict.heading("Query, and its target"));
     long under = 0;
     for (String query : queries().keySet().stream().filter(chosen).toList()) {
-      // A target that the first stage meets with ease would say nothing of the interval.
-      QueryRequest request = request(table, query, seed).sampling(Sampling.BLOCKS);
-      Stage first = request.maxQueries(2).run().run().stages().get(0);
-      double target =
-          Math.min(queries().get(query), TIGHTER * first.halfWidth() / Math.abs(first.estimate()));
-      Audit audit = request.relative(target).audit(trials);
-      boolean lacking = Coverage.codes(audit).contains("missing-groups");
-      under += lacking || audit.coverage() < 0.95 - Coverage.tolerance(0.95, trials) ? 1 : 0;
-      System.out.printf(
-          Locale.ROOT,
-          "| `%s` | %.2g%% | %.1f%s | %.0f%% | %,.0f | %.0f |%n",
-          query.replace("#", "N"),
-          100 * target,
-          100 * audit.coverage(),
-          lacking ? ", with a group missing" : "",
-          100.0 * audit.statuses().getOrDefault("exact", 0) / trials,
-          audit.sampleSize().median(),
-          audit.queriesPerTrial().median());
+      double target = tightTarget(table, query, seed);
+      under +=
+          new Verdict(request(table, query, seed).relative(target).audit(trials))
+              .print(
+                  String.format(
+                      Locale.ROOT, "`%s`, to %.2g%%", query.replace("#", "N"), 100 * target));
     }
     System.out.println();
     return under;

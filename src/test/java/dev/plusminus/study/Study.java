@@ -17,6 +17,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -62,8 +63,8 @@ public final class Study implements Callable<Integer> {
   @Option(
       names = "--parts",
       split = ",",
-      description = "Some of: incidents, files, queries, shapes (all).",
-      defaultValue = "incidents,files,queries,shapes")
+      description = "Some of: incidents, files, queries, cells, shapes (all).",
+      defaultValue = "incidents,files,queries,cells,shapes")
   List<String> parts = new ArrayList<>();
 
   @Option(names = "--cells", description = "Also prints every cell, on standard error.")
@@ -123,18 +124,21 @@ public final class Study implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     long under = parts.contains("incidents") ? IncidentStudy.print(trials, seed) : 0;
-    if (parts.contains("files") || parts.contains("queries")) {
-      Path folder = Files.createTempDirectory("study");
-      try {
+    Predicate<String> chosen = Pattern.compile(only).asPredicate();
+    Path folder = Files.createTempDirectory("study");
+    try {
+      if (parts.contains("files") || parts.contains("queries")) {
         FileStudy table = new FileStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed);
         under += parts.contains("files") ? table.print(trials, seed) : 0;
-        under +=
-            parts.contains("queries")
-                ? QueryStudy.print(table, trials, seed, Pattern.compile(only).asPredicate())
-                : 0;
-      } finally {
-        org.apache.commons.io.FileUtils.deleteDirectory(folder.toFile());
+        under += parts.contains("queries") ? QueryStudy.print(table, trials, seed, chosen) : 0;
       }
+      if (parts.contains("cells")) {
+        under +=
+            new CellStudy(TestSpark.session(), folder, 100_000_000, 20_000, seed)
+                .print(trials, seed, chosen);
+      }
+    } finally {
+      org.apache.commons.io.FileUtils.deleteDirectory(folder.toFile());
     }
     under += parts.contains("shapes") ? printShapes() : 0;
     TestSpark.session().stop();
@@ -216,16 +220,19 @@ public final class Study implements Callable<Integer> {
     }
   }
 
-  /** For each level, the lowest coverage among its targets. */
+  /** For each level, the lowest coverage among its targets. One that is seldom met says little. */
   private static String lowest(List<Cell> cells) {
     return IntStream.range(0, cells.size() / PILOTS.length)
         .mapToDouble(
             level ->
                 cells.subList(level * PILOTS.length, (level + 1) * PILOTS.length).stream()
+                    .filter(cell -> cell.exact() < 0.9)
                     .mapToDouble(Cell::coverage)
                     .min()
-                    .orElseThrow())
-        .mapToObj(coverage -> String.format(Locale.ROOT, "%.1f", 100 * coverage))
+                    .orElse(Double.NaN))
+        .mapToObj(
+            coverage ->
+                Double.isNaN(coverage) ? "–" : String.format(Locale.ROOT, "%.1f", 100 * coverage))
         .collect(Collectors.joining(" / "));
   }
 }

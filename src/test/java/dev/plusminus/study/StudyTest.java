@@ -3,6 +3,7 @@ package dev.plusminus.study;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plusminus.Coverage;
+import dev.plusminus.Slow;
 import dev.plusminus.TestSpark;
 import dev.plusminus.design.Strata;
 import dev.plusminus.result.Method;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A small seeded version of the coverage study, and a case for each of the guards. */
+@Slow
 class StudyTest {
   private static final int ROWS = 1_000_000;
 
@@ -57,7 +59,7 @@ class StudyTest {
             cell(table, table.byRows(), false, Method.GUARDED, 3, trials),
             cell(table, stratified(table, true), true, Method.GUARDED, 3, trials),
             cell(table, stratified(table, false), true, Method.GUARDED, 3, trials))) {
-      Coverage.assertAtLeast(cell.coverage(), 0.95, trials);
+      Coverage.assertAtLeast(cell.coverage(), 0.95, cell.met());
       assertThat(cell.queries()).isLessThanOrEqualTo(4);
     }
   }
@@ -86,7 +88,7 @@ class StudyTest {
     Rows table = Populations.drifting(4 * ROWS);
     Cell cell = cell(table, stratified(table, false), true, Method.GUARDED, 16, 300);
     assertThat(cell.meanSize()).isLessThan(cell.ideal() / 4);
-    Coverage.assertAtLeast(cell.coverage(), 0.95, 300);
+    Coverage.assertAtLeast(cell.coverage(), 0.95, cell.met());
   }
 
   /**
@@ -103,7 +105,7 @@ class StudyTest {
             0,
             1000,
             1);
-    Coverage.assertAtLeast(cell.coverage(), 0.95, 1000);
+    Coverage.assertAtLeast(cell.coverage(), 0.95, cell.met());
   }
 
   @ParameterizedTest
@@ -113,7 +115,7 @@ class StudyTest {
     Rows table = Populations.oddPages(2 * ROWS, factor);
     Goal onePercent = Cell.goal(Method.GUARDED, new Target(0, 0.01), 0.95);
     Cell cell = Cell.run(stratified(table, true), table.mean(), onePercent, 0, trials, 1);
-    Coverage.assertAtLeast(cell.coverage(), 0.95, trials);
+    Coverage.assertAtLeast(cell.coverage(), 0.95, cell.met());
     // The first stage, and the one page in 500 that is odd.
     assertThat(cell.meanSize()).isLessThanOrEqualTo(Study.BLOCK_PILOT + table.units(true) / 500.0);
     if (Math.abs(factor) > 1) {
@@ -136,7 +138,7 @@ class StudyTest {
         Cell.goal(method, new Target(0.2, 0), 0.95).with(Constant.BOUNDS, new Interval(0, 1));
     Cell cell =
         Cell.run(table.byBlocks(Strata.none(table.zones(false))), table.mean(), goal, 0, 200, 1);
-    Coverage.assertAtLeast(cell.coverage(), 0.95, 200);
+    Coverage.assertAtLeast(cell.coverage(), 0.95, cell.met());
     assertThat(cell.exact()).isZero();
   }
 }

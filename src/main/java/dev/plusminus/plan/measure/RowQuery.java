@@ -1,5 +1,6 @@
 package dev.plusminus.plan.measure;
 
+import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.plan.scan.Lineage;
 import dev.plusminus.plan.scan.PlainScan;
 import dev.plusminus.plan.scan.Query;
@@ -8,12 +9,14 @@ import dev.plusminus.plan.weights.Coefficients;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.source.input.Input;
+import dev.plusminus.stats.Interval;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
@@ -135,6 +138,12 @@ public record RowQuery(Query rows, RowWork work, List<String> groupNames) {
         !measure.weights().isEmpty()
             && sources.size() == columns.size()
             && columns.stream().allMatch(Lineage::isUnchanged);
+    boolean isScalar = work.value() instanceof RowValue.Scalar;
+    boolean isColumn = isScalar && columns.get(0).isUnchanged() && !sources.isEmpty();
+    Optional<Interval> possible =
+        isScalar
+            ? columns.get(0).possible().filter(range -> range.lower() <= range.upper())
+            : Optional.of(new Interval(1, 1)).filter(any -> work.features() == null);
     return new ScanUse(
         scan,
         scan.lineages(work.at().length - groupNames.size(), work.at().length).stream()
@@ -146,6 +155,15 @@ public record RowQuery(Query rows, RowWork work, List<String> groupNames) {
             ? new ProjectionRange(measure.weights())
             : work.value() instanceof RowValue.Scalar ? columns.get(0).range() : null,
         Map.of(),
+        new ValueFacts(
+            work.value().equals(new RowValue.One(null)) && work.features() == null
+                ? Set.of(0)
+                : Set.of(),
+            possible.map(range -> Map.of(0, range)).orElse(Map.of()),
+            Map.of(),
+            1,
+            List.of()),
+        isColumn && scan.filtersByOtherThan(sources.get(0)) ? Map.of(0, 0) : Map.of(),
         true);
   }
 }

@@ -4,17 +4,21 @@ import dev.plusminus.spark.Aliases;
 import dev.plusminus.spark.Reflection;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.KeyText;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntUnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.CaseWhen;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EvalMode;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.If;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Round;
 import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
@@ -25,6 +29,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
@@ -120,5 +125,41 @@ public final class Expressions {
       values[i] = row.isNullAt(at) ? null : plain(row.get(at, types.get(i)));
     }
     return new GroupKey(Arrays.asList(values));
+  }
+
+  /** The values that an expression can take at all, if it is a flag or chooses among constants. */
+  public static Optional<Interval> possible(Expression value) {
+    if (value.dataType().equals(DataTypes.BooleanType)) {
+      return Optional.of(new Interval(0, 1));
+    }
+    if (value instanceof Literal && value.dataType() instanceof NumericType) {
+      // A null leaves its row out, and so widens nothing.
+      return Optional.of(
+          toDouble(value).eval(null) instanceof Double number
+              ? new Interval(number, number)
+              : new Interval(Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY));
+    }
+    if (value instanceof Cast cast
+        && (cast.child().dataType().equals(DataTypes.BooleanType)
+            || cast.dataType().equals(DataTypes.DoubleType)
+            || Cast.canUpCast(cast.child().dataType(), cast.dataType()))) {
+      return possible(cast.child());
+    }
+    return Scala.list(value.children()).stream()
+        .filter(
+            child ->
+                (value instanceof If || value instanceof CaseWhen)
+                    && child.dataType().equals(value.dataType()))
+        .map(Expressions::possible)
+        .reduce(
+            (one, other) ->
+                one.flatMap(
+                    first ->
+                        other.map(
+                            second ->
+                                new Interval(
+                                    Math.min(first.lower(), second.lower()),
+                                    Math.max(first.upper(), second.upper())))))
+        .flatMap(range -> range);
   }
 }

@@ -1,13 +1,11 @@
 package dev.plusminus.plan.scan;
 
-import dev.plusminus.design.BlockStatistics;
 import dev.plusminus.design.KeySpan;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.source.input.Columns;
 import dev.plusminus.spark.Scala;
-import java.time.LocalDate;
-import java.util.IdentityHashMap;
+import dev.plusminus.stats.Interval;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,20 +13,17 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
-import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.types.AtomicType;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
 /** How one selected column follows from the columns of the files and their partitions. */
@@ -47,21 +42,6 @@ public final class Lineage {
     collect(expression, leaves);
     Definitions.heldIn(List.of(expression)).values().forEach(held -> collect(held, leaves));
     return List.copyOf(leaves.keySet());
-  }
-
-  /**
-   * The path of the stored column that this is, or that it is the text of if that is a date; or
-   * none.
-   */
-  List<String> storedKey() {
-    Expression stored =
-        expression instanceof Cast cast
-                && cast.child().dataType().equals(DataTypes.DateType)
-                && cast.dataType().equals(DataTypes.StringType)
-            ? cast.child()
-            : expression;
-    List<String> path = pathOf(stored);
-    return path == null || Expressions.readsOnly(expression, partitions) ? List.of() : path;
   }
 
   /** Null if the column is its source, or if it takes more than plain values of stored columns. */
@@ -118,35 +98,6 @@ public final class Lineage {
     }
   }
 
-  /** What each zone of a source holds of this column, which is its key of that number. */
-  IntFunction<KeySpan> spansIn(BlockSource<?> source, int key) {
-    BlockStatistics zones = source.index().statistics();
-    IdentityHashMap<DataFile.InPartition, KeySpan> ofFiles = new IdentityHashMap<>();
-    return ofPartition()
-        .<IntFunction<KeySpan>>map(
-            value ->
-                zone ->
-                    ofFiles.computeIfAbsent(
-                        source.index().fileOf(zones.start(zone)),
-                        file -> KeySpan.of(Expressions.plain(value.apply(file)))))
-        .orElse(zone -> asStored(zones.keySpan(key, zone), expression.dataType()));
-  }
-
-  /** Statistics give dates as text, and times in a unit that depends on the file. */
-  private static KeySpan asStored(KeySpan span, DataType type) {
-    if (type.typeName().startsWith("timestamp")
-        || (type.equals(DataTypes.DateType) && !span.isProven())) {
-      return KeySpan.UNKNOWN;
-    }
-    UnaryOperator<@Nullable Object> day =
-        value ->
-            value instanceof String text && type.equals(DataTypes.DateType)
-                ? (Object) LocalDate.parse(text).toEpochDay()
-                : value;
-    return new KeySpan(
-        day.apply(span.low()), day.apply(span.high()), span.hasNull(), span.isProven());
-  }
-
   /** Gives the column's value from those of the partition columns; empty if it needs more. */
   Optional<Function<DataFile.InPartition, @Nullable Object>> ofPartition() {
     if (!Expressions.readsOnly(expression, partitions)) {
@@ -201,5 +152,20 @@ public final class Lineage {
         return figures;
       };
     }
+  }
+
+  /** The stored columns whose spans give its own; none if no statistics could. */
+  List<List<String>> followed() {
+    return ZoneSpans.canFollow(expression) ? sources() : List.of();
+  }
+
+  /** What each zone holds of it, from the spans that a source has of some stored columns. */
+  IntFunction<KeySpan> spansIn(BlockSource<?> source, List<List<String>> stored) {
+    return new ZoneSpans(source, stored, partitions).of(expression);
+  }
+
+  /** The values that a number can take at all; empty if its type is the only limit. */
+  public Optional<Interval> possible() {
+    return Expressions.possible(expression);
   }
 }

@@ -201,4 +201,11 @@ public final class PlainScan {
   public boolean filtersRows() {
     return !conditions.isEmpty();
   }
+
+  /** Whether some filter drops rows by another column than this one. */
+  public boolean filtersByOtherThan(List<String> column) {
+    return conditions.stream()
+        .flatMap(condition -> lineage(condition).sources().stream())
+        .anyMatch(other -> !other.equals(column));
+  }
 }

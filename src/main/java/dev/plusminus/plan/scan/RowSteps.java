@@ -120,6 +120,18 @@ public final class RowSteps implements Serializable {
     return places.length > 0 && steps.stream().allMatch(Step::filters) ? places[0] : -1;
   }
 
+  /** The places in a row of the columns that some step reads. */
+  public int[] reads() {
+    List<Attribute> input = steps.isEmpty() ? List.of() : steps.get(0).input();
+    return IntStream.range(0, input.size())
+        .filter(
+            place ->
+                steps.stream()
+                    .flatMap(step -> step.expressions().stream())
+                    .anyMatch(expression -> expression.references().contains(input.get(place))))
+        .toArray();
+  }
+
   public boolean isEmpty() {
     return steps.isEmpty();
   }

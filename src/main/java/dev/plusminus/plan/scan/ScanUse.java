@@ -1,10 +1,15 @@
 package dev.plusminus.plan.scan;
 
+import dev.plusminus.design.BlockStatistics;
+import dev.plusminus.design.Grouping;
 import dev.plusminus.design.KeySpan;
 import dev.plusminus.design.Statistic;
+import dev.plusminus.engine.Questions;
+import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.DataFile;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Interval;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +18,7 @@ import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +29,9 @@ import org.jspecify.annotations.Nullable;
  * @param sources the paths of the columns that its values are computed from
  * @param range carries their extremes through the values
  * @param counted for the measures that count a column's values, its path; an empty one for all rows
+ * @param values what is known of its measures before any metadata is read
+ * @param columns for the measures that are a stored column under some filter, its place among the
+ *     sources
  * @param hasOneValue whether all its aggregates are of one value of the scan's own rows
  */
 public record ScanUse(
@@ -32,9 +41,12 @@ public record ScanUse(
     List<List<String>> sources,
     BlockSource.@Nullable MeasureRange range,
     Map<Integer, List<String>> counted,
+    ValueFacts values,
+    Map<Integer, Integer> columns,
     boolean hasOneValue) {
   public ScanUse of(PlainScan other) {
-    return new ScanUse(other, keys, keepsEveryRow, sources, range, counted, hasOneValue);
+    return new ScanUse(
+        other, keys, keepsEveryRow, sources, range, counted, values, columns, hasOneValue);
   }
 
   public BlockSource.Wanted wanted(boolean blocks, boolean stratified) {
@@ -42,21 +54,53 @@ public record ScanUse(
     return new BlockSource.Wanted(
         sources,
         watches ? range : null,
-        keys.stream()
-            .filter(any -> watches)
-            .map(key -> key.map(Lineage::storedKey).orElse(List.of()))
-            .toList(),
+        watches ? followed() : List.of(),
         counted.values().stream().filter(path -> !path.isEmpty()).toList(),
         blocks,
         watches);
   }
 
-  /** What each zone holds of each key. */
-  public List<IntFunction<KeySpan>> keySpans(BlockSource<?> source) {
-    return IntStream.range(0, keys.size())
-        .mapToObj(
-            i -> keys.get(i).map(key -> key.spansIn(source, i)).orElse(zone -> KeySpan.UNKNOWN))
+  /** The tests of its filters, if some measure would count just the rows that pass them. */
+  private List<Lineage> tests() {
+    return scan.conditions().stream()
+        .filter(any -> !values.rowCounts().isEmpty())
+        .flatMap(condition -> Expressions.conjuncts(condition).stream())
+        .map(scan::lineage)
         .toList();
+  }
+
+  private List<List<String>> followed() {
+    return Stream.concat(keys.stream().flatMap(Optional::stream), tests().stream())
+        .flatMap(lineage -> lineage.followed().stream())
+        .distinct()
+        .toList();
+  }
+
+  /** What its keys and filters make of the zones of a source. */
+  public Grouping grouping(BlockSource<?> source, Questions questions) {
+    List<List<String>> stored = followed();
+    List<IntFunction<KeySpan>> tests =
+        tests().stream().map(test -> test.spansIn(source, stored)).toList();
+    boolean counts =
+        !values.rowCounts().isEmpty()
+            && source.index().statistics().rows() instanceof Statistic.Exact;
+    KeySpan passes = KeySpan.of(true);
+    return new Grouping(
+        keys.stream()
+            .map(key -> key.map(own -> own.spansIn(source, stored)).orElse(zone -> KeySpan.UNKNOWN))
+            .toList(),
+        zone -> counts && tests.stream().allMatch(test -> test.apply(zone).equals(passes)),
+        counts && questions.asksOnlyOf(values.rowCounts()),
+        questions.ranking().isEmpty());
+  }
+
+  /** Those of its measures, with what the metadata adds. */
+  public ValueFacts valuesIn(BlockStatistics zones) {
+    Map<Integer, Interval> hidden = new HashMap<>();
+    columns.forEach(
+        (measure, column) ->
+            zones.usualExtremes(column).ifPresent(range -> hidden.put(measure, range)));
+    return new ValueFacts(values.rowCounts(), values.ranges(), hidden, 1, List.of());
   }
 
   /**

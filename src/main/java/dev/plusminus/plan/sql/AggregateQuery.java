@@ -160,6 +160,19 @@ public final class AggregateQuery {
     return estimands.aggregates(column);
   }
 
+  public List<DataType> keyTypes() {
+    return remainder.keyColumns().stream().map(Attribute::dataType).toList();
+  }
+
+  /** Where one of the questions' columns stands in the answer; empty for −1. */
+  public Optional<Integer> placeOf(int column) {
+    return IntStream.range(0, columns.size())
+        .filter(i -> column >= 0 && isEstimated(columns.get(i)))
+        .boxed()
+        .skip(Math.max(0, column))
+        .findFirst();
+  }
+
   public Questions questions() {
     return questions;
   }

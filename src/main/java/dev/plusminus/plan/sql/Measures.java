@@ -91,7 +91,7 @@ final class Measures {
    * Decimal arithmetic is many times slower than reading. So it is done on whole numbers in
    * doubles, wherever SQL would not round it.
    */
-  private static Expression unscaled(Expression number) {
+  static Expression unscaled(Expression number) {
     if (!(number.dataType() instanceof DecimalType type)) {
       return number.dataType().equals(DataTypes.DoubleType)
           ? number

@@ -4,6 +4,7 @@ import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.stats.BlockReducer;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Set;
 import org.apache.spark.sql.types.DataType;
 
 /**
@@ -17,5 +18,16 @@ public record RowPipeline(
     RowSteps keys,
     List<DataType> keyTypes,
     RowSteps values,
-    BlockReducer.Layout layout)
-    implements Serializable {}
+    BlockReducer.Layout layout,
+    List<JoinedNumber> joinedNumbers)
+    implements Serializable {
+  /**
+   * A column of a joined table that some measures are computed from.
+   *
+   * @param place among the columns that are kept of its side
+   * @param measure that of the column itself
+   */
+  public record JoinedNumber(
+      int side, int place, DataType type, int measure, Set<Integer> users, boolean divides)
+      implements Serializable {}
+}

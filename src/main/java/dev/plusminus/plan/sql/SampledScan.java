@@ -1,11 +1,13 @@
 package dev.plusminus.plan.sql;
 
+import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.plan.scan.Definitions;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.PlainScan;
 import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.plan.scan.ScanUse;
 import dev.plusminus.spark.Scala;
+import dev.plusminus.stats.BlockReducer;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -13,9 +15,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeFloatingNumbers$;
 import org.apache.spark.sql.catalyst.planning.ExtractEquiJoinKeys$;
@@ -25,6 +31,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 
 /**
@@ -38,6 +45,7 @@ public final class SampledScan {
   private final PlainScan scan;
   private final List<Serializable> steps = new ArrayList<>();
   private final List<JoinedSide> sides = new ArrayList<>();
+  private final List<List<Attribute>> keptOfSides = new ArrayList<>();
   private final List<Expression> outputs;
 
   /** The columns of a row as far as it has come, and what each later one is computed from. */
@@ -126,7 +134,10 @@ public final class SampledScan {
         new JoinedSide(
             query.rows().with(other),
             RowSteps.projection(keys.theirs(), theirs),
-            RowSteps.projection(List.copyOf(kept), theirs)));
+            RowSteps.projection(List.copyOf(kept), theirs),
+            kept.size(),
+            joins));
+    keptOfSides.add(kept);
     columns =
         join.joinType() instanceof ExistenceJoin existence
             ? Stream.concat(columns.stream(), Stream.of(existence.exists())).toList()
@@ -157,24 +168,79 @@ public final class SampledScan {
     return query;
   }
 
+  /**
+   * After the query's own values come the joined numbers that they are computed from, each a
+   * measure of its own.
+   */
   public RowPipeline pipeline() {
+    List<Expression> values = new ArrayList<>(values());
+    BlockReducer.Layout own = query.layout();
+    List<BlockReducer.Pair> pairs = new ArrayList<>(own.pairs());
+    List<Double> units = new ArrayList<>(own.units());
+    List<RowPipeline.JoinedNumber> numbers = new ArrayList<>();
+    for (int side = 0; side < sides.size(); side++) {
+      List<Attribute> kept = keptOfSides.get(side);
+      for (Attribute column : kept) {
+        Predicate<Expression> reads =
+            part ->
+                part.references().contains(column)
+                    || Definitions.heldIn(List.of(part)).values().stream()
+                        .anyMatch(held -> held.references().contains(column));
+        Set<Integer> users =
+            IntStream.range(0, own.pairs().size())
+                .filter(
+                    i ->
+                        reads.test(values.get(pairs.get(i).x()))
+                            || reads.test(values.get(pairs.get(i).y())))
+                .boxed()
+                .collect(Collectors.toSet());
+        if (column.dataType() instanceof NumericType && !users.isEmpty()) {
+          numbers.add(
+              new RowPipeline.JoinedNumber(
+                  side,
+                  kept.indexOf(column),
+                  column.dataType(),
+                  pairs.size(),
+                  users,
+                  values().stream()
+                      .anyMatch(
+                          value ->
+                              value.exists(
+                                  part ->
+                                      part instanceof Divide quotient
+                                          && reads.test(quotient.right())))));
+          pairs.add(new BlockReducer.Pair(values.size(), values.size()));
+          values.add(Measures.unscaled(column));
+          units.add(Math.pow(10, Measures.decimals(column).orElse(0)));
+        }
+      }
+    }
     return new RowPipeline(
         List.copyOf(steps),
         RowSteps.projection(keys(), columns),
         keys().stream().map(Expression::dataType).toList(),
-        RowSteps.projection(values(), columns),
-        query.layout());
+        RowSteps.projection(values, columns),
+        new BlockReducer.Layout(own.kind(), pairs, own.ranked(), units),
+        numbers);
   }
 
   public ScanUse use() {
     ValueRanges ranges = new ValueRanges(scan, values());
+    Map<Integer, List<String>> counted = ranges.counted(query.layout().pairs());
+    boolean onlyFilters = steps.size() == scan.conditions().size();
+    Set<Integer> rowCounts =
+        counted.keySet().stream()
+            .filter(measure -> onlyFilters && List.of().equals(counted.get(measure)))
+            .collect(Collectors.toSet());
     return new ScanUse(
         scan,
         keys().stream().map(ranges::lineage).toList(),
         steps.isEmpty(),
         ranges.sources(),
         ranges.range(),
-        ranges.counted(query.layout().pairs()),
+        counted,
+        new ValueFacts(rowCounts, ranges.possible(query.layout()), Map.of(), 1, List.of()),
+        ranges.filteredColumns(query.layout().pairs(), !sides.isEmpty()),
         sides.isEmpty() && values().stream().filter(value -> !value.foldable()).count() == 1);
   }
 

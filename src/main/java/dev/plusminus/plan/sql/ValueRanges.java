@@ -9,7 +9,9 @@ import dev.plusminus.plan.scan.PlainScan;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.stats.BlockReducer;
+import dev.plusminus.stats.Interval;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,6 +19,7 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.CaseWhen;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -141,5 +144,51 @@ record ValueRanges(PlainScan scan, List<Expression> values) {
 
   private static boolean isConstant(Expression value) {
     return value instanceof Literal constant && constant.value() != null;
+  }
+
+  /** As {@link ValueFacts#ranges}. */
+  Map<Integer, Interval> possible(BlockReducer.Layout layout) {
+    Map<Integer, Interval> ranges = new HashMap<>();
+    for (BlockReducer.Pair pair : layout.pairs()) {
+      double unit = layout.units().get(pair.x());
+      Expressions.possible(values.get(pair.x()))
+          .filter(range -> pair.x() == pair.y() && range.lower() <= range.upper())
+          .ifPresent(
+              range ->
+                  ranges.put(
+                      layout.pairs().indexOf(pair),
+                      new Interval(range.lower() / unit, range.upper() / unit)));
+    }
+    return ranges;
+  }
+
+  /** As {@link ScanUse#columns}. */
+  Map<Integer, Integer> filteredColumns(List<BlockReducer.Pair> measures, boolean hasJoins) {
+    Map<Integer, Integer> columns = new HashMap<>();
+    List<List<String>> sources = sources();
+    for (int measure = 0; measure < measures.size(); measure++) {
+      Expression value = values.get(measures.get(measure).x());
+      boolean isFiltered = hasJoins;
+      for (;
+          value instanceof Cast
+              || value instanceof UnscaledValue
+              || value instanceof If
+              || value instanceof CaseWhen;
+          value =
+              value instanceof If || value instanceof CaseWhen
+                  ? value.children().apply(1)
+                  : value.children().head()) {
+        isFiltered |= value instanceof If || value instanceof CaseWhen;
+      }
+      List<String> path = Lineage.pathOf(value);
+      if (path != null
+          && value.dataType() instanceof NumericType
+          && lineage(value).isPresent()
+          && sources.contains(path)
+          && (isFiltered || scan.filtersByOtherThan(path))) {
+        columns.put(measure, sources.indexOf(path));
+      }
+    }
+    return columns;
   }
 }

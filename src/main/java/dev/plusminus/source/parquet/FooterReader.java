@@ -43,7 +43,7 @@ final class FooterReader {
     this.survey = survey;
     this.watchlist = watchlist;
     this.trusted = StatisticsTrust.statisticsOf(metadata, requested);
-    this.zones = watchlist.new Zones(metadata, trusted);
+    this.zones = watchlist.new Zones(metadata, requested, trusted);
     this.leaves = requested.getPaths().stream().map(ColumnPath::get).toList();
     this.test = survey.pruning().forFile(metadata, requested);
   }

@@ -5,7 +5,6 @@ import dev.plusminus.design.KeySpan;
 import dev.plusminus.design.Signal;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.stats.Interval;
-import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -16,10 +15,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.apache.parquet.schema.MessageType;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -91,12 +92,13 @@ final class Watchlist {
       boolean text = leaves.get(leaf).type() instanceof StringType;
       boolean bounds =
           ofMeasure.get(leaf) && !leaves.get(leaf).repeated() && wanted.range() == null;
-      addSignals(
-          bounds,
-          text ? Signal.Type.LABEL : Signal.Type.LOW,
-          text ? Signal.Type.LABEL : Signal.Type.HIGH,
-          Signal.Type.LEVEL,
-          Signal.Type.NULLS);
+      int column = Arrays.stream(measure).boxed().toList().indexOf(leaf);
+      Stream.of(
+              text ? Signal.Type.LABEL : Signal.Type.LOW,
+              text ? Signal.Type.LABEL : Signal.Type.HIGH,
+              Signal.Type.LEVEL,
+              Signal.Type.NULLS)
+          .forEach(type -> signals.add(new Signal(type, bounds, column)));
     }
     if (hasTotals()) {
       addSignals(false, Signal.Type.LEVEL, Signal.Type.NULLS);
@@ -143,6 +145,10 @@ final class Watchlist {
     }
   }
 
+  private static boolean isTime(DataType type) {
+    return type.equals(DataTypes.DateType) || type.typeName().startsWith("timestamp");
+  }
+
   int leafCount() {
     return leaves.size();
   }
@@ -187,7 +193,23 @@ final class Watchlist {
     private double low = Double.POSITIVE_INFINITY;
     private double high = Double.NEGATIVE_INFINITY;
 
-    Zones(FileMetaData file, boolean trusted) {
+    /** The leaves of times that are not stored in Spark's own units. */
+    private final BitSet misread = new BitSet();
+
+    Zones(FileMetaData file, MessageType requested, boolean trusted) {
+      List<ColumnDescriptor> columns = requested.getColumns();
+      for (int leaf = 0; leaf < Math.min(leaves.size(), columns.size()); leaf++) {
+        LogicalTypeAnnotation stored =
+            columns.get(leaf).getPrimitiveType().getLogicalTypeAnnotation();
+        DataType type = leaves.get(leaf).type();
+        misread.set(
+            leaf,
+            isTime(type)
+                && !(type.equals(DataTypes.DateType)
+                    ? stored instanceof LogicalTypeAnnotation.DateLogicalTypeAnnotation
+                    : stored instanceof LogicalTypeAnnotation.TimestampLogicalTypeAnnotation time
+                        && time.getUnit() != LogicalTypeAnnotation.TimeUnit.NANOS));
+      }
       this.trusted = trusted;
       rebased = file.getKeyValueMetaData().containsKey("org.apache.spark.legacyDateTime");
     }
@@ -243,26 +265,22 @@ final class Watchlist {
       return values;
     }
 
-    /** Statistics leave NaN out, so they prove nothing of floating-point keys. */
+    /**
+     * Statistics leave NaN out, so they prove nothing of floating-point keys. Nor do they of times
+     * in the old calendar.
+     */
     private KeySpan keySpan(int leaf) {
       Pages.Span span = spans[leaf];
-      DataType type = leaves.get(leaf).type();
-      boolean date = type.equals(DataTypes.DateType);
-      UnaryOperator<@Nullable Object> plain =
-          value -> date && value instanceof Long day ? LocalDate.ofEpochDay(day).toString() : value;
+      if (!span.known || misread.get(leaf)) {
+        return KeySpan.UNKNOWN;
+      }
       boolean ordered =
-          !(span.low instanceof Double)
-              && !(date
-                  && (rebased
-                      || Stream.of(span.low, span.high)
-                          .anyMatch(
-                              day ->
-                                  day != null && String.valueOf(plain.apply(day)).length() != 10)));
+          !(span.low instanceof Double) && !(rebased && isTime(leaves.get(leaf).type()));
       return new KeySpan(
-          plain.apply(span.low),
-          plain.apply(span.high),
+          span.low,
+          span.high,
           span.nulls > 0,
-          span.known && trusted && ordered);
+          trusted && ordered && (span.low != null || span.nulls > 0));
     }
 
     /** The least and greatest figure that the measure's range has given. */

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.plusminus.Coverage;
 import dev.plusminus.Measure;
 import dev.plusminus.PlusMinus;
+import dev.plusminus.Slow;
 import dev.plusminus.TestSpark;
 import dev.plusminus.Weights;
 import dev.plusminus.result.BadInputException;
@@ -123,6 +124,7 @@ class ProjectionTest {
   }
 
   @Test
+  @Slow
   void fiveThousandNamedColumnsWorkAndOnlyWeightedOnesAreRead() throws IOException {
     int width = 5000;
     StructType schema =
