@@ -219,7 +219,8 @@ final class Run implements Stages {
   }
 
   /**
-   * All the blocks give a quantile, or a very long sum, within its target, though not exactly. A scan would then add nothing.
+   * All the blocks give a quantile, or a very long sum, within its target, though not exactly. A
+   * scan would then add nothing.
    */
   private boolean isMetByAllBlocks() {
     return goal.isQuery()

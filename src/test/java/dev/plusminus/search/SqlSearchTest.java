@@ -63,8 +63,8 @@ class SqlSearchTest {
 
     Answers all = new Answers(request.pilot(1_000_000), query.sql());
     // All the blocks give a quantile, or a sum of over 15 digits, only to within its target.
-assertThat(all.run().status()).isIn(Status.EXACT, Status.MET);
-assertThat(all.run().unseenRunShare()).as(query.sql()).isZero();
+    assertThat(all.run().status()).isIn(Status.EXACT, Status.MET);
+    assertThat(all.run().unseenRunShare()).as(query.sql()).isZero();
     if (query.isOrdered()) {
       all.assertSameInOrder(own.schema(), truth);
     } else {
