@@ -1,4 +1,4 @@
-"""The DAG in jobs/airflow, run by `airflow dags test`."""
+"""The DAGs in jobs/airflow, run by `airflow dags test`."""
 
 import json
 import sqlite3
@@ -26,9 +26,9 @@ def settings(home):
     )
 
 
-def run_day(home, day, code=0, **params):
+def run_day(home, day, code=0, dag="daily_delay", **params):
     """Return the state of each task."""
-    command = ["airflow", "dags", "test", "daily_delay", day, "--conf"]
+    command = ["airflow", "dags", "test", dag, day, "--conf"]
     run([*command, json.dumps(params, default=str)], code, settings(home), cwd=home)
     return dict(latest(home, "select task_id, state from task_instance"))
 
@@ -62,6 +62,16 @@ def test_a_missed_target_fails_the_task(home, tmp_path):
     assert (states["estimate"], states["read_result"]) == ("failed", "upstream_failed")
     (result,) = results((tmp_path / "arr_delay" / "2013-05-01.json").read_text())
     assert result["status"] == "budget-exhausted"
+
+
+def test_a_check_that_comes_out_false_fails_the_run(home, tmp_path):
+    delays = pq.read_table(FLIGHTS)["arr_delay"]
+    assert delays.null_count / len(delays) > 0.02
+
+    states = run_day(home, "2013-06-01", 1, "daily_check", results=tmp_path, most_missing=0.005)
+    assert states == {"check": "success", "require_ok": "failed"}
+    (result,) = results(next((tmp_path / "check").glob("*.json")).read_text())
+    assert (result["status"], result["rows"]) == ("met", [{"ok": False}])
 
 
 def test_the_timetable_runs_a_day_once_it_is_over(home):

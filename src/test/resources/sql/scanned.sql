@@ -1,22 +1,34 @@
 -- No small sample bounds a distinct count.
--- scanned: count(DISTINCT)
+-- scanned: count(DISTINCT item) depends on distinct values
 select count(distinct item) from sales
 
+-- A mean beside it would save little.
+-- scanned: count(DISTINCT abs((reading * price))) depends on distinct values, which no sample bounds, and it takes most of a scan; leave it out
+select count(distinct abs(reading * price)), max_by(day, price), avg(price) from sales
+
 -- Nor an extreme.
--- scanned: min
-select min(price), avg(price) from sales
+-- scanned: min(price) is an extreme
+select min(price) from sales
 
 -- Nor an extreme that is spelled as a quantile.
--- scanned: least or greatest
+-- scanned: has no estimate from a sample
 select percentile(price, 1) from sales
 
--- A window over the groups.
--- scanned: window
-select region, sum(sum(price)) over () from sales group by region
+-- Text that is made of an estimate.
+-- scanned: format_number(avg(rating), 1) turns an estimate into string
+select format_number(avg(rating), 1) from sales
 
--- An aggregate of aggregates.
--- scanned: nested aggregate
-select avg(s) from (select sum(price) s from sales group by item)
+-- A function that jumps.
+-- scanned: is no smooth function of an estimate
+select sum(quantity) % 7 from sales
+
+-- A quantile of estimates.
+-- scanned: over aggregated rows has no interval
+select median(s) from (select sum(price) s from sales group by day)
+
+-- Groups of equal estimates.
+-- scanned: grouped by n, which is an estimate
+select n, count(*) from (select count(*) n from sales group by item) group by n
 
 -- The rows of the small table are kept.
 -- scanned: smaller table
@@ -34,10 +46,6 @@ select count(*) from sales full join items using (item)
 -- scanned: half the size
 select count(*) from sales a join sales b using (reading)
 
--- A filter by an aggregate.
--- scanned: subquery
-select avg(price) from sales where price > (select avg(price) from sales)
-
 -- The first rows are no sample.
 -- scanned: LIMIT
 select avg(price) from (select * from sales limit 10)
@@ -46,12 +54,8 @@ select avg(price) from (select * from sales limit 10)
 -- scanned: not deterministic
 select avg(price) from sales where rand() < 0.5
 
--- A rollup.
--- scanned: grouping sets
-select region, avg(price) from sales group by rollup(region)
-
 -- A list of values.
--- scanned: distinct keys
+-- scanned: all the values of region
 select region from sales group by region
 
 -- Small groups are those that a sample misses.
@@ -69,7 +73,3 @@ select item from sales group by item having sum(-price) > -1000
 -- The same, by LIMIT.
 -- scanned: small groups
 select item, sum(price) from sales group by item order by 2 limit 1
-
--- Arithmetic on a quantile.
--- scanned: quantile
-select median(price) - avg(price) from sales

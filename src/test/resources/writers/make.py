@@ -80,6 +80,8 @@ NAN = pa.table(
     }
 )
 pq.write_table(NAN, HERE / "nan" / "pyarrow.parquet", **PAGES)
+FIRST_ROW = pa.table({"x": [math.nan, *map(float, range(1, 1000))]})
+pq.write_table(FIRST_ROW, HERE / "nan" / "first-row.parquet", **PAGES)
 duckdb.from_arrow(NAN).write_parquet(str(HERE / "nan" / "duckdb.parquet"))
 pl.DataFrame(NAN).write_parquet(HERE / "nan" / "polars.parquet")
 

@@ -40,6 +40,8 @@ class ArchitectureTest {
           "source.input",
           "plan.weights",
           "plan.scan",
+          "plan.columnar",
+          "plan.remainder",
           "plan.measure",
           "plan.guess",
           "plan.sql",
@@ -50,8 +52,8 @@ class ArchitectureTest {
           "cli");
 
   /**
-   * The only classes that may use Spark's internals, beside those of {@code plan.scan} and {@code
-   * plan.sql}, whose job is Spark's plans. A Spark release can break each of them.
+   * The only classes that may use Spark's internals, beside those of the packages whose job is
+   * Spark's plans and expressions. A Spark release can break each of them.
    */
   private static final Set<String> NEAR_SPARK =
       Set.of(
@@ -94,7 +96,10 @@ class ArchitectureTest {
           "execution.PlainValues",
           "execution.GroupsByBytes",
           "execution.QueryWork",
-          "execution.RemainderRun");
+          "execution.ExactParts",
+          "execution.Totalling",
+          "execution.Witnesses",
+          "execution.WitnessSearch");
 
   private static final Set<String> API_ELSEWHERE =
       Set.of(
@@ -172,7 +177,7 @@ class ArchitectureTest {
   void sparksInternalsStayInAFewClasses() {
     assertThat(usersOf("org\\.apache\\.spark\\.(sql\\.(catalyst|execution|internal)|unsafe)\\..*"))
         .isNotEmpty()
-        .filteredOn(name -> !name.startsWith("plan.sql.") && !name.startsWith("plan.scan."))
+        .filteredOn(name -> !name.matches("plan\\.(scan|columnar|remainder|sql)\\..*"))
         .isSubsetOf(NEAR_SPARK);
   }
 

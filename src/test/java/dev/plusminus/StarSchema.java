@@ -7,7 +7,11 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Locale;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
@@ -84,20 +88,37 @@ public final class StarSchema {
     assertThat(result.rows()).as(shown).hasSameSizeAs(truth);
     for (int row = 0; row < truth.size(); row++) {
       for (int i = 0; i < result.columns().size(); i++) {
-        Object value = result.rows().get(row).get(result.columns().get(i).name());
-        Object wanted = truth.get(row).get(i);
-        if (value instanceof QueryResult.Cell cell && wanted instanceof Number number) {
-          double slack = 1e-9 * Math.abs(number.doubleValue());
-          assertThat(number.doubleValue())
-              .as(shown)
-              .isBetween(cell.lower().doubleValue() - slack, cell.upper().doubleValue() + slack);
-        } else {
-          assertThat(
-                  String.valueOf(value instanceof QueryResult.Cell cell ? cell.estimate() : value))
-              .as(shown)
-              .isEqualTo(String.valueOf(wanted));
-        }
+        assertHolds(
+            result.rows().get(row).get(result.columns().get(i).name()),
+            truth.get(row).get(i),
+            shown);
       }
     }
+  }
+
+  private static void assertHolds(Object value, Object wanted, String shown) {
+    if (value instanceof QueryResult.Cell cell && wanted instanceof Number number) {
+      double slack = 1e-9 * Math.abs(number.doubleValue());
+      assertThat(number.doubleValue())
+          .as(shown)
+          .isBetween(cell.lower().doubleValue() - slack, cell.upper().doubleValue() + slack);
+    } else if (value instanceof List<?> cells
+        && wanted instanceof scala.collection.Seq<?> numbers) {
+      assertThat(cells).as(shown).hasSize(numbers.size());
+      IntStream.range(0, cells.size())
+          .forEach(i -> assertHolds(cells.get(i), numbers.apply(i), shown));
+    } else {
+      assertThat(shown(value instanceof QueryResult.Cell cell ? cell.estimate() : value))
+          .as(shown)
+          .isEqualTo(shown(wanted));
+    }
+  }
+
+  /** A key as a result has it, in a session whose time zone is UTC. */
+  public static String shown(Object key) {
+    return key instanceof java.sql.Timestamp time
+        ? DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ssX", Locale.ROOT)
+            .format(time.toInstant().atOffset(ZoneOffset.UTC))
+        : String.valueOf(key);
   }
 }

@@ -73,4 +73,12 @@ final class BlockRuns {
     }
     return rows;
   }
+
+  BlockRuns shifted(long by) {
+    BlockRuns moved = new BlockRuns();
+    for (int run = 0; run < count; run++) {
+      moved.add(starts[run] + by, ends[run] - before(run));
+    }
+    return moved;
+  }
 }

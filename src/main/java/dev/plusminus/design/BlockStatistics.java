@@ -210,7 +210,7 @@ public final class BlockStatistics implements Serializable {
     return zone == 0 ? 0 : ends[zone - 1];
   }
 
-  long end(int zone) {
+  public long end(int zone) {
     return ends[zone];
   }
 
@@ -272,9 +272,13 @@ public final class BlockStatistics implements Serializable {
 
   /** Some zones as a table of their own, without keys. */
   BlockStatistics only(int[] zones) {
-    Builder some = new Builder(signals, 0, countsRows);
+    return only(zones, signals);
+  }
+
+  private BlockStatistics only(int[] zones, List<Signal> kept) {
+    Builder some = new Builder(kept, 0, countsRows);
     some.reserve(zones.length);
-    double[] signalled = new double[signals.size()];
+    double[] signalled = new double[kept.size()];
     for (int zone : zones) {
       Arrays.setAll(signalled, signal -> figure(signal, zone));
       some.add(
@@ -304,5 +308,10 @@ public final class BlockStatistics implements Serializable {
                     Band.over(this, zone -> figure(signal + 1, zone)).to()))
         .filter(range -> Double.isFinite(range.upper() - range.lower()))
         .findFirst();
+  }
+
+  /** The same blocks and rows, with nothing else said of them. */
+  BlockStatistics bare() {
+    return only(IntStream.range(0, count()).toArray(), List.of());
   }
 }

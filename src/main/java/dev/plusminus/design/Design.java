@@ -8,7 +8,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Queue;
-import java.util.stream.IntStream;
 
 /**
  * Says which blocks one run draws next, from the strata, the seed and the sample so far.
@@ -121,7 +120,8 @@ public final class Design {
    */
   public double longestUnseen() {
     Arrays.sort(seen, 0, seenCount);
-    double longest = longestUnseen(IntStream.range(0, strata.zones().count()).toArray());
+    double longest =
+        strata.zonesOfTables().stream().mapToDouble(this::longestUnseen).max().orElseThrow();
     for (Region region : strata.regions()) {
       longest = region.isHome() ? Math.max(longest, longestUnseen(region.zones())) : longest;
     }

@@ -14,16 +14,29 @@ import org.jspecify.annotations.Nullable;
  * them.
  *
  * @param low null if there is no value, or none is known
- * @param isProven whether no other value can be there
  */
-public record KeySpan(
-    @Nullable Object low, @Nullable Object high, boolean hasNull, boolean isProven)
+public record KeySpan(@Nullable Object low, @Nullable Object high, boolean hasNull, Proof proof)
     implements Serializable {
-  public static final KeySpan UNKNOWN = new KeySpan(null, null, false, false);
+  public static final KeySpan UNKNOWN = new KeySpan(null, null, false, Proof.NONE);
+
+  /** How far a span can be relied on, from the least. */
+  public enum Proof {
+    NONE,
+    /** It bounds the floating-point numbers, but NaN may be there too. */
+    BUT_FOR_NAN,
+    /** It bounds them all. It does not tell the two zeros apart, as a function may. */
+    BOUNDS,
+    /** No other value can be there. */
+    FULL
+  }
+
+  public boolean isProven() {
+    return proof == Proof.FULL;
+  }
 
   /** A partition's one value. */
   public static KeySpan of(@Nullable Object value) {
-    return new KeySpan(value, value, value == null, true);
+    return new KeySpan(value, value, value == null, Proof.FULL);
   }
 
   /** Text is in the order of its code points, as in Parquet. */
@@ -35,8 +48,8 @@ public record KeySpan(
   }
 
   /** Whether a value could be there. */
-  boolean mayHold(@Nullable Object value) {
-    return !isProven || seemsToHold(value);
+  public boolean mayHold(@Nullable Object value) {
+    return !isProven() || seemsToHold(value);
   }
 
   /** The same, taking what is not proven at its word. */
@@ -56,7 +69,7 @@ public record KeySpan(
 
   /** Whether each row is sure to have the same value. */
   public boolean isConstant() {
-    return isProven && isOneValue() && (low == null || !hasNull);
+    return isProven() && isOneValue() && (low == null || !hasNull);
   }
 
   /** The least span that holds both. */
@@ -70,11 +83,11 @@ public record KeySpan(
         low == null || (other.low != null && compare(other.low, low) < 0) ? other.low : low,
         high == null || (other.high != null && compare(other.high, high) > 0) ? other.high : high,
         hasNull || other.hasNull,
-        isProven && other.isProven);
+        proof.compareTo(other.proof) < 0 ? proof : other.proof);
   }
 
   /** The values that are sure to be there. */
-  List<@Nullable Object> shown() {
+  public List<@Nullable Object> shown() {
     List<@Nullable Object> shown =
         new ArrayList<>(Stream.of(low, high).filter(Objects::nonNull).distinct().toList());
     if (hasNull) {

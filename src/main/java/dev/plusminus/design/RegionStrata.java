@@ -21,7 +21,7 @@ final class RegionStrata {
   private static final int LEAST_A_STRETCH = 16;
 
   /** The numbers that the chains of one region may take: one for each size of block. */
-  private static final int CHAINS = 32;
+  static final int CHAINS = 32;
 
   private final BlockStatistics table;
   private final Region region;

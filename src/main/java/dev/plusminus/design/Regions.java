@@ -116,7 +116,7 @@ final class Regions {
                   && alone.get(key).contains(span.high()));
       marks.add(
           isMarked
-              ? new KeySpan(span.low(), span.high(), span.low() == null, true)
+              ? new KeySpan(span.low(), span.high(), span.low() == null, KeySpan.Proof.FULL)
               : KeySpan.UNKNOWN);
       isCounted &= span.isConstant();
       for (Object value : isMarked ? span.shown() : shownAround(key, zone)) {
@@ -169,6 +169,7 @@ final class Regions {
               .orElseThrow());
     }
     return new Region(
+        0,
         members,
         Arrays.stream(members).mapToLong(zone -> zones.end(zone) - zones.start(zone)).sum(),
         hulls,

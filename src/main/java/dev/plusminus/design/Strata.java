@@ -2,6 +2,8 @@ package dev.plusminus.design;
 
 import dev.plusminus.result.Explanation;
 import dev.plusminus.stats.Sample;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -88,6 +90,61 @@ public final class Strata {
             .flatMap(List::stream)
             .toList();
     return new Strata(zones, regions, strata, first.unseen());
+  }
+
+  /** Several tables as one population, with the blocks of each numbered after those of the last. */
+  public static Strata together(List<Strata> tables) {
+    if (tables.size() == 1) {
+      return tables.get(0);
+    }
+    List<Region> regions = new ArrayList<>();
+    List<Stratum> strata = new ArrayList<>();
+    long blocks = 0;
+    int zones = 0;
+    for (int table = 0; table < tables.size(); table++) {
+      Strata own = tables.get(table);
+      for (Stratum stratum : own.strata) {
+        strata.add(
+            new Stratum(
+                stratum.role(),
+                regions.size() + stratum.region(),
+                stratum.blocks().shifted(blocks),
+                stratum.density(),
+                stratum.leastDrawn(),
+                stratum.chain() < 0 ? -1 : stratum.chain() + RegionStrata.CHAINS * regions.size()));
+      }
+      int before = zones;
+      for (Region region : own.regions) {
+        regions.add(
+            new Region(
+                table,
+                Arrays.stream(region.zones()).map(zone -> before + zone).toArray(),
+                region.blocks(),
+                region.keys(),
+                region.isHome(),
+                region.isCounted()));
+      }
+      blocks += own.zones.blocks();
+      zones += own.zones.count();
+    }
+    return new Strata(
+        BlockStatistics.join(tables.stream().map(own -> own.zones.bare()).toList()),
+        regions,
+        strata,
+        tables.get(0).unseen);
+  }
+
+  /** The zones of each table, rising. */
+  List<int[]> zonesOfTables() {
+    int[] ends = new int[regions.isEmpty() ? 1 : regions.get(regions.size() - 1).table() + 1];
+    regions.forEach(
+        region ->
+            ends[region.table()] =
+                Math.max(ends[region.table()], region.zones()[region.zones().length - 1] + 1));
+    ends[ends.length - 1] = zones.count();
+    return IntStream.range(0, ends.length)
+        .mapToObj(table -> IntStream.range(table == 0 ? 0 : ends[table - 1], ends[table]).toArray())
+        .toList();
   }
 
   /** None for a simple random sample. */

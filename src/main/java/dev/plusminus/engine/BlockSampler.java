@@ -14,11 +14,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** Draws blocks in their seeded order, and has a reader turn them into units. */
 public final class BlockSampler implements Sampler {
@@ -193,10 +191,10 @@ public final class BlockSampler implements Sampler {
   }
 
   /** Empty for a simple random sample, or before the first stage. */
-  Optional<Scopes> scopes() {
+  Optional<Scopes> scopes(Questions questions) {
     return strata.regions().isEmpty() || sample.size() == 0
         ? Optional.empty()
-        : Optional.of(new Scopes(strata.regions(), design, sample, scanRule.share()));
+        : Optional.of(new Scopes(questions, strata.regions(), design, sample, scanRule.share()));
   }
 
   private static long finishing(Scope scope, long size) {
@@ -235,26 +233,6 @@ public final class BlockSampler implements Sampler {
       aimed = design.aim(size.getKey().strata(), finishing(size.getKey(), size.getValue()));
     }
     return sample.size() + fetched.size() + aimed;
-  }
-
-  @Override
-  public @Nullable Long unseenGroupRows(double alpha) {
-    Scope scope = scopes().map(Scopes::ofUnseenGroups).orElse(null);
-    return scope == null
-        ? Sampler.super.unseenGroupRows(alpha)
-        : (Long)
-            scope.strata().stream()
-                .mapToObj(sample::stratum)
-                .mapToLong(
-                    stratum ->
-                        Objects.requireNonNullElse(
-                            Sampler.missedRows(
-                                alpha,
-                                stratum.drawn() / stratum.size(),
-                                stratum.rows() / stratum.size()),
-                            0L))
-                .max()
-                .orElse(0);
   }
 
   @Override

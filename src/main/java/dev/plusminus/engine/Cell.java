@@ -1,12 +1,16 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** One aggregate of one group. */
-sealed interface Cell permits MomentCell, FormulaCell, QuantileCell {
+/** One number of an answer, or one that an answer rests on. Most are one aggregate of one group. */
+sealed interface Cell permits MomentCell, FormulaCell, QuantileCell, JointCell, DerivedCell {
+  /** The group that it is of, or the first of several. */
+  SampledGroup group();
+
   /** Not finite where the sample gives none. */
   double estimate();
 
@@ -21,8 +25,13 @@ sealed interface Cell permits MomentCell, FormulaCell, QuantileCell {
    */
   @Nullable Interval interval(Function<Check, @Nullable Interval> supported);
 
-  /** As {@link Influence#ofHiddenRow}. */
-  default double ofHiddenRow() {
+  /** How many shares of α it takes. */
+  default int intervals() {
+    return 1;
+  }
+
+  /** How far the rows of {@link Influence#ofHiddenRow} could move it. */
+  default double hiddenShift(CriticalValues critical) {
     return 0;
   }
 }

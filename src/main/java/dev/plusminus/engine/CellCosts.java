@@ -3,7 +3,6 @@ package dev.plusminus.engine;
 import dev.plusminus.rule.Floor;
 import dev.plusminus.rule.Stages;
 import dev.plusminus.stats.CriticalValues;
-import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Summary;
 import java.util.Comparator;
@@ -22,8 +21,7 @@ public final class CellCosts {
   /**
    * One cell.
    *
-   * @param column its place among the questions' columns; −1 if it only decides which rows there
-   *     are
+   * @param column its place in the answer; −1 if it only decides which rows there are
    * @param blocks those that it asked for
    * @param why in words that follow "since"
    */
@@ -34,43 +32,37 @@ public final class CellCosts {
    * met.
    */
   void note(
-      Questions questions,
       Cells cells,
       Map<Stages.Pool, Long> sizes,
       Predicate<Summary> isMet,
       CriticalValues critical) {
     Map<Stages.Pool, Map.Entry<Double, Cost>> worst = new LinkedHashMap<>();
-    List<Estimand> shown = questions.columns().stream().map(Questions.Column::estimand).toList();
-    for (SampledGroup group : cells.groups) {
-      for (Estimand estimand : questions.estimands()) {
-        for (Check check : cells.checksOf(group, estimand)) {
-          Stages.Pool pool = check.pool();
-          if (sizes.containsKey(pool) && !isMet.test(check.summary())) {
-            Cell cell = group.cell(estimand);
-            boolean decides =
-                cells.selection.deciding().getOrDefault(cell, Double.POSITIVE_INFINITY)
-                    <= cells.halfWidthOf(cell);
-            double blocks =
-                sizes.get(pool) >= pool.scanPoint()
-                    ? pool.populationSize()
-                    : Math.min(sizes.get(pool), pool.populationSize());
-            double shortfall =
-                Floor.isInformative(check.summary())
-                    ? Math.max(
-                        critical.z() * check.shareOfTarget(),
-                        check.unseenShift().applyAsDouble(critical) / check.halfWidth())
-                    : Double.MAX_VALUE;
-            worst.merge(
-                pool,
-                Map.entry(
-                    shortfall,
-                    new Cost(
-                        group.key,
-                        shown.indexOf(estimand),
-                        (long) blocks,
-                        why(check, decides, critical))),
-                (old, other) -> other.getKey() > old.getKey() ? other : old);
-          }
+    for (Map.Entry<Cell, List<Check>> own : cells.checksOfCells().entrySet()) {
+      Cell cell = own.getKey();
+      for (Check check : own.getValue()) {
+        Stages.Pool pool = check.pool();
+        if (sizes.containsKey(pool) && !isMet.test(check.summary())) {
+
+          double blocks =
+              sizes.get(pool) >= pool.scanPoint()
+                  ? pool.populationSize()
+                  : Math.min(sizes.get(pool), pool.populationSize());
+          double shortfall =
+              Floor.isInformative(check.summary())
+                  ? Math.max(
+                      critical.z() * check.shareOfTarget(),
+                      check.unseenShift().applyAsDouble(critical) / check.halfWidth())
+                  : Double.MAX_VALUE;
+          worst.merge(
+              pool,
+              Map.entry(
+                  shortfall,
+                  new Cost(
+                      cell.group().key,
+                      cells.columnOf(cell),
+                      (long) blocks,
+                      why(check, cells.decides(cell), critical))),
+              (old, other) -> other.getKey() > old.getKey() ? other : old);
         }
       }
     }
@@ -93,7 +85,7 @@ public final class CellCosts {
       return "rows that the sample lacks could move it";
     }
     return decides
-        ? "it is a close call for HAVING or LIMIT"
+        ? "it is a close call for a comparison or a rank"
         : summary.size() < Floor.fromSkewness(summary, critical)
             ? "a few of its blocks stand far out"
             : "its blocks vary much beside its target";

@@ -1,98 +1,163 @@
 package dev.plusminus.engine;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Stages;
+import dev.plusminus.rule.Target;
 import dev.plusminus.stats.CriticalValues;
-import dev.plusminus.stats.Estimand;
-import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.UnitResiduals;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** All the cells of a request as its sample stands, and the checks that they must pass. */
 final class Cells {
-  final List<SampledGroup> groups = new ArrayList<>();
-  final Selection selection;
-  final Optional<Scopes> scopes;
-  private final Questions questions;
-  private final Map<Cell, Double> halfWidths;
+  final Estimates estimates;
+  final List<List<Figure>> rows;
+
+  /** Why the rest of the query could not be run on the estimates. */
+  final Optional<String> obstacle;
+
+  private final DerivedCell.Shared shared;
+  private final Map<Term, Cell> cells = new HashMap<>();
+  private final Map<Cell, Double> halfWidths = new LinkedHashMap<>();
+
+  /** The cells that are shown, with their columns. */
+  private final Map<Cell, Integer> shown = new LinkedHashMap<>();
+
+  /** The half-width at which each cell decides what depends on it. */
+  private final Map<Cell, Double> deciding = new LinkedHashMap<>();
+
+  private final List<Check> bounds = new ArrayList<>();
   private final Map<Cell, List<Check>> checksOfCells = new LinkedHashMap<>();
   private final List<Check> checks = new ArrayList<>();
+  private boolean needsScan;
+  private boolean assumes;
+  private boolean lacksGroups;
 
   /** A rule names a check by its summary. */
   private final IdentityHashMap<Summary, Check> bySummary = new IdentityHashMap<>();
 
   Cells(Questions questions, Populations populations) {
-    this.questions = questions;
     PopulationSample table = populations.parts().get(0);
-    scopes = populations.parts().size() == 1 ? table.scopes() : Optional.empty();
-    for (GroupKey key : keys(questions, populations)) {
-      groups.add(
-          new SampledGroup(
-              key, questions.known().getOrDefault(key, Map.of()), populations, scopes));
+    estimates = new Estimates(questions, populations);
+    shared = new DerivedCell.Shared(estimates.scopes, table.sample());
+    List<List<Figure>> answer = List.of();
+    String whyNot = null;
+    try {
+      // The engine sees nothing of Spark's own answer to a query.
+      needsScan = table.goal().isQuery() && table.isExact() && !table.sampler().isExhausted();
+      answer = needsScan ? answer : run(questions, table.goal());
+      estimates.unseen().close();
+    } catch (Abandoned e) {
+      whyNot = e.reason();
+      needsScan = true;
     }
-    selection =
-        new Selection(
-            questions,
-            groups,
-            total ->
-                new SmallGroups(
-                    total,
-                    groups,
-                    scopes.map(Scopes::ofUnseenGroups),
-                    table.sample().of(GroupKey.ALL, Map.of()).cut()));
-    halfWidths = new LinkedHashMap<>(selection.deciding());
-    for (SampledGroup group : selection.kept()) {
-      for (Questions.Column column : questions.columns()) {
-        Cell cell = group.cell(column.estimand());
-        halfWidths.merge(cell, column.target().halfWidthAt(cell.estimate()), Math::min);
+    rows = answer;
+    obstacle = Optional.ofNullable(whyNot);
+    for (List<Figure> row : rows) {
+      for (int column = 0; column < row.size(); column++) {
+        for (Figure figure : row.get(column).leaves()) {
+          show(figure, column, questions.targets().get(column));
+        }
       }
     }
+    estimates.required().all().forEach(this::require);
     halfWidths.forEach((cell, halfWidth) -> checksOfCells.put(cell, cell.checks(halfWidth)));
     checksOfCells.values().forEach(checks::addAll);
-    checks.addAll(selection.bounds());
-    if (groups.isEmpty() || selection.needsScan()) {
-      checks.add(Check.uninformed(scopes.<Stages.Pool>map(Scopes::all).orElse(table)));
-    }
-    if (!selection.boundsUnseenGroups()) {
-      scopes.ifPresent(own -> own.emptyHomes().forEach(home -> checks.add(Check.uninformed(home))));
+    checks.addAll(bounds);
+    for (int i = 0; i < questions.aggregations().size(); i++) {
+      int aggregate = i;
+      lacksGroups |= estimates.keys(aggregate).isEmpty();
+      if (estimates.keys(aggregate).isEmpty() || needsScan) {
+        checks.add(
+            Check.uninformed(
+                estimates.scopes.<Stages.Pool>map(own -> own.all(aggregate)).orElse(table)));
+      }
+      if (questions.ranking().isEmpty() || !estimates.unseen().areBounded()) {
+        estimates.scopes.ifPresent(
+            own -> own.emptyHomes(aggregate).forEach(home -> checks.add(Check.uninformed(home))));
+      }
     }
     checks.forEach(this::register);
   }
 
-  /** Those seen, and those that metadata shows until the whole table has been read. */
-  private static Set<GroupKey> keys(Questions questions, Populations populations) {
-    if (!questions.grouped()) {
-      return Set.of(GroupKey.ALL);
+  private List<List<Figure>> run(Questions questions, Goal goal) {
+    // Spark's expressions have state, and an audit has many threads.
+    synchronized (goal.isQuery() ? questions.remainder() : this) {
+      return questions.remainder().run(estimates);
     }
-    Set<GroupKey> keys = new TreeSet<>(populations.parts().get(0).sample().groups());
-    keys.remove(GroupKey.ALL);
-    keys.addAll(populations.isExact() ? Set.of() : questions.known().keySet());
+  }
 
-    if (questions.columns().stream()
-        .anyMatch(column -> column.estimand() instanceof Estimand.OfMoments)) {
-      GroupKey.checkCount(keys.size());
+  private void show(Figure figure, int column, Target target) {
+    estimates.require(figure.premises());
+    Cell cell = cellOf(figure);
+    if (cell != null) {
+      halfWidths.merge(cell, target.halfWidthAt(cell.estimate()), Math::min);
+      shown.putIfAbsent(cell, column);
     }
-    return keys;
+  }
+
+  private void require(Premises.Premise premise) {
+    if (premise instanceof Premises.Near near) {
+      halfWidths.merge(cellOf(near.term()), near.halfWidth(), Math::min);
+      if (near.decides()) {
+        deciding.merge(cellOf(near.term()), near.halfWidth(), Math::min);
+      }
+    } else if (premise instanceof Premises.Bound bound) {
+      bounds.add(bound.check());
+    }
+    needsScan |= premise instanceof Premises.Unsettled;
+    assumes |= premise instanceof Premises.Assumed;
+  }
+
+  /** Null for an exact value of a query. The papers' rules look at a mean even if it is exact. */
+  @Nullable Cell cellOf(Figure figure) {
+    Figure.Estimated number = figure.number();
+    return number != null
+            && (figure.isEstimate()
+                || number.term().slopes.keySet().stream().anyMatch(MomentCell.class::isInstance))
+        ? cellOf(number.term())
+        : null;
+  }
+
+  Cell cellOf(Term term) {
+    return cells.computeIfAbsent(term, same -> DerivedCell.of(term, shared));
   }
 
   List<Check> checks() {
     return checks;
   }
 
-  List<Check> checksOf(Cell cell) {
-    return requireNonNull(checksOfCells.get(cell));
+  /** By the cells that must be narrow. */
+  Map<Cell, List<Check>> checksOfCells() {
+    return checksOfCells;
+  }
+
+  /** Its place in the answer; −1 if it is not shown. */
+  int columnOf(Cell cell) {
+    return shown.getOrDefault(cell, -1);
+  }
+
+  /** Whether a choice asks more of it than any target does. */
+  boolean decides(Cell cell) {
+    return deciding.getOrDefault(cell, Double.POSITIVE_INFINITY) <= halfWidthOf(cell);
+  }
+
+  /** The checks that the choices rest on. */
+  Stream<Check> ofChoices() {
+    return Stream.concat(
+        bounds.stream(),
+        deciding.entrySet().stream()
+            .flatMap(cell -> cell.getKey().checks(cell.getValue()).stream()));
   }
 
   /** Infinite for a cell that nothing asks to be narrow. */
@@ -112,23 +177,40 @@ final class Cells {
   }
 
   /**
-   * How many intervals share α. A group that a close call drops counts in full, since it might have
-   * been shown. All that bounds drop count as one.
+   * How many intervals share α: those that are shown, and those that decide. All that bounds drop
+   * count as one.
    */
   int intervals() {
-    List<Estimand> estimands = questions.estimands();
-    return (selection.bounds().isEmpty() ? 0 : 1)
-        + (int)
-            groups.stream()
-                .filter(group -> group.hasAnyOf(halfWidths.keySet()))
-                .flatMap(group -> estimands.stream().map(group::cell))
-                .filter(cell -> !cell.isExact())
-                .count();
+    return (bounds.isEmpty() ? 0 : 1)
+        + Stream.concat(shown.keySet().stream(), deciding.keySet().stream())
+            .distinct()
+            .filter(cell -> !cell.isExact())
+            .mapToInt(Cell::intervals)
+            .sum();
+  }
+
+  /** Whether no interval can decide the answer, as for a tie. */
+  boolean needsScan() {
+    return needsScan;
+  }
+
+  /** Whether some aggregate has no group yet. */
+  boolean lacksGroups() {
+    return lacksGroups;
+  }
+
+  /** Whether it takes some column to hold no NaN. */
+  boolean assumes() {
+    return assumes;
   }
 
   /** Whether every cell, and the choice of rows, is beyond doubt. */
   boolean areExact() {
-    return !groups.isEmpty() && !selection.needsScan() && intervals() == 0;
+    return !lacksGroups
+        && !needsScan
+        && !assumes
+        && bounds.isEmpty()
+        && halfWidths.keySet().stream().allMatch(Cell::isExact);
   }
 
   /**
@@ -142,27 +224,23 @@ final class Cells {
         .flatMap(Check::guide);
   }
 
-  /** The checks of one of a group's cells; none if nothing asks about it. */
-  List<Check> checksOf(SampledGroup group, Estimand estimand) {
-    return group.hasAnyOf(halfWidths.keySet())
-        ? checksOfCells.getOrDefault(group.cell(estimand), List.of())
-        : List.of();
-  }
-
   /**
    * Whether rows that a filter hides from statistics could move some cell by more than its target.
    */
   boolean hasHiddenDanger(CriticalValues critical) {
-    return selection.kept().stream()
+    return Stream.concat(shown.keySet().stream(), deciding.keySet().stream())
+        .anyMatch(cell -> !cell.isExact() && cell.hiddenShift(critical) > halfWidthOf(cell));
+  }
+
+  /** Whether the rows are sorted by estimates that could be in another order. */
+  boolean isOrderInDoubt() {
+    return estimates.neighbours.stream()
         .anyMatch(
-            group ->
-                group.scope != null
-                    && questions.columns().stream()
-                        .map(column -> group.cell(column.estimand()))
-                        .anyMatch(
-                            cell ->
-                                !cell.isExact()
-                                    && group.scope.missedBlocks(critical) * cell.ofHiddenRow()
-                                        > halfWidthOf(cell)));
+            pair ->
+                Math.abs(pair.get(0).value() - pair.get(1).value())
+                    < pair.stream()
+                        .filter(term -> !term.isExact())
+                        .mapToDouble(term -> halfWidthOf(cellOf(term)))
+                        .sum());
   }
 }

@@ -117,9 +117,12 @@ final class Diagnosis {
           units(parts.get(0)));
     }
     boolean unsupported =
-        cells.groups.isEmpty()
-            || outcome.rows().stream()
-                .flatMap(row -> row.answers().stream())
+        cells.lacksGroups()
+            || outcome.table().stream()
+                .flatMap(List::stream)
+                .flatMap(figure -> figure.leaves().stream())
+                .filter(figure -> cells.cellOf(figure) != null)
+                .map(outcome::answer)
                 .anyMatch(answer -> answer.status() != Status.EXACT && answer.interval() == null);
     if (unsupported && status != Status.EXACT) {
       warn(
@@ -144,26 +147,33 @@ final class Diagnosis {
   }
 
   private void choiceOfRows() {
-    Selection selection = cells.selection;
+
     if (outcome.status() == Status.EXACT) {
       return;
     }
-    if (selection.needsScan()
-        || !selection.deciding().keySet().stream().allMatch(outcome::isMet)
-        || !selection.bounds().stream().allMatch(outcome::isMet)) {
+    if (cells.assumes()) {
+      warn(
+          "nan-unseen",
+          "The statistics of these files leave NaN out, so a maximum is that of the numbers. If the"
+              + " column holds NaN, Spark gives that. To be sure, use --method exact.");
+    }
+    if (cells.needsScan() || (stop != null && !cells.ofChoices().allMatch(outcome::isMet))) {
       warn(
           "undecided",
-          "HAVING and LIMIT went by the estimates, so the true answer may have other rows.");
+          "Comparisons and ranks went by the estimates, so the true answer may have other rows or"
+              + " values.");
     }
     if (outcome.sampleSize() > 0
-        && selection.isOpenToRareGroups(
-            Objects.requireNonNullElse(outcome.unseenRunShare(), 0.0))) {
+        && cells
+            .estimates
+            .unseen()
+            .mayMatter(Objects.requireNonNullElse(outcome.unseenRunShare(), 0.0))) {
       warn(
           "rare-groups",
-          "HAVING and LIMIT chose among the groups that the sample saw. A rarer one could belong in"
-              + " the answer. If that matters, use --method exact.");
+          "HAVING, LIMIT, a join or a window went by the groups that the sample saw. A rarer one"
+              + " could change the answer. If that matters, use --method exact.");
     }
-    if (selection.isOrderInDoubt(cells::halfWidthOf)) {
+    if (cells.isOrderInDoubt()) {
       warn(
           "order-in-doubt",
           "The rows are in the order of their estimates, and rows whose intervals overlap could"

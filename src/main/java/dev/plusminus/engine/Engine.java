@@ -64,7 +64,8 @@ public final class Engine {
 
   /** Whether metadata has the whole answer. */
   public static boolean isKnown(Goal goal, Questions questions) {
-    return !questions.known().isEmpty()
+    return !questions.aggregations().isEmpty()
+        && questions.aggregations().stream().noneMatch(own -> own.known().isEmpty())
         && new Cells(
                 questions, new PopulationSample(0, goal, TableFacts.NONE, new FullScan(Tally::new)))
             .areExact();

@@ -1,36 +1,97 @@
 package dev.plusminus.engine;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.plusminus.rule.Floor;
 import dev.plusminus.rule.Rule;
+import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Linear;
+import dev.plusminus.stats.Operator;
+import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Arithmetic on aggregates, by the delta method. */
+/** Arithmetic on the totals of one group, by the delta method. */
 final class FormulaCell implements Cell {
-  /** A divisor, or the operand of a root, must be known to this share of itself. */
-  private static final double CLEAR_OF_ZERO = 0.25;
-
   private final SampledGroup group;
+  private final @Nullable Formula formula;
   private final boolean isTotal;
   private final List<Integer> measures;
   private final List<Linear> poles = new ArrayList<>();
   private final Linear estimate;
   private final boolean isExact;
+  private @Nullable Summary summary;
 
   FormulaCell(SampledGroup group, Formula formula) {
     this.group = group;
-    this.isTotal = Questions.isTotal(formula);
+    this.formula = formula;
+    this.isTotal = formula.isTotal();
     this.measures = formula.measures();
     this.estimate = formula.on(group.sample, poles);
     this.isExact =
         formula
             .leaves()
             .allMatch(leaf -> leaf == formula ? isExactLeaf(leaf) : group.cell(leaf).isExact());
+  }
+
+  /**
+   * A function of some cells of one group, which are not exact, from its value and its slope in
+   * each.
+   */
+  FormulaCell(Map<FormulaCell, Double> slopes, double value, boolean isTotal) {
+    List<FormulaCell> cells = List.copyOf(slopes.keySet());
+    this.group = cells.get(0).group;
+    this.formula = null;
+    this.isTotal = isTotal;
+    this.measures = cells.stream().flatMap(cell -> cell.measures.stream()).distinct().toList();
+    this.estimate =
+        Linear.of(
+            value, cells.stream().map(FormulaCell::linear).toList(), List.copyOf(slopes.values()));
+    this.isExact = false;
+    cells.forEach(cell -> poles.addAll(cell.poles));
+  }
+
+  @Override
+  public SampledGroup group() {
+    return group;
+  }
+
+  /** Only for the cell of one call. */
+  Formula formula() {
+    return requireNonNull(formula);
+  }
+
+  boolean isTotal() {
+    return isTotal;
+  }
+
+  boolean counts() {
+    return formula instanceof Formula.Plain plain && plain.aggregate() == Aggregate.COUNT;
+  }
+
+  /** What it is sure to reach: a count is no less than the rows that were read. */
+  double least() {
+    return counts() ? group.sample.rowsRead(measures.get(0)) : Double.NEGATIVE_INFINITY;
+  }
+
+  /** Its sample, if that has enough varying blocks for a variance to mean something. */
+  Optional<Summary> spread() {
+    summary = summary == null ? check(0).summary() : summary;
+    return Optional.of(summary)
+        .filter(
+            own ->
+                group.scope != null
+                    && group.isSampled()
+                    && own.varies()
+                    && Floor.isInformative(own));
   }
 
   /** Spark works the cell out from its aggregates, so it is exact if they are. */
@@ -72,34 +133,36 @@ final class FormulaCell implements Cell {
   }
 
   @Override
-  public double ofHiddenRow() {
-    return influence(estimate).ofHiddenRow();
+  public double hiddenShift(CriticalValues critical) {
+    return group.missedBlocks(critical) * influence(estimate).ofHiddenRow();
   }
 
-  private Stream<Check> polesClear() {
+  Stream<Check> polesClear() {
     return poles.stream()
         .filter(pole -> !pole.isKnown())
         .map(
             pole ->
                 group.check(
                     pole,
-                    Math.max(0, CLEAR_OF_ZERO * Math.abs(pole.value()) - pole.rounding()),
+                    Math.max(0, Operator.CLEAR_OF_ZERO * Math.abs(pole.value()) - pole.rounding()),
                     SampledGroup.Limits.of(false, influence(pole))));
   }
 
   @Override
   public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
     Interval own = supported.apply(check(1));
-    boolean linear =
-        polesClear()
-            .allMatch(
-                pole -> {
-                  Interval range = supported.apply(pole);
-                  return range != null
-                      && Rule.reach(pole.summary().estimate(), range) <= pole.halfWidth();
-                });
-    return own == null || !linear || own.lower() == own.upper()
+    return own == null || !isNearlyLinear(supported) || own.lower() == own.upper()
         ? null
         : new Interval(own.lower() - estimate.rounding(), own.upper() + estimate.rounding());
+  }
+
+  boolean isNearlyLinear(Function<Check, @Nullable Interval> supported) {
+    return polesClear()
+        .allMatch(
+            pole -> {
+              Interval range = supported.apply(pole);
+              return range != null
+                  && Rule.reach(pole.summary().estimate(), range) <= pole.halfWidth();
+            });
   }
 }

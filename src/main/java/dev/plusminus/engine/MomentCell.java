@@ -1,6 +1,7 @@
 package dev.plusminus.engine;
 
 import dev.plusminus.stats.Aggregate;
+import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.UnitResiduals;
@@ -49,12 +50,23 @@ record MomentCell(SampledGroup group, Aggregate aggregate, Summary summary, bool
   }
 
   @Override
-  public double ofHiddenRow() {
-    return influence().ofHiddenRow();
+  public double hiddenShift(CriticalValues critical) {
+    return group.missedBlocks(critical) * influence().ofHiddenRow();
   }
 
   @Override
   public @Nullable Interval interval(Function<Check, @Nullable Interval> supported) {
     return supported.apply(checks(group.goal().target().halfWidthAt(estimate())).get(0));
+  }
+
+  /** A group has one such cell. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof MomentCell cell && group.equals(cell.group);
+  }
+
+  @Override
+  public int hashCode() {
+    return group.hashCode();
   }
 }

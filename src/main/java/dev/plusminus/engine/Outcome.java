@@ -1,5 +1,7 @@
 package dev.plusminus.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.result.Guarantee;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Part;
@@ -13,14 +15,13 @@ import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Rule;
 import dev.plusminus.rule.Stop;
 import dev.plusminus.stats.GroupKey;
-import dev.plusminus.stats.GroupSample;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Sample;
 import dev.plusminus.stats.Summary;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -36,14 +37,8 @@ public final class Outcome {
   /** One cell's answer. */
   public record Answer(Status status, @Nullable Double estimate, @Nullable Interval interval) {}
 
-  /**
-   * One group.
-   *
-   * @param calls the estimate of each of the questions' calls
-   * @param answers one for each of their columns; none unless the group is kept
-   */
-  public record Row(
-      GroupKey key, GroupSample sample, List<Double> calls, boolean isKept, List<Answer> answers) {}
+  /** One group of a mean, a sum or a count. */
+  public record Row(GroupKey key, List<Answer> answers) {}
 
   Outcome(Goal goal, Questions questions, Rule rule, Run run, @Nullable Stop stop) {
     this.goal = goal;
@@ -86,40 +81,60 @@ public final class Outcome {
   }
 
   /**
-   * The groups that are kept, in order, and then the others that are known exactly, on which Spark
-   * has the last word.
+   * Why the rest of a query could not be run on the estimates, in words that follow "exact,
+   * because".
    */
+  public Optional<String> obstacle() {
+    return run.obstacle();
+  }
+
+  /** Those of a mean, a sum or a count, in the order of their keys. */
   public List<Row> rows() {
-    Set<SampledGroup> kept = new LinkedHashSet<>(run.standing().selection.kept());
-    Stream<SampledGroup> exact =
-        run.standing().groups.stream()
-            .filter(
-                group ->
-                    !kept.contains(group)
-                        && questions.calls().stream().allMatch(call -> group.cell(call).isExact()));
-    return Stream.concat(kept.stream(), exact)
-        .map(group -> row(group, kept.contains(group)))
+    return table().stream()
+        .map(
+            row ->
+                new Row(
+                    requireNonNull(run.standing().cellOf(row.get(0))).group().key,
+                    List.of(answer(row.get(0)))))
         .toList();
   }
 
-  private Row row(SampledGroup group, boolean isKept) {
-    return new Row(
-        group.key,
-        group.sample,
-        questions.calls().stream().map(call -> group.cell(call).estimate()).toList(),
-        isKept,
-        questions.columns().stream()
-            .filter(any -> isKept)
-            .map(column -> answer(group.cell(column.estimand())))
-            .toList());
+  /** The answer, as the remainder makes it of the estimates. */
+  public List<List<Figure>> table() {
+    return run.standing().rows;
   }
 
-  boolean isMet(Cell cell) {
-    return stop == null || run.standing().checksOf(cell).stream().allMatch(this::isMet);
+  /**
+   * The status of one of its figures, and for a number the interval before any rounding that it
+   * ends in.
+   */
+  public Answer answer(Figure figure) {
+    Cell cell = run.standing().cellOf(figure);
+    boolean stands = stop == null || figure.premises().all().stream().allMatch(this::holds);
+    if (cell == null) {
+      return new Answer(
+          figure.premises().isEmpty() ? Status.EXACT : stands ? Status.MET : status(), null, null);
+    }
+    return stands
+        ? answer(cell)
+        : new Answer(status(), Double.isFinite(cell.estimate()) ? cell.estimate() : null, null);
+  }
+
+  private boolean holds(Premises.Premise premise) {
+    return premise instanceof Premises.Near near
+        ? run.standing().cellOf(near.term()).checks(near.halfWidth()).stream().allMatch(this::isMet)
+        : premise instanceof Premises.Bound bound
+            ? isMet(bound.check())
+            : premise instanceof Premises.Assumed;
+  }
+
+  private boolean isMet(Cell cell) {
+    return stop == null
+        || requireNonNull(run.standing().checksOfCells().get(cell)).stream().allMatch(this::isMet);
   }
 
   boolean isMet(Check check) {
-    return stop == null || rule.isMet(run, check.summary());
+    return stop == null || rule.isMet(run, run.standing().register(check));
   }
 
   private Answer answer(Cell cell) {
@@ -259,9 +274,19 @@ public final class Outcome {
       return null;
     }
     PopulationSample part = populations.parts().get(0);
-    return part.isExact() || status() == Status.EXACT
-        ? (Long) 0L
-        : part.sampler().unseenGroupRows(goal.critical().alpha());
+    Estimates estimates = run.standing().estimates;
+    double alpha = goal.critical().alpha();
+    if (part.isExact() || status() == Status.EXACT) {
+      return 0L;
+    }
+    return estimates.scopes.isEmpty()
+        ? part.sampler().unseenGroupRows(alpha)
+        : (Long)
+            IntStream.range(0, questions.aggregations().size())
+                .filter(estimates::mayMissGroups)
+                .mapToLong(aggregate -> estimates.scopes.get().unseenGroupRows(aggregate, alpha))
+                .max()
+                .orElse(0);
   }
 
   /**
@@ -295,5 +320,10 @@ public final class Outcome {
   /** The cells that made the sample grow most. */
   public List<CellCosts.Cost> costliest() {
     return run.costs.costliest();
+  }
+
+  /** What made its table. */
+  public Questions.Remainder remainder() {
+    return questions.remainder();
   }
 }

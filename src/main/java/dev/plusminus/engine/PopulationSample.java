@@ -56,9 +56,9 @@ final class PopulationSample implements Populations, Stages.Part {
   }
 
   /** Empty unless strata of blocks are being drawn, for the table's own figures. */
-  Optional<Scopes> scopes() {
+  Optional<Scopes> scopes(Questions questions) {
     return isDrawing() && goal.isOfTable() && sampler instanceof BlockSampler blocks
-        ? blocks.scopes()
+        ? blocks.scopes(questions)
         : Optional.empty();
   }
 

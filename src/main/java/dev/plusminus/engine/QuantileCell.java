@@ -36,7 +36,12 @@ final class QuantileCell implements Cell {
   }
 
   private double shown(double value) {
-    return quantile.scale() * value + quantile.offset();
+    return quantile.sign() * value + 0.0;
+  }
+
+  @Override
+  public SampledGroup group() {
+    return group;
   }
 
   @Override
@@ -57,9 +62,9 @@ final class QuantileCell implements Cell {
     if (isExact() || values.hasOnlyZeros()) {
       return isExact() ? List.of() : List.of(group.uninformed());
     }
-    double reach = halfWidth / Math.abs(quantile.scale());
     return List.of(
-        side(plain + reach, 1, halfWidth), side(Math.nextDown(plain - reach), -1, halfWidth));
+        side(plain + halfWidth, 1, halfWidth),
+        side(Math.nextDown(plain - halfWidth), -1, halfWidth));
   }
 
   /** The check is restated in the quantile's units, for the record of the stages. */

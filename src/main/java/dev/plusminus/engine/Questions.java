@@ -1,201 +1,119 @@
 package dev.plusminus.engine;
 
+import dev.plusminus.design.Placement;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
-import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
 import dev.plusminus.stats.GroupKey;
+import dev.plusminus.stats.Leaders;
 import dev.plusminus.stats.Quantile;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /**
- * What a request asks of each group, and which groups it keeps.
+ * What a request asks of each group, and what it makes of the answers.
  *
- * @param calls the aggregates from which Spark works out the rest of the query
- * @param columns the aggregates that it shows
- * @param limit the most rows; the greatest int for any number
- * @param known the groups that metadata shows, if it shows them all, each with the rows that it
- *     gives of some measures
+ * @param aggregations one for each GROUP BY that is sampled
+ * @param targets that of each column of the answer
+ * @param selects whether the estimates decide which rows there are, or what their keys are
+ * @param ranking what a group needs much of, to be in the answer at all
  */
 public record Questions(
-    List<Estimand> calls,
-    List<Column> columns,
-    Condition having,
-    List<Order> order,
-    int limit,
-    boolean grouped,
-    Map<GroupKey, Map<Integer, Long>> known) {
+    List<Aggregation> aggregations,
+    Remainder remainder,
+    List<Target> targets,
+    boolean selects,
+    Optional<Leaders> ranking) {
   public static final Questions NONE =
-      new Questions(
-          List.of(),
-          List.of(),
-          new Condition.Joined(List.of(), true),
-          List.of(),
-          Integer.MAX_VALUE,
-          false,
-          Map.of());
+      new Questions(List.of(), estimates -> List.of(), List.of(), false, Optional.empty());
+
+  /**
+   * What is asked of the groups of one GROUP BY.
+   *
+   * @param placements where its rows lie; none if it is the only aggregate of one table
+   * @param known the groups that metadata shows, if it shows them all, each with the rows that it
+   *     gives of some measures
+   */
+  public record Aggregation(
+      List<Estimand> calls,
+      boolean grouped,
+      List<Placement> placements,
+      Map<GroupKey, Map<Integer, Long>> known) {
+    public boolean mayMissGroups() {
+      return grouped && known.isEmpty();
+    }
+
+    /** Whether all its calls are made of some measures. */
+    public boolean asksOnlyOf(Set<Integer> measures) {
+      return calls.stream()
+          .allMatch(
+              call ->
+                  call instanceof Formula formula
+                      ? measures.containsAll(formula.measures())
+                      : call instanceof Estimand.OfMoments && measures.contains(0));
+    }
+  }
+
+  /** What stands above the aggregates. */
+  public interface Remainder {
+    /** The rows of the answer. Throws {@link Abandoned} if only a scan can give them. */
+    List<List<Figure>> run(Estimates estimates);
+  }
 
   /** A mean, a sum or a count is a query of one column that keeps every group. */
   public static Questions of(Goal goal) {
     Estimand only = new Estimand.OfMoments(goal.aggregate());
     return new Questions(
-        List.of(only),
-        List.of(new Column(only, goal.target())),
-        NONE.having,
-        NONE.order,
-        NONE.limit,
-        goal.grouped(),
-        Map.of());
+        List.of(new Aggregation(List.of(only), goal.grouped(), List.of(), Map.of())),
+        estimates ->
+            estimates.keys(0).stream()
+                .map(key -> List.of(Figure.of(estimates.term(key, only))))
+                .toList(),
+        List.of(goal.target()),
+        false,
+        Optional.empty());
   }
 
-  public Questions knowing(Map<GroupKey, Map<Integer, Long>> groups) {
-    return new Questions(calls, columns, having, order, limit, grouped, groups);
+  /** {@code groups} gives those that metadata shows of each aggregation. */
+  public Questions knowing(IntFunction<Map<GroupKey, Map<Integer, Long>>> groups) {
+    return new Questions(
+        IntStream.range(0, aggregations.size())
+            .mapToObj(
+                i -> {
+                  Aggregation own = aggregations.get(i);
+                  return new Aggregation(own.calls, own.grouped, own.placements, groups.apply(i));
+                })
+            .toList(),
+        remainder,
+        targets,
+        selects,
+        ranking);
+  }
+
+  public Questions with(Remainder other) {
+    return new Questions(aggregations, other, targets, selects, ranking);
+  }
+
+  public boolean grouped() {
+    return aggregations.stream().anyMatch(Aggregation::grouped);
   }
 
   public boolean mayMissGroups() {
-    return grouped && known.isEmpty();
-  }
-
-  /** Whether the estimates decide which rows there are. */
-  public boolean selects() {
-    return limit < Integer.MAX_VALUE || having.comparisons().findAny().isPresent();
-  }
-
-  public record Column(Estimand estimand, Target target) {}
-
-  /** A term of ORDER BY. */
-  public sealed interface Order {
-    record ByKey(Comparator<GroupKey> keys) implements Order {}
-
-    record ByAggregate(Estimand estimand, boolean ascending, boolean nullsFirst) implements Order {}
-  }
-
-  /** HAVING, with each NOT taken into its operand. */
-  public sealed interface Condition {
-
-    /** All of some conditions, or else any. */
-    record Joined(List<Condition> parts, boolean all) implements Condition {}
-
-    /** A test of the keys alone. */
-    record Flag(Predicate<GroupKey> test) implements Condition {}
-
-    /** That an aggregate is on one of these sides of a threshold: −1 below, 0 at, 1 above. */
-    record Comparison(Estimand estimand, double threshold, Set<Integer> sides)
-        implements Condition {
-      /** Whether a total passes by being near that of no rows, or under the threshold. */
-      boolean passesSmallGroups() {
-        return isTotal(estimand)
-            && (sides.contains(-1) || !sides.contains(1) || estimand.ofNoRows() > threshold);
-      }
-
-      /** Its total, if it passes just the groups that have enough of one. */
-      Optional<Formula> leastOf() {
-        return estimand instanceof Formula total
-                && total.total().isPresent()
-                && threshold > 0
-                && !passesSmallGroups()
-            ? Optional.of(total)
-            : Optional.empty();
-      }
-
-      /** Whether a group of a few rows could pass, with ordinary values. */
-      boolean mayPassRareGroups() {
-        boolean counts =
-            estimand instanceof Formula.Plain plain && plain.aggregate() == Aggregate.COUNT;
-        return !isTotal(estimand) || (!counts && estimand.ofNoRows() >= threshold);
-      }
-    }
-
-    default Stream<Comparison> comparisons() {
-      return this instanceof Joined joined
-          ? joined.parts().stream().flatMap(Condition::comparisons)
-          : this instanceof Comparison comparison ? Stream.of(comparison) : Stream.empty();
-    }
-  }
-
-  /** Every aggregate that is shown, or that decides which rows are. */
-  public List<Estimand> estimands() {
-    return Stream.of(
-            columns.stream().map(Column::estimand),
-            having.comparisons().map(Condition.Comparison::estimand),
-            aggregateTerms().map(Order.ByAggregate::estimand))
-        .<Estimand>flatMap(some -> some)
-        .distinct()
-        .toList();
-  }
-
-  /** Whether it selects groups for being small. Those are the ones that a sample misses. */
-  public boolean seeksSmallGroups() {
-    return mayMissGroups()
-        && (having.comparisons().anyMatch(Condition.Comparison::passesSmallGroups)
-            || (limit < Integer.MAX_VALUE
-                && aggregateTerms()
-                    .anyMatch(term -> isTotal(term.estimand()) && term.ascending())));
-  }
-
-  /** The total that comes first in ORDER BY, if LIMIT keeps the largest of it. */
-  Optional<Formula> topOf() {
-    return limit < Integer.MAX_VALUE
-            && !order.isEmpty()
-            && order.get(0) instanceof Order.ByAggregate by
-            && !by.ascending()
-            && !by.nullsFirst()
-            && by.estimand() instanceof Formula total
-            && total.total().isPresent()
-        ? Optional.of(total)
-        : Optional.empty();
-  }
-
-  /** The total that a group needs much of, to be in the answer at all. */
-  public Optional<Formula.Total> ranking() {
-    List<Condition> tests =
-        having instanceof Condition.Joined joined && joined.all()
-            ? joined.parts()
-            : List.of(having);
-    return (tests.isEmpty()
-            ? topOf()
-            : tests.size() == 1
-                    && tests.get(0) instanceof Condition.Comparison test
-                    && test.threshold() >= 1
-                ? test.leastOf()
-                : Optional.<Formula>empty())
-        .flatMap(Formula::total)
-        .filter(any -> grouped);
+    return aggregations.stream().anyMatch(Aggregation::mayMissGroups);
   }
 
   /** The least share of the rows that lies beyond some quantile; 1 without any. */
   public double tail() {
-    return calls.stream()
+    return aggregations.stream()
+        .flatMap(own -> own.calls.stream())
         .mapToDouble(
             call -> call instanceof Quantile own ? Math.min(own.share(), 1 - own.share()) : 1)
         .min()
         .orElse(1);
-  }
-
-  Stream<Order.ByAggregate> aggregateTerms() {
-    return order.stream()
-        .filter(Order.ByAggregate.class::isInstance)
-        .map(Order.ByAggregate.class::cast);
-  }
-
-  static boolean isTotal(Estimand estimand) {
-    return !Double.isNaN(estimand.ofNoRows());
-  }
-
-  /** Whether all its aggregates are made of some measures. */
-  public boolean asksOnlyOf(Set<Integer> measures) {
-    return calls.stream()
-        .allMatch(
-            call ->
-                call instanceof Formula formula
-                    ? measures.containsAll(formula.measures())
-                    : call instanceof Estimand.OfMoments && measures.contains(0));
   }
 }

@@ -37,6 +37,7 @@ final class Run implements Stages {
   private final Questions questions;
   final CellCosts costs = new CellCosts();
   private @Nullable Cells standing;
+  private Optional<String> obstacle = Optional.empty();
   private CriticalValues critical;
   private long operations;
   private long recordedSize;
@@ -71,8 +72,8 @@ final class Run implements Stages {
 
   @Override
   public void draw(Map<Stages.Pool, Long> sizes) {
-    costs.note(questions, standing(), sizes, this::isMet, critical);
-    if (standing().scopes.isEmpty()) {
+    costs.note(standing(), sizes, this::isMet, critical);
+    if (standing().estimates.scopes.isEmpty()) {
       long[] each = new long[parts().size()];
       sizes.forEach((pool, size) -> each[pool.part()] = size);
       draw(each);
@@ -202,8 +203,7 @@ final class Run implements Stages {
   /** A cell is stuck if all its blocks leave it in doubt. Nor does any sample settle a tie. */
   private void grow(boolean isStuck, Runnable growth) {
     boolean needsScan =
-        isStuck
-            || (questions.selects() && populations.size() > 0 && standing().selection.needsScan());
+        isStuck || (goal.isQuery() && populations.size() > 0 && standing().needsScan());
     standing = null;
     if (!needsScan) {
       growth.run();
@@ -230,11 +230,9 @@ final class Run implements Stages {
   }
 
   private boolean areAllCellsExact() {
-    return standing()
-            .scopes
-            .filter(scopes -> !goal.grouped() || scopes.ofUnseenGroups().isWhole())
-            .isPresent()
-        && standing().areExact();
+    return standing().estimates.scopes.isPresent()
+        && standing().areExact()
+        && standing().estimates.haveAllGroups();
   }
 
   /** Notes a stage if the sample has changed since the last one. */
@@ -273,6 +271,7 @@ final class Run implements Stages {
   Cells standing() {
     if (standing == null) {
       standing = new Cells(questions, populations);
+      obstacle = obstacle.isPresent() || populations.size() == 0 ? obstacle : standing.obstacle;
     }
     return standing;
   }
@@ -327,6 +326,10 @@ final class Run implements Stages {
   @Override
   public CriticalValues critical() {
     return critical;
+  }
+
+  Optional<String> obstacle() {
+    return obstacle;
   }
 
   Populations populations() {

@@ -15,10 +15,10 @@ import dev.plusminus.stats.Linear;
 import dev.plusminus.stats.Quantile;
 import dev.plusminus.stats.Summary;
 import dev.plusminus.stats.UnitResiduals;
+import dev.plusminus.stats.UnitTotals;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -71,7 +71,7 @@ final class SampledGroup {
   }
 
   ValueFacts facts() {
-    return table.facts().values();
+    return table.facts().values(key.aggregate());
   }
 
   Stages.Pool pool() {
@@ -159,26 +159,16 @@ final class SampledGroup {
       return uninformed();
     }
     Optional<UnitResiduals> guide =
-        Optional.<UnitResiduals>of(
-                blocks ->
-                    block -> {
-                      GroupTotals totals = block.groups().get(key);
-                      return totals == null ? 0 : estimate.residual().applyAsDouble(totals);
-                    })
-            .filter(any -> key.values().isEmpty() || sample.size() >= WIDESPREAD * table.size());
+        Optional.<UnitResiduals>of(blocks -> block -> residual(estimate, block))
+            .filter(any -> isWidespread());
     return check(
-        isSampled()
-            ? plain.withHidden(guide.map(table.sampler()::hiddenVariance).orElse(0.0))
-            : plain,
-        halfWidth,
-        limits,
-        guide);
+        isSampled() ? plain.withHidden(hiddenVariance(guide)) : plain, halfWidth, limits, guide);
   }
 
   Check check(Summary plain, double halfWidth, Limits limits, Optional<UnitResiduals> guide) {
     Scope own = scope;
     ToDoubleFunction<CriticalValues> joined =
-        critical -> own == null ? 0 : own.missedBlocks(critical) * limits.ofJoinedRow();
+        critical -> own == null ? 0 : missedBlocks(critical) * limits.ofJoinedRow();
     if (!isSampled()) {
       double left = halfWidth - 3 * Math.sqrt(limits.noise());
       // A group that was read apart could still have a row in each of some other blocks.
@@ -228,7 +218,7 @@ final class SampledGroup {
    * If k of n draws were unlike the rest, the share of such blocks is at most about (k + √(2kL) +
    * L)/n, with L = ln(2/α).
    */
-  private static Check byBound(Summary summary, Scope scope, double halfWidth, double ofAllBlocks) {
+  static Check byBound(Summary summary, Scope scope, double halfWidth, double ofAllBlocks) {
     double unlike = summary.varies() ? (double) summary.shape().informative() : 0;
     return Check.bounded(
         summary.estimate(),
@@ -240,8 +230,23 @@ final class SampledGroup {
         });
   }
 
-  /** Whether some of these cells is its own. */
-  boolean hasAnyOf(Set<Cell> some) {
-    return cells.values().stream().anyMatch(some::contains);
+  /** As {@link Scope#missedBlocks}; 0 without strata. */
+  double missedBlocks(CriticalValues critical) {
+    return scope == null ? 0 : scope.missedBlocks(critical);
+  }
+
+  /** Whether it is in so many blocks that a jump in its level means something. */
+  boolean isWidespread() {
+    return key.values().isEmpty() || sample.size() >= WIDESPREAD * table.size();
+  }
+
+  /** As {@link Sampler#hiddenVariance}. */
+  double hiddenVariance(Optional<UnitResiduals> guide) {
+    return guide.map(table.sampler()::hiddenVariance).orElse(0.0);
+  }
+
+  double residual(Linear estimate, UnitTotals block) {
+    GroupTotals totals = block.groups().get(key);
+    return totals == null ? 0 : estimate.residual().applyAsDouble(totals);
   }
 }

@@ -1,6 +1,7 @@
 package dev.plusminus.engine;
 
 import dev.plusminus.design.Design;
+import dev.plusminus.design.Placement;
 import dev.plusminus.design.Region;
 import dev.plusminus.stats.Basis;
 import dev.plusminus.stats.GroupKey;
@@ -11,6 +12,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -24,8 +26,10 @@ final class Scopes {
   private final List<Region> regions;
   private final Sample sample;
   private final double scanShare;
+  private final List<List<Placement>> placements;
   private final List<BitSet> strataOf = new ArrayList<>();
   private final Map<BitSet, Scope> made = new HashMap<>();
+  private final Map<Integer, Scope> ofUnseen = new HashMap<>();
 
   /**
    * Where one group is drawn, and what its estimates rest on.
@@ -34,7 +38,16 @@ final class Scopes {
    */
   record Place(Scope scope, Basis basis, OptionalLong rows) {}
 
-  Scopes(List<Region> regions, Design design, Sample sample, double scanShare) {
+  Scopes(
+      Questions questions, List<Region> regions, Design design, Sample sample, double scanShare) {
+    this.placements =
+        questions.aggregations().stream()
+            .map(
+                own ->
+                    own.placements().isEmpty()
+                        ? List.of(Placement.plain(regions.get(0).keys().size()))
+                        : own.placements())
+            .toList();
     this.regions = regions;
     this.sample = sample;
     this.scanShare = scanShare;
@@ -47,6 +60,10 @@ final class Scopes {
     IntStream.range(0, regions.size())
         .filter(region)
         .forEach(number -> strata.or(strataOf.get(number)));
+    return of(strata);
+  }
+
+  Scope of(BitSet strata) {
     return made.computeIfAbsent(strata, same -> Scope.of(sample, same, scanShare));
   }
 
@@ -54,8 +71,21 @@ final class Scopes {
     return strataOf.get(region).stream().mapToObj(sample::stratum);
   }
 
-  Scope all() {
-    return of(region -> true);
+  private Stream<Placement> reaching(int aggregate, int region) {
+    return placements.get(aggregate).stream().filter(own -> own.reaches(regions.get(region)));
+  }
+
+  private boolean isHome(int aggregate, int region) {
+    return reaching(aggregate, region).anyMatch(own -> own.isAtHome(regions.get(region)));
+  }
+
+  private boolean hasShownAny(int aggregate, int region) {
+    return in(region).anyMatch(stratum -> stratum.hasSeenAnyOf(aggregate));
+  }
+
+  /** Where an aggregate's rows can be. */
+  Scope all(int aggregate) {
+    return of(region -> reaching(aggregate, region).findAny().isPresent());
   }
 
   /**
@@ -70,11 +100,19 @@ final class Scopes {
     for (int number = 0; number < regions.size(); number++) {
       Region region = regions.get(number);
       boolean isSeen = in(number).anyMatch(stratum -> stratum.hasSeen(key));
-      boolean seems = region.seemsToHold(key);
-      hasHome |= seems && region.isHome() && isSeen;
+      boolean seems = false;
+      boolean may = false;
+      boolean isHome = false;
+      for (Placement placement : placements.get(key.aggregate())) {
+        boolean shows = placement.seemsToHold(region, key);
+        seems |= shows;
+        may |= placement.mayHold(region, key);
+        isHome |= shows && placement.isAtHome(region);
+      }
+      hasHome |= isHome && isSeen;
       likely.set(number, isSeen || seems);
-      possible.set(number, isSeen || seems || region.mayHold(key));
-      own.set(number, isSeen || (seems && region.isHome()));
+      possible.set(number, isSeen || seems || may);
+      own.set(number, isSeen || isHome);
     }
     Scope widest = of(possible::get);
     Scope narrow = of(hasHome ? own::get : likely::get);
@@ -111,21 +149,40 @@ final class Scopes {
   }
 
   /** The homes where no row has passed the filters yet. Each may hold a group. */
-  List<Scope> emptyHomes() {
+  List<Scope> emptyHomes(int aggregate) {
     return IntStream.range(0, regions.size())
-        .filter(
-            number ->
-                regions.get(number).isHome() && in(number).noneMatch(StratumSample::hasSeenAny))
+        .filter(number -> isHome(aggregate, number) && !hasShownAny(aggregate, number))
         .mapToObj(number -> of(other -> other == number))
         .filter(scope -> !scope.isWhole())
         .toList();
   }
 
   /** Where a group that was not seen could lie. */
-  Scope ofUnseenGroups() {
-    return of(
-        number ->
-            !(regions.get(number).isOfOneGroup()
-                && in(number).anyMatch(StratumSample::hasSeenAny)));
+  Scope ofUnseenGroups(int aggregate) {
+    return ofUnseen.computeIfAbsent(
+        aggregate,
+        same ->
+            of(
+                number -> {
+                  List<Placement> own = reaching(aggregate, number).toList();
+                  return !own.isEmpty()
+                      && !(own.size() == 1
+                          && own.get(0).hasOneGroupIn(regions.get(number))
+                          && hasShownAny(aggregate, number));
+                }));
+  }
+
+  /** As {@link Sampler#unseenGroupRows}. */
+  long unseenGroupRows(int aggregate, double alpha) {
+    return ofUnseenGroups(aggregate).strata().stream()
+        .mapToObj(sample::stratum)
+        .mapToLong(
+            stratum ->
+                Objects.requireNonNullElse(
+                    Sampler.missedRows(
+                        alpha, stratum.drawn() / stratum.size(), stratum.rows() / stratum.size()),
+                    0L))
+        .max()
+        .orElse(0);
   }
 }

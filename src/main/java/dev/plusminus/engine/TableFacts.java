@@ -6,16 +6,18 @@ import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Summary;
+import java.util.Map;
 
 /**
  * What is known of a population before any row is drawn, and a sample may miss.
  *
  * @param extremes its least and greatest value, where no strata look after those far out
+ * @param values by the numbers of the aggregates
  * @param sharesInput whether it is one of two populations of one table
  */
-public record TableFacts(Statistic<Interval> extremes, ValueFacts values, boolean sharesInput) {
-  public static final TableFacts NONE =
-      new TableFacts(new Statistic.Absent<>(), ValueFacts.NONE, false);
+public record TableFacts(
+    Statistic<Interval> extremes, Map<Integer, ValueFacts> values, boolean sharesInput) {
+  public static final TableFacts NONE = new TableFacts(new Statistic.Absent<>(), Map.of(), false);
 
   /**
    * How far an estimate could be off for extreme rows that its sample missed. A share of more than
@@ -33,7 +35,11 @@ public record TableFacts(Statistic<Interval> extremes, ValueFacts values, boolea
         .orElse(0.0);
   }
 
-  public TableFacts with(ValueFacts other) {
+  ValueFacts values(int aggregate) {
+    return values.getOrDefault(aggregate, ValueFacts.NONE);
+  }
+
+  public TableFacts with(Map<Integer, ValueFacts> other) {
     return new TableFacts(extremes, other, sharesInput);
   }
 }

@@ -1,9 +1,14 @@
 package dev.plusminus.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.stats.Interval;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
 
 /**
  * What is known of a request's measures, by their numbers, beyond what a sample shows.
@@ -33,6 +38,29 @@ public record ValueFacts(
   public record Joined(int measure, Set<Integer> users, double largest, double smallest) {}
 
   public ValueFacts withJoins(double most, List<Joined> columns) {
-    return new ValueFacts(rowCounts, ranges, hidden, most, columns);
+    return new ValueFacts(
+        rowCounts,
+        ranges,
+        hidden,
+        Math.max(fanOut, most),
+        Stream.concat(joined.stream(), columns.stream()).toList());
+  }
+
+  /** Those of an aggregate whose rows are of two kinds, as under a union. */
+  public ValueFacts and(ValueFacts other) {
+    BinaryOperator<Interval> hull =
+        (a, b) -> new Interval(Math.min(a.lower(), b.lower()), Math.max(a.upper(), b.upper()));
+    Map<Integer, Interval> both = new HashMap<>(ranges);
+    both.keySet().retainAll(other.ranges.keySet());
+    both.replaceAll(
+        (measure, range) -> hull.apply(range, requireNonNull(other.ranges.get(measure))));
+    Map<Integer, Interval> either = new HashMap<>(hidden);
+    other.hidden.forEach((measure, range) -> either.merge(measure, range, hull));
+    return new ValueFacts(
+        Set.of(),
+        both,
+        either,
+        Math.max(fanOut, other.fanOut),
+        Stream.concat(joined.stream(), other.joined.stream()).toList());
   }
 }

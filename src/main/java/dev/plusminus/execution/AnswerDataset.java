@@ -85,7 +85,7 @@ public final class AnswerDataset {
                   for (int i = 0; i < row.size(); i++) {
                     values.add(row.get(i).estimate());
                     values.addAll(
-                        answer.columns().aggregates().get(i)
+                        answer.columns().hasInterval(i)
                             ? Arrays.asList(row.get(i).lower(), row.get(i).upper())
                             : List.of());
                   }

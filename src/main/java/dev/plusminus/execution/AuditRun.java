@@ -16,8 +16,10 @@ import dev.plusminus.result.Sampling;
 import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Stop;
+import dev.plusminus.simulation.AnswerRow;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
+import dev.plusminus.simulation.Trial;
 import dev.plusminus.simulation.Trials;
 import dev.plusminus.stats.CriticalValues;
 import dev.plusminus.stats.Interval;
@@ -26,6 +28,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +57,7 @@ final class AuditRun {
 
   static Audit run(Execution execution, int count) {
     try {
-      return replay(execution, count);
+      return replay(execution.afterSubqueries(), count);
     } catch (Stop stop) {
       throw new BadInputException(
           "%s was reached before the audit's one scan had ended. Raise it.",
@@ -80,18 +83,18 @@ final class AuditRun {
     Replay replay =
         new Replay(
             plan.goal(),
-            plan.questions(),
+            execution.questions(),
             PartReader.facts(readers),
             held,
             request.maxRows(),
             request.maxQueries(),
-            query == null || query.sampled().orElseThrow().sides().isEmpty() ? 0 : 1);
+            query == null || query.sides().isEmpty() ? 0 : 1);
     if (plan.binding() instanceof BoundMeasure measure) {
       execution.refuseEmpty(measure, replay.exact());
     }
-    List<Replay.Row> truth =
+    List<AnswerRow> truth =
         query == null ? Replay.rowsOf(replay.exact()) : rowsOf(query, execution.exact().rows());
-    List<Replay.Trial> trials =
+    List<Trial> trials =
         replay.run(
             count,
             request.seed(),
@@ -100,9 +103,7 @@ final class AuditRun {
                 ? Replay::rowsOf
                 : outcome -> {
                   try {
-                    return outcome.needsScan()
-                        ? truth
-                        : rowsOf(query, execution.remainder(outcome));
+                    return outcome.needsScan() ? truth : rowsOf(query, Intervals.of(outcome));
                   } catch (Abandoned e) {
                     return truth;
                   }
@@ -127,12 +128,12 @@ final class AuditRun {
         warnings);
   }
 
-  private static List<Replay.Row> rowsOf(BoundQuery query, List<List<Value>> answer) {
+  private static List<AnswerRow> rowsOf(BoundQuery query, List<List<Value>> answer) {
     return ShownRows.rows(query, answer, new ArrayList<>()).stream()
         .map(
             row -> {
-              Replay.Row parts = new Replay.Row(new ArrayList<>(), new ArrayList<>());
-              for (Object value : row.values()) {
+              AnswerRow parts = new AnswerRow(new ArrayList<>(), new ArrayList<>());
+              for (Object value : cellsAndKeys(query, row)) {
                 if (value instanceof QueryResult.Cell cell) {
                   parts
                       .cells()
@@ -156,10 +157,30 @@ final class AuditRun {
         .toList();
   }
 
+  /** An array of quantiles is as many cells, of which an exact answer has only the numbers. */
+  private static List<@Nullable Object> cellsAndKeys(
+      BoundQuery query, Map<String, @Nullable Object> row) {
+    List<@Nullable Object> all = new ArrayList<>();
+    for (int i = 0; i < row.size(); i++) {
+      Object value = row.get(query.columns().field(i).name());
+      if (query.columns().arrays().get(i) && value instanceof List<?> parts) {
+        parts.forEach(
+            part ->
+                all.add(
+                    part instanceof Number exact
+                        ? new QueryResult.Cell(exact, exact, exact, Status.EXACT)
+                        : part));
+      } else {
+        all.add(value);
+      }
+    }
+    return all;
+  }
+
   private static Audit of(
       Plan plan,
       @Nullable Double exact,
-      List<Replay.Trial> trials,
+      List<Trial> trials,
       Budget budget,
       List<Warning> warnings) {
     RequestSpec request = plan.request();
@@ -171,7 +192,7 @@ final class AuditRun {
     Interval plausible = wilson(coverage, intervals);
     Audit.Range sizes = Replay.range(trials, trial -> (double) trial.figures().sampleSize());
     // A scan always holds, so it hides the misses of the trials that ended with a sample.
-    List<Replay.Trial> met =
+    List<Trial> met =
         trials.stream()
             .filter(trial -> trial.status() == Status.MET && trial.figures().covers() != null)
             .toList();
@@ -186,7 +207,7 @@ final class AuditRun {
               "The intervals miss more often than stated. Use a tighter target, or --method"
                   + " guarded, bernstein or exact."));
     }
-    long lacking = trials.stream().filter(Replay.Trial::lacksGroup).count();
+    long lacking = trials.stream().filter(Trial::lacksGroup).count();
     if (lacking > 0) {
       warnings.add(
           new Warning(
@@ -219,11 +240,11 @@ final class AuditRun {
                 Collectors.toMap(
                     trial -> trial.status().toString(), trial -> 1, Integer::sum, TreeMap::new)),
         sizes,
-        Replay.range(trials, Replay.Trial::queries),
+        Replay.range(trials, Trial::queries),
         budget.queries(),
         budget.bytesRead(),
         budget.seconds(),
-        trials.stream().limit(TRIALS_SHOWN).map(Replay.Trial::figures).toList(),
+        trials.stream().limit(TRIALS_SHOWN).map(Trial::figures).toList(),
         warnings,
         met.isEmpty() ? null : whenMet);
   }

@@ -3,14 +3,11 @@ package dev.plusminus.execution;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.design.Design;
-import dev.plusminus.engine.Abandoned;
 import dev.plusminus.engine.BlockReader;
 import dev.plusminus.plan.measure.RowWork;
 import dev.plusminus.plan.scan.PlainScan;
-import dev.plusminus.source.BlockIndex;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.text.Once;
-import dev.plusminus.spark.DataErrors;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Accumulator;
 import dev.plusminus.stats.BlockReducer;
@@ -18,14 +15,12 @@ import dev.plusminus.stats.Leaders;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.Tally;
 import dev.plusminus.stats.UnitTotals;
-import dev.plusminus.storage.Reads;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.PrimitiveIterator;
 import java.util.function.Supplier;
@@ -33,7 +28,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.ml.linalg.Vector;
-import org.jspecify.annotations.Nullable;
 
 /** The jobs that read chosen blocks of a source, and do a plan's work on their rows. */
 public final class BlockJobs<L extends Serializable> implements BlockReader {
@@ -48,8 +42,7 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   /** What the totals that are kept of all the blocks drawn may take on the driver. */
   private static final long MOST_BYTES = 128 << 20;
 
-  private final BlockIndex<L> index;
-  private final BlockSource.Reader<L> reader;
+  private final BlockTasks<L> reading;
   private final Once<BlockWork> work;
   private final boolean grouped;
   private final long seed;
@@ -57,26 +50,6 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   private final Supplier<Tally> exactScan;
   private long bytesLeft = MOST_BYTES;
   private long blocksKept;
-
-  /**
-   * All that one task needs.
-   *
-   * @param rows what metadata gives of each block
-   * @param slots for each block, the tally that it is merged into; none if the driver does that
-   */
-  @SuppressWarnings("ArrayRecordComponent") // Only carried.
-  private record Task<L extends Serializable>(
-      List<BlockIndex.FileBlocks<L>> files, long[] blocks, double[] rows, int[] slots)
-      implements Serializable {}
-
-  /** Opens a task's sink, which adds to its results. */
-  private interface Pass<T> extends Serializable {
-    BlockSource.Sink open(Task<?> task, List<T> results);
-  }
-
-  /** A task that gives up says why, since one that throws is tried again. */
-  private record Done<T>(List<T> results, Reads reads, @Nullable String whyNot)
-      implements Serializable {}
 
   /** One task's slots, and the totals of each of its blocks if those are wanted. */
   private record Reduced(List<Tally> slots, List<UnitTotals> blocks) implements Serializable {}
@@ -92,8 +65,7 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
       long seed,
       Jobs jobs,
       Supplier<Tally> exactScan) {
-    this.index = source.index();
-    this.reader = source.reader(jobs);
+    this.reading = new BlockTasks<>(source, jobs);
     this.work = new Once<>(work);
     this.grouped = grouped;
     this.seed = seed;
@@ -119,7 +91,7 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
 
   @Override
   public Batch read(long[] blocks, int[] buckets, int bucketCount) {
-    Accumulator.Kind kind = work.get().layout().kind();
+    Accumulator.Kind kind = work.get().layouts().get(0).kind();
     if (kind == Accumulator.Kind.KEPT) {
       return Batch.of(each(blocks), buckets, bucketCount, kind);
     }
@@ -130,7 +102,7 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
             .toList();
     // A slot is one bucket's part of one chunk. Each task fills its slots in order.
     List<Integer> bucketOfSlot = new ArrayList<>();
-    List<Task<L>> tasks = new ArrayList<>();
+    List<BlockTasks.Task<L>> tasks = new ArrayList<>();
     for (List<List<Integer>> chunks :
         Jobs.cut(Jobs.cut(inOrder, grouped ? CHUNKS_WITH_GROUPS : CHUNKS), jobs.taskCount())) {
       int firstSlot = bucketOfSlot.size();
@@ -145,12 +117,12 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
         }
       }
       tasks.add(
-          task(
+          reading.task(
               chunks.stream().flatMap(List::stream).mapToLong(i -> blocks[i]).toArray(),
               slots.build().toArray()));
     }
     List<Reduced> reduced =
-        run(blocks, tasks, reducing(work.get(), seed, blocks.length <= Design.MOST_KEPT, 0));
+        reading.run(tasks, false, reducing(work.get(), seed, blocks.length <= Design.MOST_KEPT, 0));
     List<Tally> filled = reduced.stream().flatMap(task -> task.slots().stream()).toList();
     List<Tally> tallies = Stream.generate(Tally::new).limit(bucketCount).toList();
     for (int slot = 0; slot < filled.size(); slot++) {
@@ -164,9 +136,10 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
     List<UnitTotals> totals =
         asAsked(
             blocks,
-            run(
+            reading.evenly(
                 blocks,
-                evenly(blocks),
+                work.get().leaders() == null ? 1 : Leaders.BLOCKS,
+                work.get() instanceof QueryWork,
                 reducing(work.get(), seed, true, bytesLeft / blocks.length)));
     bytesLeft -= totals.stream().mapToLong(UnitTotals::bytes).sum();
     blocksKept += blocks.length;
@@ -184,37 +157,8 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
   List<Vector> vectors(long[] blocks, int rowsEach, long mostEntries) {
     MeasureWork measure = (MeasureWork) work.get();
     long entriesEach = mostEntries / Math.max(1, blocks.length);
-    return run(
-        blocks,
-        evenly(blocks),
-        (task, vectors) -> measure.gathering(vectors, rowsEach, entriesEach));
-  }
-
-  private Task<L> task(long[] rising, int[] slots) {
-    return new Task<>(
-        index.locate(rising),
-        rising,
-        Arrays.stream(rising).mapToDouble(index.statistics()::rowsOf).toArray(),
-        slots);
-  }
-
-  /** Blocks that choose their leaders together stay in one task, whatever the cores. */
-  private List<Task<L>> evenly(long[] blocks) {
-    long[] rising = Arrays.stream(blocks).sorted().toArray();
-    int together = work.get().leaders() == null ? 1 : Leaders.BLOCKS;
-    return Jobs.cut(
-            IntStream.range(0, (rising.length + together - 1) / together).boxed().toList(),
-            jobs.taskCount())
-        .stream()
-        .map(
-            some ->
-                task(
-                    Arrays.copyOfRange(
-                        rising,
-                        together * some.get(0),
-                        Math.min(rising.length, together * (some.get(0) + some.size()))),
-                    new int[0]))
-        .toList();
+    return reading.evenly(
+        blocks, 1, false, (task, vectors) -> measure.gathering(vectors, rowsEach, entriesEach));
   }
 
   private static List<UnitTotals> asAsked(long[] blocks, List<Reduced> reduced) {
@@ -227,13 +171,13 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
             .toList();
   }
 
-  private static Pass<Reduced> reducing(
+  private static BlockTasks.Pass<Reduced> reducing(
       BlockWork work, long seed, boolean givesBlocks, long bytesEach) {
     return (task, results) -> {
-      Accumulator.Kind kind = work.layout().kind();
+      Accumulator.Kind kind = work.layouts().get(0).kind();
       BlockReducer reducer =
           new BlockReducer(
-              work.layout(),
+              work.layouts(),
               Arrays.stream(task.blocks()).map(block -> Seeds.derive(seed, block)).toArray(),
               task.rows());
       Reduced reduced = new Reduced(new ArrayList<>(), new ArrayList<>());
@@ -259,38 +203,6 @@ public final class BlockJobs<L extends Serializable> implements BlockReader {
             }
             TaskContext.get().killTaskIfInterrupted();
           });
-    };
-  }
-
-  private <T> List<T> run(long[] blocks, List<Task<L>> tasks, Pass<T> pass) {
-    Jobs.Task<Task<L>, Done<T>> each = reading(reader, pass, work.get() instanceof QueryWork);
-    List<Done<T>> done =
-        jobs.read(
-            String.format(Locale.ROOT, "%,d blocks", blocks.length), () -> jobs.each(tasks, each));
-    done.forEach(task -> jobs.budget().countReads(task.reads().bytes(), task.reads().requests()));
-    for (Done<T> task : done) {
-      if (task.whyNot() != null) {
-        throw new Abandoned(task.whyNot());
-      }
-    }
-    return done.stream().flatMap(task -> task.results().stream()).toList();
-  }
-
-  private static <L extends Serializable, T> Jobs.Task<Task<L>, Done<T>> reading(
-      BlockSource.Reader<L> format, Pass<T> pass, boolean isQuery) {
-    return task -> {
-      List<T> results = new ArrayList<>();
-      try {
-        return new Done<>(results, format.read(task.files(), pass.open(task, results)), null);
-      } catch (Abandoned e) {
-        return new Done<>(List.of(), Reads.NONE, e.reason());
-      } catch (RuntimeException e) {
-        // Spark may never evaluate a query's expression on this row, as when a later join drops it.
-        if (!isQuery || !DataErrors.isOne(e)) {
-          throw e;
-        }
-        return new Done<>(List.of(), Reads.NONE, "an expression fails on a row of the sample");
-      }
     };
   }
 }

@@ -4,11 +4,13 @@ import dev.plusminus.source.BlockSource;
 import dev.plusminus.stats.BlockReducer;
 import dev.plusminus.stats.Leaders;
 import java.io.Serializable;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a task does with the rows of its blocks. */
 interface BlockWork extends Serializable {
-  BlockReducer.Layout layout();
+  /** One for each aggregate. */
+  List<BlockReducer.Layout> layouts();
 
   /**
    * For use in one task. It hands each row's values to the reducer, and calls {@code atEnd} after

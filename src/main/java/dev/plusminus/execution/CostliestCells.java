@@ -21,7 +21,7 @@ final class CostliestCells {
 
   /** Nothing if the first stage settled them all. */
   static String of(Plan plan, Outcome outcome) {
-    boolean hasMany = plan.goal().grouped() || plan.questions().columns().size() > 1;
+    boolean hasMany = plan.goal().grouped() || plan.questions().targets().size() > 1;
     return outcome.costliest().stream()
         .filter(any -> hasMany && plan.decision().way() == Decision.Way.BLOCKS)
         .map(
@@ -41,20 +41,17 @@ final class CostliestCells {
     if (plan.binding() instanceof BoundQuery query) {
       PlainValues plain =
           new PlainValues(query.whole().spark().conf().get("spark.sql.session.timeZone"));
-      List<DataType> types = query.sampled().orElseThrow().query().keyTypes();
+      List<DataType> types =
+          query.parts().orElseThrow().aggregates().get(cost.key().aggregate()).keyTypes();
       IntStream.range(0, keys.size())
           .forEach(
               i ->
                   keys.set(
                       i, plain.of(Expressions.stored(keys.get(i), types.get(i)), types.get(i))));
       column =
-          query
-              .sampled()
-              .orElseThrow()
-              .query()
-              .placeOf(cost.column())
-              .map(place -> query.columns().field(place).name() + (keys.isEmpty() ? "" : " of"))
-              .orElse(column);
+          cost.column() < 0
+              ? keys.isEmpty() ? "a comparison" : column
+              : query.columns().field(cost.column()).name() + (keys.isEmpty() ? "" : " of");
     }
     return column
         + (keys.isEmpty()

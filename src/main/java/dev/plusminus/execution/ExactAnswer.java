@@ -1,5 +1,6 @@
 package dev.plusminus.execution;
 
+import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.scan.RowScan;
@@ -11,7 +12,10 @@ import dev.plusminus.source.parquet.CheckedParquetFormat;
 import dev.plusminus.source.rows.Partitionwise;
 import dev.plusminus.spark.Jobs;
 import java.util.AbstractList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -24,22 +28,55 @@ final class ExactAnswer {
   /** The answer is held on the driver. */
   private static final int MOST_ROWS = 1_000_000;
 
+  private final BoundQuery bound;
   private final Query query;
+  private final ExactParts parts;
   private final Jobs jobs;
+  private boolean isShortened;
   private @Nullable List<List<Value>> answer;
 
-  ExactAnswer(Query query, Jobs jobs) {
-    this.query = query;
+  ExactAnswer(BoundQuery bound, ExactParts parts, Jobs jobs) {
+    this.bound = bound;
+    this.query = bound.whole();
+    this.parts = parts;
     this.jobs = jobs;
   }
 
   List<List<Value>> rows() {
     if (answer == null) {
-      answer = jobs.read("the exact answer", this::collect);
-      query.checkFilesUnchanged();
-      countUnmetered(query, jobs);
+      Optional<Query> shorter =
+          bound
+              .rewritten()
+              .flatMap(
+                  plain ->
+                      Optional.of(parts.shortened(plain.plan()))
+                          .filter(plan -> !plan.fastEquals(plain.plan())))
+              .map(query::with)
+              .filter(Query::canBePlanned);
+      isShortened = shorter.isPresent();
+      answer = values(collect(shorter.orElse(query), MOST_ROWS, "the exact answer", jobs));
     }
     return answer;
+  }
+
+  /** Whether metadata spared it some scan. */
+  boolean isShortened() {
+    return isShortened;
+  }
+
+  /** Spark's own rows of a query; more than {@code most} if it has more. */
+  static List<InternalRow> collect(Query query, int most, String what, Jobs jobs) {
+    Supplier<InternalRow[]> run =
+        () -> {
+          SparkPlan plan = query.execution().executedPlan();
+          return query.execution().optimizedPlan().maxRows().exists(rows -> (Long) rows <= most)
+              ? plan.executeCollect()
+              : plan.executeTake(most + 1);
+        };
+    InternalRow[] rows = jobs.read(what, run);
+    query.checkFilesUnchanged();
+    countUnmetered(query, jobs);
+    return Arrays.asList(rows);
   }
 
   /** The same, unless it would take more than so many rows from its largest table. */
@@ -63,12 +100,8 @@ final class ExactAnswer {
             0);
   }
 
-  private List<List<Value>> collect() {
-    SparkPlan plan = query.execution().executedPlan();
-    boolean isBounded =
-        query.execution().optimizedPlan().maxRows().exists(most -> (Long) most <= MOST_ROWS);
-    InternalRow[] rows = isBounded ? plan.executeCollect() : plan.executeTake(MOST_ROWS + 1);
-    if (rows.length > MOST_ROWS) {
+  private List<List<Value>> values(List<InternalRow> rows) {
+    if (rows.size() > MOST_ROWS) {
       throw new BadInputException(
           "The query gives more than %,d rows, which is the limit. Aggregate them, or run it in"
               + " Spark itself.",
@@ -78,7 +111,7 @@ final class ExactAnswer {
     return new AbstractList<>() {
       @Override
       public List<Value> get(int index) {
-        InternalRow row = rows[index];
+        InternalRow row = rows.get(index);
         return IntStream.range(0, columns.size())
             .mapToObj(
                 i -> Value.exactly(row.isNullAt(i) ? null : row.get(i, columns.get(i).dataType())))
@@ -87,7 +120,7 @@ final class ExactAnswer {
 
       @Override
       public int size() {
-        return rows.length;
+        return rows.size();
       }
     };
   }

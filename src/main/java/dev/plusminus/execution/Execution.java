@@ -4,11 +4,13 @@ import dev.plusminus.engine.Abandoned;
 import dev.plusminus.engine.Budget;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.Outcome;
+import dev.plusminus.engine.Questions;
 import dev.plusminus.engine.Sampler;
 import dev.plusminus.plan.BoundMeasure;
 import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.Decision;
 import dev.plusminus.plan.Plan;
+import dev.plusminus.plan.Planner;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Stage;
 import dev.plusminus.result.Status;
@@ -35,6 +37,7 @@ final class Execution {
   private final List<Stage> stages = new ArrayList<>();
   private @Nullable FittedWeights fitted;
   private @Nullable ExactAnswer exact;
+  private @Nullable ExactParts parts;
 
   /** {@code meter} has what the calling thread has read. */
   Execution(Plan plan, Jobs jobs, ReadMeter meter) {
@@ -42,6 +45,18 @@ final class Execution {
     this.jobs = jobs;
     this.budget = jobs.budget();
     this.meter = meter;
+  }
+
+  /** The execution that follows, once any subqueries that must come first are answered. */
+  Execution afterSubqueries() {
+    return plan.decision().way() != Decision.Way.SUBQUERIES
+        ? this
+        : new Execution(
+                Planner.knowing(
+                    plan, parts().valuesOf(query().parts().orElseThrow().subqueries()), jobs),
+                jobs,
+                meter)
+            .afterSubqueries();
   }
 
   Answer answer() {
@@ -62,15 +77,22 @@ final class Execution {
           outcome.warnings());
     }
     try {
+      if (plan.decision().way() == Decision.Way.SUBQUERIES) {
+        return afterSubqueries().answer();
+      }
       if (plan.decision().way() == Decision.Way.SCAN) {
         return exactly(reason);
       }
       Outcome outcome = sample();
       if (outcome.needsScan()) {
         return exactly(
-            reason
-                + CostliestCells.of(plan, outcome)
-                + "; then exact, since no smaller sample settled every cell");
+            outcome
+                .obstacle()
+                .orElse(
+                    reason
+                        + CostliestCells.of(plan, outcome)
+                        + "; then exact, since no smaller sample settled every cell; a looser"
+                        + " target, or --within, may avoid that"));
       }
       return finish(
           outcome.status(),
@@ -78,11 +100,14 @@ final class Execution {
               + CostliestCells.of(plan, outcome)
               + (outcome.status() != Status.EXACT || stages.isEmpty()
                   ? ""
-                  : outcome.sampleSize() < plan.parts().get(0).source().statistics().blocks()
+                  : outcome.sampleSize()
+                          < plan.parts().stream()
+                              .mapToLong(part -> part.source().statistics().blocks())
+                              .sum()
                       ? "; metadata has the rest"
                       : "; then all of them were read"),
           outcome,
-          remainder(outcome),
+          Intervals.of(outcome),
           outcome.warnings());
     } catch (Abandoned e) {
       return exactly(e.reason());
@@ -103,7 +128,7 @@ final class Execution {
     }
     return Engine.run(
         plan.goal(),
-        plan.questions(),
+        questions(),
         PartReader.facts(readers),
         samplers,
         budget,
@@ -114,7 +139,7 @@ final class Execution {
   List<PartReader> readers() {
     budget.checkTime();
     if (!(plan.binding() instanceof BoundMeasure measure)) {
-      return List.of(PartReader.of(plan, jobs, query().sampled().orElseThrow(), exact()));
+      return List.of(PartReader.of(plan, jobs, query(), exact()));
     }
     List<PartReader> readers =
         IntStream.range(0, plan.parts().size())
@@ -134,18 +159,32 @@ final class Execution {
   }
 
   ExactAnswer exact() {
-    exact = exact == null ? new ExactAnswer(query().whole(), jobs) : exact;
+    exact = exact == null ? new ExactAnswer(query(), parts(), jobs) : exact;
     return exact;
   }
 
-  List<List<Value>> remainder(Outcome outcome) {
-    return RemainderRun.answer(query().sampled().orElseThrow().query(), outcome);
+  private ExactParts parts() {
+    parts = parts == null ? new ExactParts(plan, jobs) : parts;
+    return parts;
+  }
+
+  /** Those of the plan, with a way to a query's exact parts. */
+  Questions questions() {
+    return plan.binding()
+        .parts()
+        .map(own -> plan.questions().with(own.remainder(parts())))
+        .orElse(plan.questions());
   }
 
   private Answer exactly(String reason) {
     try {
+      List<List<Value>> rows = exact().rowsWithin(plan.request().maxRows());
       return finish(
-          Status.EXACT, reason, null, exact().rowsWithin(plan.request().maxRows()), List.of());
+          Status.EXACT,
+          reason + (exact().isShortened() ? "; metadata showed which blocks had to be read" : ""),
+          null,
+          rows,
+          List.of());
     } catch (Stop stop) {
       return finish(
           Status.BUDGET_EXHAUSTED,

@@ -71,6 +71,8 @@ record FittedWeights(PartReader reader, Map<String, Double> byName, long units) 
     long[] first = BlockSampler.firstBlocks(wide.part().strata().get(), seed, count);
     return new FittingRows(
         wide.blocks()
+            .tables()
+            .get(0)
             .vectors(first, (FittingRows.MOST_ROWS + count - 1) / count, FittingRows.MOST_ENTRIES),
         count);
   }

@@ -1,52 +1,48 @@
 package dev.plusminus.execution;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.plusminus.stats.BlockReducer;
 import java.util.Arrays;
-import java.util.function.Function;
+import java.util.function.ToIntFunction;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.unsafe.Platform;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a row's group by the bytes of its key, eight at a time. A {@code HashMap} of Spark's rows
- * takes several times as long, and this is done for every row.
+ * Finds the number of a row's group by the bytes of its key, eight at a time. A {@code HashMap} of
+ * Spark's rows takes several times as long, and this is done for every row.
  */
 final class GroupsByBytes {
   private static final long GOLDEN = 0x9E3779B97F4A7C15L;
 
-  private final Function<UnsafeRow, BlockReducer.Group> open;
+  private final ToIntFunction<UnsafeRow> open;
 
   /** Each key's count of words, and then those. A slot points here, and 0 is for an empty one. */
   private long[] words = new long[64];
 
   private int used = 1;
   private int[] slots = new int[64];
-  private BlockReducer.@Nullable Group[] groups = new BlockReducer.Group[slots.length];
+  private int[] groups = new int[slots.length];
   private int size;
   private int last;
 
-  /** {@code open} gives the group of a key that is new. */
-  GroupsByBytes(Function<UnsafeRow, BlockReducer.Group> open) {
+  /** {@code open} gives the number for a key that is new. */
+  GroupsByBytes(ToIntFunction<UnsafeRow> open) {
     this.open = open;
   }
 
-  BlockReducer.Group of(UnsafeRow key) {
+  int of(UnsafeRow key) {
     // Neighbouring rows often have one key.
-    if (!holds(last, key)) {
+    if (slots[last] == 0 || !holds(last, key)) {
       long hash = 0;
       for (int i = 0; i < key.getSizeInBytes() / Long.BYTES; i++) {
         hash = mix(hash, word(key, i));
       }
-      for (last = slotOf(hash); !holds(last, key); last = next(last)) {
+      for (last = slotOf(hash); slots[last] == 0 || !holds(last, key); last = next(last)) {
         if (slots[last] == 0) {
           add(key);
           return of(key);
         }
       }
     }
-    return requireNonNull(groups[last]);
+    return groups[last];
   }
 
   private static long word(UnsafeRow key, int i) {
@@ -83,7 +79,7 @@ final class GroupsByBytes {
     if (used + 1 + count > words.length) {
       words = Arrays.copyOf(words, 2 * (used + 1 + count));
     }
-    groups[last] = open.apply(key);
+    groups[last] = open.applyAsInt(key);
     slots[last] = used;
     words[used++] = count;
     for (int i = 0; i < count; i++) {
@@ -96,9 +92,9 @@ final class GroupsByBytes {
 
   private void grow() {
     int[] oldSlots = slots;
-    BlockReducer.@Nullable Group[] oldGroups = groups;
+    int[] oldGroups = groups;
     slots = new int[2 * oldSlots.length];
-    groups = new BlockReducer.Group[slots.length];
+    groups = new int[slots.length];
     for (int old = 0; old < oldSlots.length; old++) {
       int at = oldSlots[old];
       if (at != 0) {

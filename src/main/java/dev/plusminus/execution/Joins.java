@@ -83,7 +83,9 @@ final class Joins {
         byte[] part = partition.get(0);
         bytes += part.length;
         if (part.length == 0 || bytes > mostBytes) {
-          throw new Abandoned("the other tables of the join are too large to hold in memory");
+          throw new Abandoned(
+              "the other tables of the join are too large to hold in memory; filter them, or give"
+                  + " the driver more");
         }
         parts.add(part);
       }
@@ -141,7 +143,7 @@ final class Joins {
 
   /** Adds what the tables show of the rows that a sample may lack. */
   static ValueFacts dangers(
-      ValueFacts known, List<JoinedSide> sides, RowPipeline pipeline, Object[][] tables) {
+      ValueFacts known, List<JoinedSide> sides, RowPipeline.Output output, Object[][] tables) {
     double fanOut =
         IntStream.range(0, tables.length)
             .filter(i -> sides.get(i).multiplies())
@@ -149,7 +151,7 @@ final class Joins {
             .reduce(1, (one, other) -> one * other);
     return known.withJoins(
         fanOut,
-        pipeline.joinedNumbers().stream()
+        output.joinedNumbers().stream()
             .map(
                 column -> {
                   DoubleSummaryStatistics sizes =

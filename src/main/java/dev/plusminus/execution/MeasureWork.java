@@ -26,8 +26,8 @@ record MeasureWork(RowSteps steps, RowWork work) implements BlockWork {
   }
 
   @Override
-  public BlockReducer.Layout layout() {
-    return BlockReducer.Layout.ONE_VALUE;
+  public List<BlockReducer.Layout> layouts() {
+    return List.of(BlockReducer.Layout.ONE_VALUE);
   }
 
   @Override

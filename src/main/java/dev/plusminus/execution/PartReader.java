@@ -1,15 +1,21 @@
 package dev.plusminus.execution;
 
+import dev.plusminus.design.Strata;
 import dev.plusminus.engine.BlockSampler;
 import dev.plusminus.engine.FullScan;
 import dev.plusminus.engine.Sampler;
 import dev.plusminus.engine.TableFacts;
+import dev.plusminus.engine.ValueFacts;
+import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.Plan;
 import dev.plusminus.plan.SurveyedInput;
 import dev.plusminus.plan.measure.RowQuery;
 import dev.plusminus.plan.measure.RowWork;
+import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.RowPipeline;
+import dev.plusminus.plan.sql.SampledAggregate;
 import dev.plusminus.plan.sql.SampledScan;
+import dev.plusminus.plan.sql.SampledTable;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.HeldRows;
@@ -20,16 +26,25 @@ import dev.plusminus.source.rows.RowSampler;
 import dev.plusminus.source.rows.RowSource;
 import dev.plusminus.source.rows.ScanAccounts;
 import dev.plusminus.spark.Jobs;
+import dev.plusminus.stats.BlockReducer;
 import dev.plusminus.stats.Leaders;
 import dev.plusminus.stats.Tally;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Reads one population of a plan in the way that the plan says.
  *
- * @param work what is done with its blocks
+ * @param work what is done with the blocks of each of its tables
  * @param rows its single rows, which a query does not have
  * @param scan reads all of it
  */
@@ -37,9 +52,12 @@ record PartReader(
     Plan plan,
     Plan.Part part,
     Jobs jobs,
-    Supplier<BlockWork> work,
+    List<Work> work,
     Optional<RowSource> rows,
     Supplier<Tally> scan) {
+  /** It is made at the first read. */
+  record Work(SurveyedInput table, Supplier<BlockWork> work) {}
+
   static PartReader of(Plan plan, Plan.Part part, Jobs jobs, RowQuery query) {
     SurveyedInput source = part.source();
     RowQuery checked = query.with(query.work().allowing(RowWork.Allowed.by(plan.goal())));
@@ -54,33 +72,92 @@ record PartReader(
         plan,
         part,
         jobs,
-        () -> MeasureWork.of(source.use().orElseThrow().scan(), checked.work()),
+        List.of(
+            new Work(
+                source, () -> MeasureWork.of(source.use().orElseThrow().scan(), checked.work()))),
         Optional.of(rows),
         rows::scanAll);
   }
 
-  /** It reads the other tables of the joins. The engine sees nothing of Spark's own answer. */
-  static PartReader of(Plan plan, Jobs jobs, SampledScan rows, ExactAnswer exact) {
-    Object[][] tables = Joins.read(rows.sides(), jobs);
-    rows.sides().forEach(side -> ExactAnswer.countUnmetered(side.query(), jobs));
-    RowPipeline pipeline = rows.pipeline();
-    Plan.Part part = plan.parts().get(0);
+  /**
+   * The tables of a query make one population. It reads the other tables of their joins. The engine
+   * sees nothing of Spark's own answer.
+   */
+  static PartReader of(Plan plan, Jobs jobs, BoundQuery query, ExactAnswer exact) {
+    QueryParts parts = query.parts().orElseThrow();
+    Iterator<Object[]> joined = Arrays.asList(Joins.read(query.sides(), jobs)).iterator();
+    query.sides().forEach(side -> ExactAnswer.countUnmetered(side.query(), jobs));
+    List<BlockReducer.Layout> layouts =
+        parts.aggregates().stream().map(SampledAggregate::layout).toList();
     Leaders leaders =
         plan.questions()
             .ranking()
-            .filter(any -> pipeline.layout().ranked().isEmpty())
-            .map(total -> Leaders.ofTop(total.measure(), plan.questions().limit()))
+            .filter(any -> layouts.get(0).ranked().isEmpty() && plan.parts().size() == 1)
             .orElse(null);
+    Map<Integer, ValueFacts> facts = new HashMap<>();
+    plan.parts()
+        .forEach(
+            part ->
+                part.facts()
+                    .values()
+                    .forEach((aggregate, own) -> facts.merge(aggregate, own, ValueFacts::and)));
+    List<Work> work = new ArrayList<>();
+    for (SampledTable table : parts.tables()) {
+      Object[][][] sides =
+          table.scans().stream()
+              .map(
+                  scan ->
+                      Stream.generate(joined::next)
+                          .limit(scan.sides().size())
+                          .toArray(Object[][]::new))
+              .toArray(Object[][][]::new);
+      for (int i = 0; i < sides.length; i++) {
+        SampledScan scan = table.scans().get(i);
+        for (RowPipeline.Output output : scan.pipeline().outputs()) {
+          facts.put(
+              output.aggregate(),
+              Joins.dangers(
+                  facts.getOrDefault(output.aggregate(), ValueFacts.NONE),
+                  scan.sides(),
+                  output,
+                  sides[i]));
+        }
+      }
+      work.add(
+          new Work(
+              plan.parts().get(work.size()).source(),
+              () ->
+                  new QueryWork(
+                      table.scans().stream().map(SampledScan::pipeline).toList(),
+                      layouts,
+                      jobs.broadcast(sides),
+                      leaders)));
+    }
+    Plan.Part largest =
+        Collections.max(
+            plan.parts(),
+            Comparator.comparingLong(
+                part ->
+                    part.source()
+                        .source()
+                        .map(own -> own.index().statistics().blocks())
+                        .orElse(0L)));
     return new PartReader(
         plan,
         new Plan.Part(
-            part.source(),
-            part.strata(),
-            part.scanRule(),
-            part.facts()
-                .with(Joins.dangers(part.facts().values(), rows.sides(), pipeline, tables))),
+            largest.source(),
+            largest
+                .strata()
+                .map(
+                    any ->
+                        Strata.together(
+                            plan.parts().stream()
+                                .map(part -> part.strata().orElseThrow())
+                                .toList())),
+            largest.scanRule(),
+            largest.facts().with(facts)),
         jobs,
-        () -> new QueryWork(pipeline, jobs.broadcast(tables), leaders),
+        work,
         Optional.empty(),
         () -> {
           exact.rows();
@@ -102,7 +179,7 @@ record PartReader(
               rowsPerBlock());
       case HEAD -> new HeadSampler(rows.orElseThrow(), draw, plan.goal().isOfTable());
       case ROWS -> new RowSampler(rows.orElseThrow(), draw);
-      case METADATA, SCAN -> new FullScan(scan);
+      case METADATA, SCAN, SUBQUERIES -> new FullScan(scan);
     };
   }
 
@@ -133,9 +210,22 @@ record PartReader(
     return maxRows() == Long.MAX_VALUE ? 1 : part.source().blocks().rowsPerBlock();
   }
 
-  BlockJobs<?> blocks() {
-    return new BlockJobs<>(
-        part.source().blocks(), work, plan.goal().grouped(), plan.request().seed(), jobs, scan);
+  TableJobs blocks() {
+    Long[] ends = work.stream().map(own -> own.table.statistics().blocks()).toArray(Long[]::new);
+    Arrays.parallelPrefix(ends, Long::sum);
+    return new TableJobs(
+        work.stream()
+            .<BlockJobs<?>>map(
+                own ->
+                    new BlockJobs<>(
+                        own.table.blocks(),
+                        own.work,
+                        plan.goal().grouped(),
+                        plan.request().seed(),
+                        jobs,
+                        scan))
+            .toList(),
+        List.of(ends));
   }
 
   static List<TableFacts> facts(List<PartReader> readers) {

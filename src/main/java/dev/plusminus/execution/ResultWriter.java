@@ -96,7 +96,7 @@ final class ResultWriter {
   private static Answer withoutRows(Estimate run) {
     return new Answer(
         new QueryResult(run, List.of(), List.of()),
-        new AnswerColumns(new StructType(), List.of()),
+        new AnswerColumns(new StructType(), List.of(), List.of()),
         List.of());
   }
 

@@ -1,11 +1,14 @@
 package dev.plusminus.execution;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.plusminus.engine.Outcome;
 import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.guess.Guesses;
 import dev.plusminus.plan.measure.RowQuery;
 import dev.plusminus.result.Group;
 import dev.plusminus.result.QueryResult;
+import dev.plusminus.result.Status;
 import dev.plusminus.result.Warning;
 import dev.plusminus.stats.GroupKey;
 import dev.plusminus.stats.Interval;
@@ -19,6 +22,8 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
@@ -89,6 +94,11 @@ final class ShownRows {
       Function<List<Value>, @Nullable Object> shown =
           row -> {
             Value value = row.get(place);
+            if (query.columns().arrays().get(place)
+                && value.status() != Status.EXACT
+                && value.estimate() != null) {
+              return cells(value, field.dataType(), plain);
+            }
             return query.columns().aggregates().get(place)
                 ? new QueryResult.Cell(
                     number.apply(value.estimate()),
@@ -115,6 +125,23 @@ final class ShownRows {
         return answer.size();
       }
     };
+  }
+
+  /** Those of an array of estimates. */
+  private static List<QueryResult.Cell> cells(Value array, DataType type, PlainValues plain) {
+    List<List<?>> ends =
+        Stream.of(array.estimate(), array.lower(), array.upper())
+            .<List<?>>map(own -> (List<?>) requireNonNull(plain.of(own, type)))
+            .toList();
+    return IntStream.range(0, ends.get(0).size())
+        .mapToObj(
+            i ->
+                new QueryResult.Cell(
+                    (Number) ends.get(0).get(i),
+                    (Number) ends.get(1).get(i),
+                    (Number) ends.get(2).get(i),
+                    array.status()))
+        .toList();
   }
 
   /**

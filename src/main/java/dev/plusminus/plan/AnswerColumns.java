@@ -23,8 +23,9 @@ import org.jspecify.annotations.Nullable;
  * The columns of a query's answer.
  *
  * @param aggregates whether each is a number made from aggregates, which has an interval
+ * @param arrays whether each is an array of quantiles, each of which has one
  */
-public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
+public record AnswerColumns(StructType schema, List<Boolean> aggregates, List<Boolean> arrays) {
   /**
    * A row of a result holds its values by name, so a second column {@code n} becomes {@code n_2}.
    */
@@ -44,7 +45,10 @@ public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
       taken.add(name);
       fields.add(new StructField(name, field.dataType(), field.nullable(), field.metadata()));
     }
-    return new AnswerColumns(DataTypes.createStructType(fields), AggregateColumns.of(query));
+    return new AnswerColumns(
+        DataTypes.createStructType(fields),
+        AggregateColumns.of(query),
+        AggregateColumns.arraysOf(query));
   }
 
   private static void refuseRepeated(List<String> names) {
@@ -61,6 +65,10 @@ public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
     return aggregates.size();
   }
 
+  public boolean hasInterval(int column) {
+    return aggregates.get(column) || arrays.get(column);
+  }
+
   public StructField field(int column) {
     return schema.fields()[column];
   }
@@ -69,7 +77,7 @@ public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
   public StructType withBounds(@Nullable String runColumn) {
     List<StructField> fields = new ArrayList<>();
     for (int i = 0; i < size(); i++) {
-      for (String suffix : aggregates.get(i) ? List.of("", "_lower", "_upper") : List.of("")) {
+      for (String suffix : hasInterval(i) ? List.of("", "_lower", "_upper") : List.of("")) {
         fields.add(
             DataTypes.createStructField(field(i).name() + suffix, field(i).dataType(), true));
       }
@@ -85,7 +93,11 @@ public record AnswerColumns(StructType schema, List<Boolean> aggregates) {
     List<Target> targets = new ArrayList<>(Collections.nCopies(size(), request.goal().target()));
     List<String> all = List.of(schema.fieldNames());
     List<String> names =
-        IntStream.range(0, size()).filter(aggregates::get).mapToObj(all::get).toList();
+        IntStream.range(0, size()).filter(this::hasInterval).mapToObj(all::get).toList();
+    // A query of decisions alone, such as avg(x) < 0.01, needs none.
+    if (!names.isEmpty() && Objects.requireNonNull(request.query()).targets().isEmpty()) {
+      request.goal().requireTarget();
+    }
     Objects.requireNonNull(request.query())
         .targets()
         .forEach(

@@ -1,7 +1,7 @@
 package dev.plusminus.plan;
 
 import dev.plusminus.engine.Questions;
-import dev.plusminus.plan.sql.SampledScan;
+import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.result.Warning;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.source.input.Input;
@@ -34,8 +34,8 @@ public sealed interface Binding permits BoundMeasure, BoundQuery {
     return List.of();
   }
 
-  /** Those of a query's tables, if one can be sampled. */
-  default Optional<SampledScan.Sizes> sizes() {
+  /** Empty unless it is a query that can be sampled. */
+  default Optional<QueryParts> parts() {
     return Optional.empty();
   }
 }

@@ -4,11 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.engine.Questions;
 import dev.plusminus.plan.guess.Guesses;
+import dev.plusminus.plan.remainder.Obstacles;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.scan.Snapshots;
-import dev.plusminus.plan.sql.AggregateQuery;
-import dev.plusminus.plan.sql.Obstacles;
-import dev.plusminus.plan.sql.SampledScan;
+import dev.plusminus.plan.sql.JoinedSide;
+import dev.plusminus.plan.sql.QueryParts;
+import dev.plusminus.plan.sql.Rewrites;
+import dev.plusminus.plan.sql.SampledTable;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Warning;
 import dev.plusminus.rule.Target;
@@ -18,22 +20,29 @@ import dev.plusminus.source.parquet.ScanMeter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 
 /**
  * A query, analysed against its views.
  *
  * @param whole the query itself, for the exact answer
- * @param meter counts what that reads
- * @param sampled its aggregates and the rows under them; empty if they cannot be sampled
+ * @param rewritten the same with the values of the subqueries that are known by now, as {@link
+ *     Rewrites} has it; empty if only Spark's own run is wanted
+ * @param meter counts what those read
  */
 public record BoundQuery(
     String quantity,
     Map<String, Input> inputs,
     List<Warning> warnings,
     AnswerColumns columns,
+    List<Target> targets,
     Query whole,
+    Optional<Query> rewritten,
     ScanMeter meter,
-    Optional<SampledScan> sampled,
+    Optional<QueryParts> parts,
     Optional<String> obstacle)
     implements Binding {
   static BoundQuery of(
@@ -47,50 +56,92 @@ public record BoundQuery(
     ScanMeter meter = new ScanMeter(spec.spark());
     Query whole = Guesses.respelled(Query.of(snapshots.pin(views.query()), meter));
     AnswerColumns columns = AnswerColumns.of(Query.analysed(views.query()));
-    List<Target> targets = columns.targets(request);
+    BoundQuery query =
+        new BoundQuery(
+            spec.quantity(),
+            views.inputs(),
+            views.warnings(),
+            columns,
+            columns.targets(request),
+            whole,
+            Optional.empty(),
+            meter,
+            Optional.empty(),
+            Optional.empty());
+    return maySample ? query.divided(whole) : query;
+  }
+
+  private BoundQuery divided(Query query) {
     Obstacles obstacles = new Obstacles();
-    Optional<SampledScan> sampled =
-        Optional.of(whole)
-            .filter(any -> maySample)
-            .flatMap(query -> AggregateQuery.of(query, targets::get, obstacles))
-            .flatMap(query -> SampledScan.of(query, obstacles));
+    Query plain = query.with(Rewrites.of(query));
+    Optional<QueryParts> found = QueryParts.of(plain, columns::hasInterval, obstacles);
     return new BoundQuery(
-        spec.quantity(),
-        views.inputs(),
-        views.warnings(),
+        quantity,
+        inputs,
+        warnings,
         columns,
+        targets,
         whole,
+        Optional.of(plain),
         meter,
-        sampled,
+        found,
         obstacles.first());
   }
 
-  @Override
-  public List<SurveyedInput> scans() {
-    return sampled
-        .map(SampledScan::use)
-        .map(
-            use ->
-                new SurveyedInput(
-                    use.scan().files().name(), Optional.of(use), Optional.empty(), ""))
-        .stream()
+  /** Once some of its subqueries are answered. */
+  BoundQuery knowing(Map<ScalarSubquery, Literal> values) {
+    Query known = whole.with(Rewrites.knowing(rewritten.orElseThrow().plan(), values));
+    return known.canBePlanned()
+        ? new BoundQuery(
+                quantity, inputs, warnings, columns, targets, known, rewritten, meter, parts,
+                obstacle)
+            .divided(known)
+        : new BoundQuery(
+            quantity,
+            inputs,
+            warnings,
+            columns,
+            targets,
+            whole,
+            Optional.empty(),
+            meter,
+            Optional.empty(),
+            Optional.of("Spark cannot plan the query again with the values of its subqueries"));
+  }
+
+  private Stream<SampledTable> tables() {
+    return parts.stream().flatMap(own -> own.tables().stream());
+  }
+
+  public List<JoinedSide> sides() {
+    return tables()
+        .flatMap(table -> table.scans().stream())
+        .flatMap(scan -> scan.sides().stream())
         .toList();
   }
 
   @Override
+  public List<SurveyedInput> scans() {
+    return tables().map(table -> SurveyedInput.of(table.use())).toList();
+  }
+
+  @Override
   public Questions questions() {
-    return sampled.map(rows -> rows.query().questions()).orElse(Questions.NONE);
+    return parts.map(own -> own.questions(targets)).orElse(Questions.NONE);
   }
 
   @Override
   public List<FileTable> otherTables() {
-    return sampled
-        .map(rows -> rows.sides().stream().flatMap(side -> side.query().tables().stream()).toList())
-        .orElseGet(whole::tables);
-  }
-
-  @Override
-  public Optional<SampledScan.Sizes> sizes() {
-    return sampled.map(SampledScan::sizes);
+    List<List<Path>> sampled =
+        tables().map(table -> table.use().scan().files().table().roots()).toList();
+    return sampled.isEmpty()
+        ? whole.tables()
+        : Stream.concat(
+                sides().stream().flatMap(side -> side.query().tables().stream()),
+                parts.orElseThrow().exactParts().stream()
+                    .flatMap(part -> whole.with(part).tables().stream())
+                    .filter(table -> !sampled.contains(table.roots()))
+                    .distinct())
+            .toList();
   }
 }

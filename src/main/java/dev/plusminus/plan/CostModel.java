@@ -1,21 +1,29 @@
 package dev.plusminus.plan;
 
 import dev.plusminus.engine.ScanRule;
+import dev.plusminus.plan.sql.JoinPath;
+import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.SampledScan;
+import dev.plusminus.plan.sql.WitnessQuery;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.FileScan;
+import dev.plusminus.spark.Scala;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
+import org.apache.spark.sql.catalyst.planning.PhysicalAggregation$;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**
  * Prices a sample and a scan, and chooses between them. The constants are rounded from timings on
  * the benchmark's tables and the flights sample, and no clock is read, so a seed keeps its answer.
  * Times are in seconds of one core.
  */
-record CostModel(RequestSpec request, Binding binding) {
+public record CostModel(RequestSpec request, Binding binding) {
   /** Planning and starting a full scan, opening each of its files, and each row. */
   private static final double SCAN = 0.15;
 
@@ -56,21 +64,105 @@ record CostModel(RequestSpec request, Binding binding) {
   /** A table with so many bytes has more keys than a sample can give answers for. */
   private static final double MANY_KEYS = 32e6;
 
+  /**
+   * Beside exact parts, sampling the rest must promise this gain. An exact answer is worth that
+   * much more.
+   */
+  private static final double LEAST_GAIN_BESIDE_EXACT = 1.5;
+
+  /**
+   * The work of a call on each row, where reading one column is 1. Quantiles and distinct values
+   * are sorted or hashed.
+   */
+  private static final double A_CALL = 0.5;
+
+  private static final double A_DISTINCT_CALL = 3;
+  private static final double A_QUANTILE = 10;
+
   private boolean mayChoose() {
     return request.sampling() == Sampling.AUTO;
   }
 
-  /** Why sampling would not pay, going by the sizes of the tables alone. */
-  Optional<String> whyNotJoins() {
+  /** Why sampling a query would not pay, going by the sizes of its tables alone. */
+  Optional<String> whyNotQuery() {
+    if (!(binding instanceof BoundQuery query) || query.parts().isEmpty()) {
+      return Optional.empty();
+    }
+    QueryParts parts = query.parts().get();
+    if (request.maxRows() < Long.MAX_VALUE
+        && !(parts.exactParts().isEmpty() && parts.subqueries().isEmpty())) {
+      return Optional.of("--max-rows cannot be kept by a sample beside exact parts; leave it out");
+    }
+    // Statistics may spare extremes and distinct values their scan.
+    return isWorthScanning(
+                parts.exactParts().stream()
+                    .filter(part -> WitnessQuery.of(query.whole(), part).isEmpty())
+                    .toList())
+            || !parts.subqueries().isEmpty()
+        ? whyNotJoins(parts)
+        : Optional.of(parts.whyScanned());
+  }
+
+  /** Whether the rest of a query is still worth sampling, if Spark scans these parts of it. */
+  public boolean isWorthScanning(List<LogicalPlan> parts) {
+    return !mayChoose()
+        || parts.isEmpty()
+        || LEAST_GAIN_BESIDE_EXACT * parts.stream().mapToDouble(CostModel::work).sum()
+            <= work(((BoundQuery) binding).rewritten().orElseThrow().plan());
+  }
+
+  /** That of Spark's own run, in bytes of one column. */
+  private static double work(LogicalPlan node) {
+    double own = 0;
+    for (LogicalPlan child : Scala.list(node.children())) {
+      own +=
+          child.children().isEmpty()
+              ? column(child) * Math.max(1, node.references().size())
+              : work(child)
+                  + (child instanceof Filter && child.children().head().children().isEmpty()
+                      ? column(child) * node.references().size()
+                      : 0);
+    }
+    if (node instanceof org.apache.spark.sql.catalyst.plans.logical.Aggregate
+        && !node.children().head().exists(part -> part.getClass() == node.getClass())) {
+      own +=
+          column(node)
+              * Scala.list(PhysicalAggregation$.MODULE$.unapply(node).get()._2()).stream()
+                  .mapToDouble(
+                      call ->
+                          call.isDistinct()
+                              ? A_DISTINCT_CALL
+                              : call.aggregateFunction() instanceof DeclarativeAggregate
+                                  ? A_CALL
+                                  : A_QUANTILE)
+                  .sum();
+    }
+    return own + Scala.list(node.subqueries()).stream().mapToDouble(CostModel::work).sum();
+  }
+
+  /** The bytes of an average column of the largest table. */
+  private static double column(LogicalPlan plan) {
+    return Scala.list(plan.collectLeaves()).stream()
+        .mapToDouble(leaf -> JoinPath.bytes(leaf) / Math.max(1, leaf.output().size()))
+        .max()
+        .orElse(0);
+  }
+
+  private Optional<String> whyNotJoins(QueryParts parts) {
     SampledScan.Sizes sizes =
-        binding.sizes().filter(any -> mayChoose()).orElse(new SampledScan.Sizes(0, 0, 0));
+        parts.tables().stream()
+            .filter(any -> mayChoose())
+            .flatMap(table -> table.scans().stream())
+            .map(SampledScan::sizes)
+            .reduce(SampledScan.Sizes.NONE, SampledScan.Sizes::and);
     if (sizes.sampled() + sizes.joined() < LEAST_GAIN_OF_A_JOIN * sizes.joined()) {
       return Optional.of(
           "the other tables of the join, which must be read in full, are more than half the size of"
-              + " the largest");
+              + " the largest; filter their partitions, or store the joined rows");
     }
     return Optional.of(
-            "the groups are the keys of a large table, and each has too few rows to sample")
+            "the groups are the keys of a large table, and each has too few rows to sample; group"
+                + " by coarser keys")
         .filter(why -> sizes.grouped() > MANY_KEYS);
   }
 
@@ -155,8 +247,9 @@ record CostModel(RequestSpec request, Binding binding) {
           case METADATA -> (Double) 0.0;
           case HEAD -> (Double) STAGE;
           case ROWS -> scan;
+          case SUBQUERIES -> null;
           case BLOCKS, SCAN ->
-              firstStages.isEmpty() && whyNotJoins().isEmpty()
+              firstStages.isEmpty() && binding.parts().flatMap(this::whyNotJoins).isEmpty()
                   ? null
                   : (Double) (STAGE + others + blocks);
         };

@@ -14,12 +14,16 @@ public record Decision(Way way, String reason, Explanation.Costs costs) {
     ROWS,
     HEAD,
     METADATA,
-    SCAN
+    SCAN,
+    /** Some subqueries are answered first, and the rest is then planned with their values. */
+    SUBQUERIES
   }
 
   /** The sampler, as a result names it. */
   public Sampling sampling() {
-    return way == Way.BLOCKS ? Sampling.BLOCKS : way == Way.HEAD ? Sampling.HEAD : Sampling.ROWS;
+    return way == Way.BLOCKS || way == Way.SUBQUERIES
+        ? Sampling.BLOCKS
+        : way == Way.HEAD ? Sampling.HEAD : Sampling.ROWS;
   }
 
   public boolean drawsNothing() {

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param goal the target and the rule
  * @param questions the cells that are asked of each group
- * @param parts one for each population; none for a query that cannot be sampled
+ * @param parts one for each population, or for each table that a query samples
  * @param detected what was worked out about the inputs
  */
 public record Plan(

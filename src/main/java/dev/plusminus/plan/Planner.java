@@ -7,10 +7,10 @@ import dev.plusminus.design.Strata;
 import dev.plusminus.engine.Engine;
 import dev.plusminus.engine.Questions;
 import dev.plusminus.engine.TableFacts;
-import dev.plusminus.engine.ValueFacts;
+import dev.plusminus.engine.UnseenGroups;
 import dev.plusminus.plan.Decision.Way;
-import dev.plusminus.plan.scan.ScanUse;
 import dev.plusminus.plan.scan.Snapshots;
+import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
 import dev.plusminus.result.Sampling;
@@ -34,6 +34,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 
 /** Makes the {@link Plan} of a request. It reads metadata, and no row. */
 public final class Planner {
@@ -80,10 +82,29 @@ public final class Planner {
           "quoted-line-breaks",
           foundUnsafe.get() + ". Spark's reader needs the option multiLine for those.");
     }
+    return planner.planOrStop(ruledOut, jobs);
+  }
+
+  /** The plan of a query, once the subqueries that it began with are answered. */
+  public static Plan knowing(Plan first, Map<ScalarSubquery, Literal> values, Jobs jobs) {
+    Planner planner = new Planner(first.request(), ((BoundQuery) first.binding()).knowing(values));
+    planner.detected.putAll(first.detected());
+    return planner.planOrStop(Optional.empty(), jobs);
+  }
+
+  private Plan planOrStop(Optional<String> unwanted, Jobs jobs) {
+    Optional<String> ruledOut = unwanted.or(binding::obstacle).or(costs::whyNotQuery);
+    if (ruledOut.isEmpty()
+        && binding.parts().filter(parts -> !parts.subqueries().isEmpty()).isPresent()) {
+      return finish(
+          Way.SUBQUERIES,
+          "the subqueries that rows are tested against are answered exactly, and the rest is then"
+              + " planned with their values");
+    }
     try {
-      return planner.plan(ruledOut.or(binding::obstacle).or(planner.costs::whyNotJoins), jobs);
+      return plan(ruledOut, jobs);
     } catch (Stop stop) {
-      return planner.finish(planner.withoutBlocks(), "a budget ran out before any sampling");
+      return finish(withoutBlocks(), "a budget ran out before any sampling");
     }
   }
 
@@ -119,16 +140,22 @@ public final class Planner {
               .map(source -> source.surveyed(ruledOut.isEmpty(), stratified, jobs))
               .toList();
       settleBounds();
-      if (sources.size() == 1
+      if (!goal.quantity().hasTwoPopulations()
           && goal.method() == Method.GUARDED
           && request.sampling() != Sampling.HEAD) {
         questions =
             questions.knowing(
-                sources
-                    .get(0)
-                    .use()
-                    .map(use -> use.knownGroups(sources.get(0).source()))
-                    .orElse(Map.of()));
+                aggregate ->
+                    sources.stream()
+                        .flatMap(
+                            source ->
+                                source
+                                    .use()
+                                    .map(use -> use.knownGroups(aggregate, source.source()))
+                                    .stream())
+                        .filter(groups -> !groups.isEmpty())
+                        .findFirst()
+                        .orElse(Map.of()));
       }
     }
     if (Engine.isKnown(goal, questions)) {
@@ -141,10 +168,11 @@ public final class Planner {
                     sources.stream().flatMap(source -> source.whyNotBlocks().stream()).findFirst())
             .or(
                 () ->
-                    Optional.of(
-                            "HAVING or LIMIT asks for small groups, which are those that a sample"
-                                + " misses")
-                        .filter(why -> questions.seeksSmallGroups()));
+                    binding
+                        .parts()
+                        .flatMap(QueryParts::choice)
+                        .filter(choice -> questions.mayMissGroups() && choice.seeksSmallGroups())
+                        .map(any -> UnseenGroups.asksForSmallGroups().reason()));
     long pilot = Rules.pilot(goal, true);
     for (int part = 0; part < sources.size() && whyNot.isEmpty(); part++) {
       SurveyedInput source = sources.get(part);
@@ -157,14 +185,21 @@ public final class Planner {
           stratified
               ? Strata.of(source.statistics(), first, grouping)
               : Strata.none(source.statistics()));
-      if (grouping.onlyCounts() && !goal.constants().has(Constant.PILOT)) {
+      if (grouping.onlyCounts()
+          && (sources.size() == 1 || !goal.isQuery())
+          && !goal.constants().has(Constant.PILOT)) {
         pilot = Math.max(2, strata.get(part).leastDrawn());
       }
       if (!stratified && goal.method() == Method.GUARDED && !goal.isPriced()) {
         pilot = Math.max(pilot, first.randomDraws(source.statistics().blocks()));
       }
       firstStages.add(Math.max(pilot, strata.get(part).leastDrawn()));
-      whyNot = costs.whyNotBlocks(source, firstStages.get(part));
+      // The smaller tables of a query are read whole, if they have too few blocks.
+      boolean isSmaller =
+          goal.isQuery()
+              && sources.stream()
+                  .anyMatch(other -> other.statistics().blocks() > source.statistics().blocks());
+      whyNot = isSmaller ? whyNot : costs.whyNotBlocks(source, firstStages.get(part));
     }
     if (whyNot.isEmpty()) {
       goal = pilot == Rules.pilot(goal, true) ? goal : goal.with(Constant.PILOT, pilot);
@@ -249,8 +284,7 @@ public final class Planner {
             && goal.quantity() != Quantity.COUNT
             && !goal.isQuery()
             && blocks.stream().anyMatch(source -> source.blindShare().isEmpty());
-    int joins =
-        binding instanceof BoundQuery query ? query.sampled().orElseThrow().sides().size() : 0;
+    int joins = binding instanceof BoundQuery query ? query.sides().size() : 0;
     return (request.sampling() == Sampling.AUTO ? "" : "asked for; ")
         + "drawn from "
         + blocks.stream()
@@ -310,14 +344,15 @@ public final class Planner {
     boolean heedsExtremes =
         fellBack
             && (mayScan
-                || (!goal.grouped() && source.use().filter(ScanUse::keepsEveryRow).isPresent()));
+                || (!goal.grouped()
+                    && source.use().filter(use -> !use.scan().filtersRows()).isPresent()));
     return new TableFacts(
         heedsExtremes && binding instanceof BoundMeasure measure
             ? measure.extremes(source, true)
             : new Statistic.Absent<>(),
         way == Way.BLOCKS && goal.isStratified() && !request.needsFitting()
             ? source.use().orElseThrow().valuesIn(source.statistics())
-            : ValueFacts.NONE,
+            : Map.of(),
         binding.inputs().size() == 1);
   }
 

@@ -47,9 +47,7 @@ public record RequestSpec(
       throw new BadInputException(
           "A query is sampled by blocks, so it takes --sampling auto or blocks, not %s.", sampling);
     }
-    if (query != null && query.targets().isEmpty()) {
-      goal.requireTarget();
-    }
+
     if (sampling == Sampling.HEAD && goal.constants().has(Constant.UNSEEN)) {
       throw new BadInputException("--sampling head sees only the first rows. Leave out --unseen.");
     }

@@ -29,8 +29,13 @@ public record SurveyedInput(
   private static final List<BlockSource.Provider> PROVIDERS =
       List.of(ParquetSource::survey, TextSource::survey);
 
+  /** A table of a query, with no metadata read yet. */
+  public static SurveyedInput of(ScanUse use) {
+    return new SurveyedInput(use.scan().files().name(), Optional.of(use), Optional.empty(), "");
+  }
+
   /** The same, with its files' metadata read. */
-  SurveyedInput surveyed(boolean blocks, boolean stratified, Jobs jobs) {
+  public SurveyedInput surveyed(boolean blocks, boolean stratified, Jobs jobs) {
     FileScan files = files().orElse(null);
     if (files == null) {
       return this;

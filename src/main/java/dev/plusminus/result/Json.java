@@ -90,11 +90,12 @@ final class Json {
       for (JsonNode row : decimals.readTree(json).get("rows")) {
         Map<String, @Nullable Object> values = new LinkedHashMap<>();
         for (QueryResult.Column column : columns) {
-          ObjectReader reader = column.type().startsWith("decimal") ? decimals : MAPPER.reader();
+          ObjectReader reader =
+              column.type().matches("(array<)?decimal.*") ? decimals : MAPPER.reader();
           values.put(
               column.name(),
               reader
-                  .forType(column.aggregate() ? QueryResult.Cell.class : Object.class)
+                  .forType(typeOf(column, row.path(column.name())))
                   .readValue(row.path(column.name()).toString()));
         }
         rows.add(values);
@@ -107,6 +108,15 @@ final class Json {
     } catch (JsonProcessingException e) {
       throw new BadInputException("This is not the result of a query: %s", e.getOriginalMessage());
     }
+  }
+
+  private static com.fasterxml.jackson.databind.JavaType typeOf(
+      QueryResult.Column column, JsonNode value) {
+    boolean hasCells =
+        column.type().matches("array<[a-z]+(\\(.*\\))?>") && value.path(0).isObject();
+    return hasCells
+        ? MAPPER.getTypeFactory().constructCollectionType(List.class, QueryResult.Cell.class)
+        : MAPPER.constructType(column.aggregate() ? QueryResult.Cell.class : Object.class);
   }
 
   static Estimate readEstimate(String json) {

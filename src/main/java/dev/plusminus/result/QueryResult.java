@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param run the status, the cost and the warnings. Its quantity is the query, and it has no
  *     estimate of its own
  * @param columns those of the query
- * @param rows each row's values by column name: a {@link Cell} for an aggregate, and otherwise a
- *     plain value or null
+ * @param rows each row's values by column name: a {@link Cell} for an aggregate, a list of them for
+ *     an array of sampled quantiles, and otherwise a plain value or null
  */
 public record QueryResult(
     Estimate run, List<Column> columns, List<Map<String, @Nullable Object>> rows)

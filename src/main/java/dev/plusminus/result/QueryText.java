@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -71,6 +72,10 @@ final class QueryText {
   }
 
   private static String shown(@Nullable Object value) {
+    if (value instanceof List<?> parts
+        && parts.stream().anyMatch(QueryResult.Cell.class::isInstance)) {
+      return parts.stream().map(QueryText::shown).collect(Collectors.joining("; ", "[", "]"));
+    }
     if (!(value instanceof QueryResult.Cell cell)) {
       return value == null
           ? "NULL"

@@ -8,7 +8,6 @@ import dev.plusminus.engine.Sampler;
 import dev.plusminus.engine.TableFacts;
 import dev.plusminus.result.Audit;
 import dev.plusminus.result.Stage;
-import dev.plusminus.result.Status;
 import dev.plusminus.rule.Goal;
 import dev.plusminus.stats.Interval;
 import dev.plusminus.stats.Seeds;
@@ -40,13 +39,6 @@ public record Replay(
   /** Exact answers that differ by less than this share differ by the order of their additions. */
   private static final double ROUNDING = 1e-11;
 
-  /** What one trial gave. */
-  public record Trial(
-      Audit.Trial figures, Status status, int queries, boolean pilotVaried, boolean lacksGroup) {}
-
-  /** One row of an answer. Several may have the same key. */
-  public record Row(List<@Nullable Object> key, List<Outcome.Answer> cells) {}
-
   /** That of one population, with no budget. */
   public static Replay of(Goal goal, HeldPopulation population) {
     return new Replay(
@@ -65,15 +57,20 @@ public record Replay(
   }
 
   /** An answer to which Spark adds nothing. */
-  public static List<Row> rowsOf(Outcome outcome) {
-    return outcome.rows().stream().map(row -> new Row(row.key().values(), row.answers())).toList();
+  public static List<AnswerRow> rowsOf(Outcome outcome) {
+    return outcome.rows().stream()
+        .map(row -> new AnswerRow(row.key().values(), row.answers()))
+        .toList();
   }
 
   /** The trials, with the answer that {@code answer} makes of each. */
   public List<Trial> run(
-      int trials, long firstSeed, List<Row> truth, Function<Outcome, List<Row>> answer) {
-    Map<List<@Nullable Object>, List<Row>> byKey =
-        truth.stream().collect(Collectors.groupingBy(Row::key));
+      int trials,
+      long firstSeed,
+      List<AnswerRow> truth,
+      Function<Outcome, List<AnswerRow>> answer) {
+    Map<List<@Nullable Object>, List<AnswerRow>> byKey =
+        truth.stream().collect(Collectors.groupingBy(AnswerRow::key));
     return Trials.run(
         trials,
         i -> {
@@ -101,13 +98,16 @@ public record Replay(
    */
   private Trial judge(
       Outcome outcome,
-      List<Row> rows,
-      List<Row> truth,
-      Map<List<@Nullable Object>, List<Row>> byKey,
+      List<AnswerRow> rows,
+      List<AnswerRow> truth,
+      Map<List<@Nullable Object>, List<AnswerRow>> byKey,
       Budget budget) {
     boolean lacks =
         rows.size() < truth.size()
-            || !rows.stream().map(Row::key).collect(Collectors.toSet()).containsAll(byKey.keySet());
+            || !rows.stream()
+                .map(AnswerRow::key)
+                .collect(Collectors.toSet())
+                .containsAll(byKey.keySet());
     // A partition whose files have no rows is listed, but is no group of the exact answer.
     boolean covers =
         !(questions.selects() && lacks)
@@ -138,13 +138,13 @@ public record Replay(
   }
 
   /** Empty unless an answer has just one. */
-  public static Optional<Outcome.Answer> soleCell(List<Row> rows) {
+  public static Optional<Outcome.Answer> soleCell(List<AnswerRow> rows) {
     return rows.size() == 1 && rows.get(0).cells().size() == 1
         ? Optional.of(rows.get(0).cells().get(0))
         : Optional.empty();
   }
 
-  private static boolean covers(Row row, Row exact) {
+  private static boolean covers(AnswerRow row, AnswerRow exact) {
     return IntStream.range(0, row.cells().size())
         .allMatch(
             i -> {

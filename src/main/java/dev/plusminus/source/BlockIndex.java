@@ -54,8 +54,17 @@ public final class BlockIndex<L extends Serializable> {
     return fileEnds[file] > start(file);
   }
 
+  public int files() {
+    return files.size();
+  }
+
   /** The file that holds a block. */
   public DataFile.InPartition fileOf(long block) {
+    return files.get(numberOfFile(block));
+  }
+
+  /** Its place among the files. */
+  public int numberOfFile(long block) {
     int from = 0;
     for (int to = files.size() - 1; from < to; ) {
       int middle = (from + to) >>> 1;
@@ -65,7 +74,7 @@ public final class BlockIndex<L extends Serializable> {
         to = middle;
       }
     }
-    return files.get(from);
+    return from;
   }
 
   private long start(int file) {

@@ -6,9 +6,11 @@ import dev.plusminus.stats.Interval;
 import dev.plusminus.storage.Reads;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.function.BiFunction;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
@@ -101,6 +103,14 @@ public interface BlockSource<L extends Serializable> {
    */
   default Statistic<Long> count(int file, List<String> column) {
     return new Statistic.Absent<>();
+  }
+
+  /**
+   * For each file, values among which are all those of a column, as a key has them; empty where a
+   * file does not list them. It may take a job.
+   */
+  default List<Optional<Set<Object>>> storedValues(List<String> column, Jobs jobs) {
+    return Collections.nCopies(index().files(), Optional.empty());
   }
 
   /** The share of the blocks that lack statistics; empty if the measure can have none. */

@@ -16,6 +16,11 @@ public final class Aliases {
     return alias(expression, expression.nodeName(), NamedExpression.newExprId());
   }
 
+  /** As a new column with a name. */
+  public static NamedExpression of(Expression expression, String name) {
+    return alias(expression, name, NamedExpression.newExprId());
+  }
+
   /** In the place of a column that the plan above it reads. */
   public static NamedExpression as(Expression expression, Attribute column) {
     return alias(expression, column.name(), column.exprId());

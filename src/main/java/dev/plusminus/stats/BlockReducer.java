@@ -16,7 +16,7 @@ public final class BlockReducer {
    */
   private static final double WHOLE = 0x1p50;
 
-  private final Layout layout;
+  private final List<Layout> layouts;
   private final long[] seeds;
   private final double[] blockRows;
   private final Map<GroupKey, Group> groups = new HashMap<>();
@@ -53,12 +53,16 @@ public final class BlockReducer {
   /** One group in the present block. */
   public final class Group {
     private final GroupKey key;
-    private final Sums[] sums = new Sums[layout.pairs.size()];
-    private final SketchBuilder[] sketches = new SketchBuilder[layout.ranked.size()];
+    private final Layout layout;
+    private final Sums[] sums;
+    private final SketchBuilder[] sketches;
     private long rows;
 
     private Group(GroupKey key) {
       this.key = key;
+      this.layout = layouts.get(key.aggregate());
+      this.sums = new Sums[layout.pairs.size()];
+      this.sketches = new SketchBuilder[layout.ranked.size()];
     }
 
     /** Comes before the values of each row, or of several. */
@@ -116,6 +120,7 @@ public final class BlockReducer {
       }
       return new GroupTotals(
           rows,
+          seeds[block],
           blockRows[block],
           0,
           figures,
@@ -140,10 +145,13 @@ public final class BlockReducer {
     }
   }
 
-  /** For each block, the seed of its sketches and the rows that metadata gives of it. */
-  public BlockReducer(Layout layout, long[] seeds, double[] blockRows) {
+  /**
+   * A layout for each aggregate. For each block, the seed of its sketches and the rows that
+   * metadata gives of it.
+   */
+  public BlockReducer(List<Layout> layouts, long[] seeds, double[] blockRows) {
     this.blockRows = blockRows;
-    this.layout = layout;
+    this.layouts = layouts;
     this.seeds = seeds;
   }
 

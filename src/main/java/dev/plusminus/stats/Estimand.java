@@ -2,17 +2,14 @@ package dev.plusminus.stats;
 
 /** A number that a request asks of each group. */
 public sealed interface Estimand permits Estimand.OfMoments, Formula, Quantile {
-  /**
-   * What it tends to as a group shrinks to nothing: 0 for a sum, and NaN for a mean, which has no
-   * such trend.
-   */
-  double ofNoRows();
+  /** Whether it shrinks to nothing with its group, as a sum does and a mean does not. */
+  boolean isTotal();
 
   /** The mean, the sum or the count of one value, from its merged {@link Moments}. */
   record OfMoments(Aggregate aggregate) implements Estimand {
     @Override
-    public double ofNoRows() {
-      return aggregate.isTotal() ? 0 : Double.NaN;
+    public boolean isTotal() {
+      return aggregate.isTotal();
     }
   }
 }

@@ -1,16 +1,17 @@
 package dev.plusminus.stats;
 
 import java.math.BigDecimal;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** Arithmetic on aggregates, which the delta method makes linear. NaN stands for SQL's null. */
+/**
+ * An aggregate function as arithmetic on totals, which the delta method makes linear. NaN stands
+ * for SQL's null.
+ */
 public sealed interface Formula extends Estimand {
   /** Estimates it. Adds to {@code poles} the parts near whose zero it is far from linear. */
   Linear on(GroupSample group, List<Linear> poles);
@@ -28,7 +29,7 @@ public sealed interface Formula extends Estimand {
         .toList();
   }
 
-  /** So many times the total of a measure, but for rounding. The factor is above 0. */
+  /** So many times the total of a measure. The factor is above 0. */
   record Total(int measure, double factor) {}
 
   /** Empty unless it is such a total. */
@@ -36,32 +37,23 @@ public sealed interface Formula extends Estimand {
     if (this instanceof Plain plain) {
       return Optional.of(new Total(plain.measure, 1)).filter(any -> plain.aggregate.isTotal());
     }
-    if (!(this instanceof Call call)) {
-      return this instanceof Rounded rounded
-          ? rounded.operand.total()
-          : this instanceof Provided provided ? provided.operand.total() : Optional.empty();
-    }
-    boolean scales =
-        call.operator == Operator.MULTIPLY
-            || (call.operator == Operator.DIVIDE && call.right instanceof Constant);
-    return scales
-            && (call.right instanceof Constant ? call.right : call.left) instanceof Constant by
+    return this instanceof Call call
+            && call.operator == Operator.MULTIPLY
+            && call.right instanceof Constant by
             && by.value > 0
-        ? (call.right instanceof Constant ? call.left : call.right)
-            .total()
-            .map(own -> new Total(own.measure, call.operator.apply(own.factor, by.value)))
+        ? call.left.total().map(own -> new Total(own.measure, own.factor * by.value))
         : Optional.empty();
+  }
+
+  @Override
+  default boolean isTotal() {
+    return total().isPresent();
   }
 
   record Constant(double value) implements Formula {
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
       return Linear.known(value);
-    }
-
-    @Override
-    public double ofNoRows() {
-      return value;
     }
 
     @Override
@@ -138,11 +130,6 @@ public sealed interface Formula extends Estimand {
           group.informative(block -> block.count(measure) > 0 && block.mean(measure) != 0),
           counts || exact.isPresent() ? 0 : errorOfSum(group, totals.sum()) / divisor);
     }
-
-    @Override
-    public double ofNoRows() {
-      return aggregate.isTotal() ? 0 : Double.NaN;
-    }
   }
 
   /** The covariance of a measure's two numbers, with the divisor N − {@code lost}. */
@@ -169,123 +156,22 @@ public sealed interface Formula extends Estimand {
           group.informative(block -> products.applyAsDouble(block) != 0),
           0);
     }
-
-    @Override
-    public double ofNoRows() {
-      return Double.NaN;
-    }
   }
 
-  /** A formula that SQL moves by up to {@code error} as it rounds. */
-  record Rounded(Formula operand, double error) implements Formula {
-    @Override
-    public Linear on(GroupSample group, List<Linear> poles) {
-      Linear plain = operand.on(group, poles);
-      return new Linear(
-          plain.value(), plain.residual(), plain.informative(), plain.rounding() + error);
-    }
-
-    @Override
-    public double ofNoRows() {
-      return operand.ofNoRows();
-    }
-
-    @Override
-    public Stream<Formula> leaves() {
-      return operand.leaves();
-    }
-  }
-
-  /**
-   * A formula that stands only while another is on one of some sides of zero: −1 below, 0 at, 1
-   * above. What else it gives is for Spark to say.
-   */
-  record Provided(Formula operand, Formula test, Set<Integer> sides) implements Formula {
-    @Override
-    public Linear on(GroupSample group, List<Linear> poles) {
-      Linear plain = operand.on(group, poles);
-      Linear tested = test.on(group, poles);
-      poles.add(tested);
-      boolean stands =
-          !Double.isNaN(tested.value()) && sides.contains((int) Math.signum(tested.value()));
-      return Linear.of(stands ? plain.value() : Double.NaN, 1, plain, 0, Linear.known(0));
-    }
-
-    @Override
-    public double ofNoRows() {
-      return operand.ofNoRows();
-    }
-
-    @Override
-    public Stream<Formula> leaves() {
-      return Stream.concat(operand.leaves(), test.leaves());
-    }
-  }
-
-  /** A function of two formulas. One that takes a single operand ignores the right. */
+  /** A function of two formulas. */
   record Call(Operator operator, Formula left, Formula right) implements Formula {
-    public Call(Operator operator, Formula operand) {
-      this(operator, operand, new Constant(0));
-    }
-
     @Override
     public Linear on(GroupSample group, List<Linear> poles) {
-      Linear first = left.on(group, poles);
-      Linear second = right.on(group, operator == Operator.COALESCE ? new ArrayList<>() : poles);
-      double a = first.value();
-      double b = second.value();
-      double value = operator.apply(a, b);
-      switch (operator) {
-        case DIVIDE -> poles.add(second);
-        case POWER, LOG, ABS -> poles.add(first);
-        default -> {}
-      }
-      return switch (operator) {
-        case ADD -> Linear.of(value, 1, first, 1, second);
-        case SUBTRACT -> Linear.of(value, 1, first, -1, second);
-        case MULTIPLY -> Linear.of(value, b, first, a, second);
-        case DIVIDE -> Linear.of(value, 1 / b, first, -value / b, second);
-        case POWER -> Linear.of(value, b * Math.pow(a, b - 1), first, value * Math.log(a), second);
-        case LOG -> Linear.of(value, 1 / a, first, 0, second);
-        case ABS -> Linear.of(value, Math.signum(a), first, 0, second);
-        case COALESCE -> Linear.of(value, 1, first, 0, Linear.known(0));
-      };
-    }
-
-    @Override
-    public double ofNoRows() {
-      return operator.apply(left.ofNoRows(), right.ofNoRows());
+      List<Linear> operands = List.of(left.on(group, poles), right.on(group, poles));
+      double a = operands.get(0).value();
+      double b = operands.get(1).value();
+      operator.pole().ifPresent(place -> poles.add(operands.get(place)));
+      return Linear.of(operator.apply(a, b), operands, operator.slopes(a, b));
     }
 
     @Override
     public Stream<Formula> leaves() {
       return Stream.concat(left.leaves(), right.leaves());
-    }
-  }
-
-  enum Operator {
-    ADD,
-    SUBTRACT,
-    MULTIPLY,
-    DIVIDE,
-    POWER,
-    LOG,
-    ABS,
-    COALESCE;
-
-    double apply(double a, double b) {
-      return switch (this) {
-        case ADD -> a + b;
-        case SUBTRACT -> a - b;
-        case MULTIPLY -> a * b;
-        case DIVIDE -> a / b;
-        case POWER -> Math.pow(a, b);
-        case LOG -> Math.log(a);
-        case ABS -> Math.abs(a);
-
-        // Whether an operand that came to no number is null or an error is for Spark to say.
-        case COALESCE -> a;
-      };
     }
   }
 }

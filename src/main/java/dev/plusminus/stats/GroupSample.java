@@ -157,4 +157,9 @@ public final class GroupSample {
   public double cut() {
     return total(GroupTotals::cut);
   }
+
+  /** The rows of a measure that were read, which the table is sure to have. */
+  public double rowsRead(int measure) {
+    return blocks().mapToDouble(block -> block.count(measure)).sum();
+  }
 }

@@ -6,6 +6,7 @@ import java.io.Serializable;
  * What one block holds of one group. A measure is a pair of numbers (x, y) from each row, often the
  * same one twice. A row that lacks either is left out of that measure alone.
  *
+ * @param block tells it from the other blocks of its table
  * @param blockRows what metadata gives as the rows of the whole block
  * @param cut if the block was left with only its {@link Leaders}, the most that one of its other
  *     groups had
@@ -15,7 +16,12 @@ import java.io.Serializable;
  */
 @SuppressWarnings("ArrayRecordComponent") // One for each group of each block.
 public record GroupTotals(
-    long rows, double blockRows, double cut, double[] figures, QuantileSketch[] sketches)
+    long rows,
+    long block,
+    double blockRows,
+    double cut,
+    double[] figures,
+    QuantileSketch[] sketches)
     implements Serializable {
   static final int FIGURES_A_MEASURE = 5;
 
@@ -32,14 +38,14 @@ public record GroupTotals(
 
   /** Just what {@link Moments} takes. */
   static GroupTotals ofMean(long rows, double mean) {
-    return new GroupTotals(rows, 0, 0, new double[] {(double) rows, mean}, NONE);
+    return new GroupTotals(rows, 0, 0, 0, new double[] {(double) rows, mean}, NONE);
   }
 
   /** One row that has a value in just one of so many measures. */
   public static GroupTotals ofRow(int measures, int measure, double value) {
     double[] figures = new double[FIGURES_A_MEASURE * measures];
     System.arraycopy(new double[] {1, value, value}, 0, figures, FIGURES_A_MEASURE * measure, 3);
-    return new GroupTotals(1, 1, 0, figures, NONE);
+    return new GroupTotals(1, 0, 1, 0, figures, NONE);
   }
 
   double sum(int measure) {

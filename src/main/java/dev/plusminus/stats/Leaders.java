@@ -57,7 +57,8 @@ public record Leaders(int measure, int count) implements Serializable {
   private static UnitTotals keeping(UnitTotals block, Set<GroupKey> leaders, double cut) {
     GroupTotals any = block.groups().values().iterator().next();
     GroupTotals none =
-        new GroupTotals(0, any.blockRows(), cut, new double[any.figures().length], any.sketches());
+        new GroupTotals(
+            0, any.block(), any.blockRows(), cut, new double[any.figures().length], any.sketches());
     Map<GroupKey, GroupTotals> kept = new HashMap<>();
     long others = block.rows();
     for (GroupKey key : leaders) {
@@ -66,12 +67,14 @@ public record Leaders(int measure, int count) implements Serializable {
           key,
           own == null
               ? none
-              : new GroupTotals(own.rows(), own.blockRows(), cut, own.figures(), own.sketches()));
+              : new GroupTotals(
+                  own.rows(), own.block(), own.blockRows(), cut, own.figures(), own.sketches()));
       others -= own == null ? 0 : own.rows();
     }
     kept.put(
         GroupKey.ALL,
-        new GroupTotals(others, none.blockRows(), cut, none.figures(), none.sketches()));
+        new GroupTotals(
+            others, none.block(), none.blockRows(), cut, none.figures(), none.sketches()));
     return new UnitTotals(kept, block.skipped(), block.notANumber());
   }
 }

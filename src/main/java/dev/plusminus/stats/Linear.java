@@ -1,6 +1,8 @@
 package dev.plusminus.stats;
 
+import java.util.List;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * An estimate, with the linear part of its error.
@@ -20,16 +22,24 @@ public record Linear(
     return informative == Long.MAX_VALUE;
   }
 
-  /** A function of two estimates, from its value and its slope in each. */
-  static Linear of(
-      double value, double firstSlope, Linear first, double secondSlope, Linear second) {
+  /** A function of some estimates of one group, from its value and its slope in each. */
+  public static Linear of(double value, List<Linear> operands, List<Double> slopes) {
+    Linear[] all = operands.toArray(Linear[]::new);
     // The slope in an exponent is no number for a negative base, and is not needed for a constant.
-    double a = first.isKnown() && first.rounding == 0 ? 0 : firstSlope;
-    double b = second.isKnown() && second.rounding == 0 ? 0 : secondSlope;
+    double[] by =
+        IntStream.range(0, all.length)
+            .mapToDouble(i -> all[i].isKnown() && all[i].rounding == 0 ? 0 : slopes.get(i))
+            .toArray();
     return new Linear(
         value,
-        block -> a * first.residual.applyAsDouble(block) + b * second.residual.applyAsDouble(block),
-        Math.min(first.informative, second.informative),
-        Math.abs(a) * first.rounding + Math.abs(b) * second.rounding);
+        block -> {
+          double sum = 0;
+          for (int i = 0; i < all.length; i++) {
+            sum += by[i] * all[i].residual.applyAsDouble(block);
+          }
+          return sum;
+        },
+        operands.stream().mapToLong(Linear::informative).min().orElseThrow(),
+        IntStream.range(0, all.length).mapToDouble(i -> Math.abs(by[i]) * all[i].rounding).sum());
   }
 }

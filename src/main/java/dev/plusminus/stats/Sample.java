@@ -185,12 +185,14 @@ public final class Sample {
 
   /** The same in some strata, outside which the group was not seen. */
   public GroupSample of(GroupKey key, Map<Integer, Long> knownCounts, BitSet within) {
-    return new GroupSample(
-        new StratifiedEstimator(
-            within.stream().mapToObj(h -> strata[h]).toArray(StratumSample[]::new),
-            isStratified(),
-            key),
-        knownCounts);
+    return new GroupSample(estimator(key, within), knownCounts);
+  }
+
+  StratifiedEstimator estimator(GroupKey key, BitSet within) {
+    return new StratifiedEstimator(
+        within.stream().mapToObj(h -> strata[h]).toArray(StratumSample[]::new),
+        isStratified(),
+        key);
   }
 
   /** Estimates an aggregate of one group: of the table itself, or else of the process behind it. */

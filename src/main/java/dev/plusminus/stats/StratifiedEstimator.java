@@ -2,7 +2,7 @@ package dev.plusminus.stats;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,23 +77,34 @@ final class StratifiedEstimator {
 
   /** The same for the table itself, from the residuals of the blocks that hold the group. */
   Summary summarise(Linear estimate) {
-    Moments.Central[] residuals = new Moments.Central[strata.length];
-    Arrays.setAll(residuals, h -> central(h, estimate.residual()));
-    return withVariance(size(), estimate.value(), 1, residuals, estimate.informative(), true);
+    return summarise(
+        estimate.value(),
+        estimate.informative(),
+        h -> blocksIn(h).stream().mapToDouble(estimate.residual()).toArray(),
+        h -> blocksIn(h).stream().mapToDouble(GroupTotals::blockRows).toArray());
   }
 
-  private Moments.Central central(int h, ToDoubleFunction<GroupTotals> residual) {
-    List<GroupTotals> blocks = blocksIn(h);
+  /**
+   * From the residuals of some blocks of each stratum, and their rows. The others have a residual
+   * of 0.
+   */
+  Summary summarise(
+      double estimate, long informative, IntFunction<double[]> own, IntFunction<double[]> rows) {
+    Moments.Central[] residuals = new Moments.Central[strata.length];
+    Arrays.setAll(residuals, h -> central(h, own.apply(h), rows.apply(h)));
+    return withVariance(size(), estimate, 1, residuals, informative, true);
+  }
+
+  private Moments.Central central(int h, double[] own, double[] rows) {
     long n = strata[h].drawn();
     boolean byRows = goesByRows(h);
-    double[] own = blocks.stream().mapToDouble(residual).toArray();
     double sum = Arrays.stream(own).sum();
     double ratio = sum == 0 ? 0 : sum / (byRows ? strata[h].powers[1] : (double) n);
     double[] sums = new double[5];
     for (int p = 2; p < sums.length; p++) {
       double ofOthers = byRows ? strata[h].powers[p] : (double) n;
       for (int i = 0; i < own.length; i++) {
-        double x = byRows ? blocks.get(i).blockRows() : 1;
+        double x = byRows ? rows[i] : 1;
         sums[p] += Moments.power(own[i] - ratio * x, p);
         ofOthers -= Moments.power(x, p);
       }

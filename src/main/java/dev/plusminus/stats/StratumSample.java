@@ -51,7 +51,8 @@ public final class StratumSample {
     return tally.find(key) != null;
   }
 
-  public boolean hasSeenAny() {
-    return tally.rows() + tally.skipped() > 0;
+  /** Whether it has shown any group of an aggregate. */
+  public boolean hasSeenAnyOf(int aggregate) {
+    return tally.groups().stream().anyMatch(key -> key.aggregate() == aggregate);
   }
 }

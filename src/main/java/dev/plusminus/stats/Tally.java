@@ -30,14 +30,14 @@ public final class Tally implements Serializable {
       GroupKey.checkCount(kind == Accumulator.Kind.MERGED ? groups.size() + 1 : 0);
       own = kind.empty();
       groups.put(key, own);
-      ungrouped = key.values().isEmpty() ? own : ungrouped;
+      ungrouped = key.isAll() ? own : ungrouped;
     }
     return own;
   }
 
   /** Null if no row of the group was seen. */
   @Nullable Accumulator find(GroupKey key) {
-    return key.values().isEmpty() ? ungrouped : groups.get(key);
+    return key.isAll() ? ungrouped : groups.get(key);
   }
 
   /** Counts drawn units, whether or not they gave any group a value. */

@@ -43,7 +43,8 @@ public final class Benchmark implements Callable<Integer> {
       description =
           "Some of: 250m, 1e9, 1e10, small, vectors, wide, csv, json, udf, rows, tight, store-1e9,"
               + " store-1e10, store-csv, store-json, minio-1e9, minio-1e10, delta, iceberg,"
-              + " process, many, limits, tpch, or one query of that, such as q6.")
+              + " process, many, limits, tpch, or one query of that, such as q6, and dashboard, or"
+              + " one query of that, such as d07.")
   List<String> only = new ArrayList<>();
 
   @Option(names = "--runs", description = "Timed runs of plusminus (5).")
@@ -51,6 +52,12 @@ public final class Benchmark implements Callable<Integer> {
 
   @Option(names = "--exact-runs", description = "Timed runs of Spark's exact answer (3).")
   int exactRuns = 3;
+
+  @Option(
+      names = "--longest",
+      description =
+          "Seconds after which Spark's run of a dashboard query may be stopped (no limit).")
+  double longest = Double.POSITIVE_INFINITY;
 
   @Option(names = "--peers", description = "Also times Spark's sample, and DuckDB.")
   boolean peers;
@@ -113,6 +120,10 @@ public final class Benchmark implements Callable<Integer> {
     Predicate<String> query = name -> isChosen("tpch") || isChosen(name);
     if (query.test("") || only.stream().anyMatch(id -> id.matches("q\\d+|by-maker|quantiles"))) {
       new TpchBenchmark(spark, folder.resolve("tpch")).measure(query, alone);
+    }
+    if (isChosen("dashboard") || only.stream().anyMatch(id -> id.matches("d\\d+"))) {
+      new DashboardBenchmark(spark, folder.resolve("warehouse"), longest)
+          .measure(name -> isChosen("dashboard") || isChosen(name), alone);
     }
     Path billion = isChosen("process") ? tables.parquet(1_000_000_000, 40) : null;
     Path small = isChosen("many") ? tables.parquet(25_000_000, 500) : null;

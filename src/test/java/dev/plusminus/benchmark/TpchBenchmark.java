@@ -73,7 +73,7 @@ final class TpchBenchmark {
   }
 
   /** The median of three runs, or one run if that is long. */
-  private static <T> double seconds(Supplier<T> work, Consumer<T> use) {
+  static <T> double seconds(Supplier<T> work, Consumer<T> use) {
     List<Double> times = new ArrayList<>();
     while (times.isEmpty() || (times.size() < 3 && times.get(0) < SHORT)) {
       long start = System.nanoTime();
@@ -133,13 +133,13 @@ final class TpchBenchmark {
   }
 
   /** Rows are matched by their keys, since ties and estimates may put them in another order. */
-  private static void check(QueryResult result, List<Row> truth) {
+  static void check(QueryResult result, List<Row> truth) {
     int[] keys =
         IntStream.range(0, result.columns().size())
             .filter(i -> !result.columns().get(i).aggregate())
             .toArray();
     Function<IntFunction<Object>, String> text =
-        row -> Arrays.stream(keys).mapToObj(row).toList().toString();
+        row -> Arrays.stream(keys).mapToObj(row).map(StarSchema::shown).toList().toString();
     StarSchema.assertCovers(
         new QueryResult(
             result.run(),

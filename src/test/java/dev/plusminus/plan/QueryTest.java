@@ -14,6 +14,7 @@ import dev.plusminus.result.Status;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -186,5 +187,45 @@ class QueryTest {
     assertThatThrownBy(
             StarSchema.sql("select id, count(*) from range(1000001) group by id").within(1)::run)
         .hasMessageContaining("more than 1,000,000 rows");
+  }
+
+  @Test
+  void aDecisionNeedsNoTargetAndStopsOnceItIsSettled() {
+    ToLongFunction<String> blocks =
+        threshold -> {
+          String sql = "select avg(price) > " + threshold + " as dear from sales";
+          QueryResult result = StarSchema.sql(sql).run();
+          assertThat(result.rows().get(0).get("dear"))
+              .isEqualTo(StarSchema.session().sql(sql).head().get(0));
+          return result.run().sampleSize();
+        };
+
+    // The mean of this lognormal is exp(3.08) = 21.76.
+    assertThat(blocks.applyAsLong("10")).isLessThan(400).isLessThan(blocks.applyAsLong("21.76"));
+  }
+
+  @Test
+  void aggregatesOfOneTableShareTheirBlocks() {
+    // The difference is 0.04, and a price varies by 9. Two samples could not meet 2% of that.
+    QueryResult result =
+        checked(
+            "select (select avg(price + rating / 100) from sales where rating > 0) - (select"
+                + " avg(price) from sales)",
+            0.02);
+
+    assertThat(result.status()).isEqualTo(Status.MET);
+  }
+
+  @Test
+  void anArrayOfQuantilesHasACellForEachAndReadsBack() {
+    QueryResult result =
+        StarSchema.sql("select percentile(price, array(0.1, 0.9)) p from sales")
+            .relative(0.1)
+            .run();
+
+    assertThat((List<?>) result.rows().get(0).get("p"))
+        .hasSize(2)
+        .allMatch(QueryResult.Cell.class::isInstance);
+    assertThat(QueryResult.fromJson(result.toJson())).isEqualTo(result);
   }
 }

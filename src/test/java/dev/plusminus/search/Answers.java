@@ -94,9 +94,8 @@ public final class Answers {
   }
 
   private boolean holds(Row row, Row truth) {
-    for (int i = 0, at = 0; i < truth.size(); at += run.columns().get(i++).aggregate() ? 3 : 1) {
-      boolean isInterval =
-          run.columns().get(i).aggregate() && !Objects.equals(row.get(at + 1), row.get(at + 2));
+    for (int i = 0, at = 0; i < truth.size(); at += hasEnds(i++) ? 3 : 1) {
+      boolean isInterval = hasEnds(i) && !Objects.equals(row.get(at + 1), row.get(at + 2));
       if (!(isInterval
           ? isBetween(row.get(at + 1), truth.get(i), row.get(at + 2))
           : isBetween(row.get(at), truth.get(i), row.get(at)))) {
@@ -106,7 +105,18 @@ public final class Answers {
     return true;
   }
 
+  private boolean hasEnds(int column) {
+    return List.of(schema.fieldNames()).contains(run.columns().get(column).name() + "_lower");
+  }
+
   private static boolean isBetween(Object lower, Object value, Object upper) {
+    if (lower instanceof scala.collection.Seq<?> lows
+        && value instanceof scala.collection.Seq<?> all
+        && upper instanceof scala.collection.Seq<?> highs) {
+      return lows.size() == all.size()
+          && IntStream.range(0, all.size())
+              .allMatch(i -> isBetween(lows.apply(i), all.apply(i), highs.apply(i)));
+    }
     if (!(lower instanceof Number low
             && value instanceof Number number
             && upper instanceof Number high)

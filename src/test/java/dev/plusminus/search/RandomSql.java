@@ -32,8 +32,12 @@ final class RandomSql {
 
   private final SplittableRandom random;
 
-  /** A query whose first columns are its keys. */
-  record Query(String sql, int keys, boolean isOrdered, boolean isCut) {}
+  /**
+   * @param mayLackGroups whether a sample may leave out the row of a rare group
+   * @param goesByGroups whether its rows may depend on such a group, which the result must then
+   *     warn of
+   */
+  record Query(String sql, boolean isOrdered, boolean mayLackGroups, boolean goesByGroups) {}
 
   RandomSql(long seed) {
     random = new SplittableRandom(seed);
@@ -74,6 +78,12 @@ final class RandomSql {
   }
 
   Query next() {
+    return sometimes(2)
+        ? new Query(shouting(any("query", -1)), false, true, true)
+        : ofOneAggregate();
+  }
+
+  private Query ofOneAggregate() {
     List<String> keys =
         Stream.generate(() -> any("key")).limit(random.nextInt(3)).distinct().toList();
     List<String> names = IntStream.range(0, keys.size()).mapToObj(i -> "g" + i).toList();
@@ -109,22 +119,23 @@ final class RandomSql {
                   .collect(Collectors.joining(", "))
               + (isCut ? " limit " + (1 + random.nextInt(4)) : "");
     }
+    return new Query(shouting(sql), isOrdered, !keys.isEmpty() && !isCut, isCut);
+  }
+
+  /** With some names in capitals. */
+  private String shouting(String sql) {
     Set<String> shouted = new HashSet<>();
     Set<String> seen = new HashSet<>();
-    return new Query(
-        COLUMN
-            .matcher(sql)
-            .replaceAll(
-                name -> {
-                  if (seen.add(name.group()) && sometimes(4)) {
-                    shouted.add(name.group());
-                  }
-                  return shouted.contains(name.group())
-                      ? name.group().toUpperCase(Locale.ROOT)
-                      : name.group();
-                }),
-        keys.size(),
-        isOrdered,
-        isCut);
+    return COLUMN
+        .matcher(sql)
+        .replaceAll(
+            name -> {
+              if (seen.add(name.group()) && sometimes(4)) {
+                shouted.add(name.group());
+              }
+              return shouted.contains(name.group())
+                  ? name.group().toUpperCase(Locale.ROOT)
+                  : name.group();
+            });
   }
 }

@@ -54,8 +54,21 @@ final class SearchTables {
           Files.createDirectories(table.resolve("part=3")).resolve(writer + ".parquet"));
     }
     mixed.read().schema(schema).parquet(table.toString()).createOrReplaceTempView("t");
-    mixed.table("t").coalesce(1).write().parquet(folder.resolve("uniform").toString());
+    mixed
+        .table("t")
+        .coalesce(1)
+        .write()
+        .option("parquet.page.row.count.limit", 100)
+        .parquet(folder.resolve("uniform").toString());
     uniform.read().parquet(folder.resolve("uniform").toString()).createOrReplaceTempView("t");
+    // Another table, since two listings are sampled apart.
+    Stream.of(mixed, uniform)
+        .forEach(
+            session ->
+                session
+                    .read()
+                    .parquet(folder.resolve("uniform").toString())
+                    .createOrReplaceTempView("twin"));
     add(
         folder,
         "d",

@@ -77,10 +77,10 @@ class SqlSearchTest {
 
     Answers sample = new Answers(request, query.sql());
     met += sample.run().status() == Status.MET ? 1 : 0;
-    if (!(query.isCut()
+    if (!(query.goesByGroups()
         && sample.run().warnings().stream()
             .anyMatch(warning -> warning.code().equals("rare-groups")))) {
-      sample.assertSameInAnyOrder(own.schema(), truth, query.keys() > 0 && !query.isCut());
+      sample.assertSameInAnyOrder(own.schema(), truth, query.mayLackGroups());
     }
   }
 

@@ -6,6 +6,7 @@ import dev.plusminus.PlusMinus;
 import dev.plusminus.QueryRequest;
 import dev.plusminus.TestSpark;
 import dev.plusminus.message.Causes;
+import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Sampling;
 import java.io.IOException;
 import java.io.InputStream;
@@ -39,6 +40,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @EnabledIfSystemProperty(named = "standard.data", matches = ".+")
 class StandardQueriesTest {
   private static final Map<String, SparkSession> SUITES = new HashMap<>();
+  private static final Map<String, Integer> PLANNED = new TreeMap<>();
   private static final Map<String, Integer> SAMPLED = new TreeMap<>();
 
   /** The Star Schema Benchmark's tables are those of TPC-H, made into a star. */
@@ -155,6 +157,13 @@ class StandardQueriesTest {
             .relative(0.25)
             .alpha(1e-4)
             .seed(1);
+    Explanation plan = request.explain();
+    PLANNED.merge(suite, plan.scansOnly() ? 0 : 1, Integer::sum);
+    System.out.println(
+        name
+            + (plan.scansOnly()
+                ? " is exact: " + plan.samplingReason()
+                : " is planned as a sample"));
     Answers all = new Answers(request.pilot(1_000_000), name);
     all.assertSameInAnyOrder(own.schema(), truth, false);
     if (!all.run().stages().isEmpty()) {
@@ -165,7 +174,8 @@ class StandardQueriesTest {
 
   @AfterAll
   static void someOfEachSuiteWereReadByBlocks() {
-    System.out.println("Read by blocks: " + SAMPLED);
+    System.out.println("Planned as samples: " + PLANNED + "; read by blocks: " + SAMPLED);
+    assertThat(PLANNED.get("tpcds")).isGreaterThanOrEqualTo(45);
     assertThat(SAMPLED).containsKeys("tpcds", "tpch", "ssb");
   }
 }

@@ -9,6 +9,7 @@ import dev.plusminus.rule.Quantity;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
+import dev.plusminus.simulation.Trial;
 import dev.plusminus.stats.CriticalValues;
 import java.util.List;
 
@@ -42,16 +43,15 @@ public record Cell(
 
   public static Cell run(
       HeldPopulation held, double truth, Goal goal, double ideal, int count, long firstSeed) {
-    List<Replay.Trial> trials = HeldTotals.trials(goal, held, count, firstSeed);
+    List<Trial> trials = HeldTotals.trials(goal, held, count, firstSeed);
     double slack = 1e-11 * Math.abs(truth);
-    List<Replay.Trial> met =
-        trials.stream().filter(trial -> trial.status() != Status.EXACT).toList();
+    List<Trial> met = trials.stream().filter(trial -> trial.status() != Status.EXACT).toList();
     long covered =
         met.stream()
-            .map(Replay.Trial::figures)
+            .map(Trial::figures)
             .filter(trial -> trial.lower() - slack <= truth && truth <= trial.upper() + slack)
             .count();
-    List<Replay.Trial> varied = trials.stream().filter(Replay.Trial::pilotVaried).toList();
+    List<Trial> varied = trials.stream().filter(Trial::pilotVaried).toList();
     return new Cell(
         1 - goal.critical().alpha(),
         met.size(),
@@ -59,7 +59,7 @@ public record Cell(
         ideal,
         Replay.range(trials, trial -> (double) trial.figures().sampleSize()).mean(),
         1 - met.size() / (double) count,
-        varied.isEmpty() ? 0 : Replay.range(varied, Replay.Trial::queries).median());
+        varied.isEmpty() ? 0 : Replay.range(varied, Trial::queries).median());
   }
 
   /** How many standard errors the coverage lies above its nominal level. */

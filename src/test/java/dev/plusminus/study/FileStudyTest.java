@@ -38,9 +38,9 @@ class FileStudyTest {
   }
 
   static Stream<String> queries() {
-    // Grouped quantiles, and a join.
+    // Grouped quantiles, a join, and shares of a total.
     List<String> all = List.copyOf(QueryStudy.queries().keySet());
-    return Stream.of(6, 9).map(all::get);
+    return Stream.of(6, 9, 15).map(all::get);
   }
 
   private static QueryRequest tight(String query) {
@@ -56,7 +56,7 @@ class FileStudyTest {
   @ParameterizedTest
   @MethodSource("queries")
   void allTheCellsOfAQueryHoldTogether(String query) {
-    assertHolds(tight(query).audit(query.contains("percentile") ? TRIALS / 2 : 3 * TRIALS));
+    assertHolds(tight(query).audit(query.contains("join") ? 3 * TRIALS : TRIALS / 2));
   }
 
   @Test

@@ -9,6 +9,7 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.simulation.HeldBlocks;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
+import dev.plusminus.simulation.Trial;
 import dev.plusminus.stats.Accumulator;
 import dev.plusminus.stats.UnitTotals;
 import java.util.Arrays;
@@ -35,7 +36,7 @@ final class HeldTotals {
         1);
   }
 
-  static List<Replay.Trial> trials(Goal goal, HeldPopulation held, int count, long firstSeed) {
+  static List<Trial> trials(Goal goal, HeldPopulation held, int count, long firstSeed) {
     Replay replay = Replay.of(goal, held);
     return replay.run(count, firstSeed, Replay.rowsOf(replay.exact()), Replay::rowsOf);
   }

@@ -8,6 +8,7 @@ import dev.plusminus.rule.Goal;
 import dev.plusminus.rule.Target;
 import dev.plusminus.simulation.HeldPopulation;
 import dev.plusminus.simulation.Replay;
+import dev.plusminus.simulation.Trial;
 import dev.plusminus.stats.Seeds;
 import dev.plusminus.stats.UnitTotals;
 import java.util.ArrayList;
@@ -91,7 +92,7 @@ record Incident(double share, int pieces, double strength) {
                 .build(),
             unseen);
     Goal goal = Cell.goal(Method.GUARDED, new Target(0, relative), 0.95);
-    List<Replay.Trial> trials = new ArrayList<>();
+    List<Trial> trials = new ArrayList<>();
     List<Double> errors = new ArrayList<>();
     int covered = 0;
     int met = 0;
@@ -104,7 +105,7 @@ record Incident(double share, int pieces, double strength) {
               new SplittableRandom(stream));
       double truth = Arrays.stream(means).average().orElseThrow();
       HeldPopulation held = HeldTotals.hold(strata, block -> UnitTotals.of(PAGE, means[block]));
-      for (Replay.Trial trial : HeldTotals.trials(goal, held, trialsEach, stream)) {
+      for (Trial trial : HeldTotals.trials(goal, held, trialsEach, stream)) {
         trials.add(trial);
         errors.add(trial.figures().estimate() / truth - 1);
         boolean isMet = trial.status() == Status.MET;
@@ -122,7 +123,7 @@ record Incident(double share, int pieces, double strength) {
         met,
         met == 0 ? 1 : (double) covered / met,
         Replay.range(trials, trial -> (double) trial.figures().sampleSize()).median() / blocks,
-        Replay.range(trials, Replay.Trial::queries).median(),
+        Replay.range(trials, Trial::queries).median(),
         errors);
   }
 }

@@ -1,5 +1,6 @@
 package dev.plusminus.plan.measure;
 
+import dev.plusminus.design.Placement;
 import dev.plusminus.engine.ValueFacts;
 import dev.plusminus.plan.scan.Lineage;
 import dev.plusminus.plan.scan.PlainScan;
@@ -149,21 +150,25 @@ public record RowQuery(Query rows, RowWork work, List<String> groupNames) {
         scan.lineages(work.at().length - groupNames.size(), work.at().length).stream()
             .map(Optional::of)
             .toList(),
-        !scan.filtersRows(),
         sources,
         linear
             ? new ProjectionRange(measure.weights())
             : work.value() instanceof RowValue.Scalar ? columns.get(0).range() : null,
-        Map.of(),
-        new ValueFacts(
-            work.value().equals(new RowValue.One(null)) && work.features() == null
-                ? Set.of(0)
-                : Set.of(),
-            possible.map(range -> Map.of(0, range)).orElse(Map.of()),
-            Map.of(),
-            1,
-            List.of()),
-        isColumn && scan.filtersByOtherThan(sources.get(0)) ? Map.of(0, 0) : Map.of(),
+        List.of(
+            new ScanUse.Reading(
+                0,
+                Placement.plain(groupNames.size()),
+                !scan.filtersRows(),
+                Map.of(),
+                new ValueFacts(
+                    work.value().equals(new RowValue.One(null)) && work.features() == null
+                        ? Set.of(0)
+                        : Set.of(),
+                    possible.map(range -> Map.of(0, range)).orElse(Map.of()),
+                    Map.of(),
+                    1,
+                    List.of()),
+                isColumn && scan.filtersByOtherThan(sources.get(0)) ? Map.of(0, 0) : Map.of())),
         true);
   }
 }

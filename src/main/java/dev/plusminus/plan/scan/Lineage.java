@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
@@ -21,6 +22,7 @@ import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.HigherOrderFunction;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.types.AtomicType;
 import org.apache.spark.sql.types.DataType;
@@ -167,5 +169,41 @@ public final class Lineage {
   /** The values that a number can take at all; empty if its type is the only limit. */
   public Optional<Interval> possible() {
     return Expressions.possible(expression);
+  }
+
+  /** Whether metadata could say where its values lie. */
+  public boolean hasSpans() {
+    return ZoneSpans.canFollow(expression) || Expressions.readsOnly(expression, partitions);
+  }
+
+  /** The stored column or field that it follows from, if it takes nothing else. */
+  public Optional<Expression> onlySource() {
+    List<Expression> read = leavesOf(expression).toList();
+    return read.stream()
+        .findFirst()
+        .filter(
+            first ->
+                read.stream().allMatch(first::semanticEquals)
+                    && pathOf(first) != null
+                    && !Expressions.readsOnly(first, partitions)
+                    && !expression.exists(
+                        part ->
+                            part instanceof UserDefinedExpression
+                                || part instanceof HigherOrderFunction));
+  }
+
+  private static Stream<Expression> leavesOf(Expression part) {
+    return part instanceof Attribute || pathOf(part) != null
+        ? Stream.of(part)
+        : Scala.list(part.children()).stream().flatMap(Lineage::leavesOf);
+  }
+
+  /** Gives its value from that of its {@link #onlySource}, both as a key has them. */
+  public UnaryOperator<@Nullable Object> ofSource() {
+    DataType type = onlySource().orElseThrow().dataType();
+    Expression bound = bound(expression, sources());
+    return value ->
+        Expressions.plain(
+            bound.eval(new GenericInternalRow(new Object[] {Expressions.stored(value, type)})));
   }
 }

@@ -187,4 +187,14 @@ public final class Query {
     }
     return execution;
   }
+
+  /** A few optimised plans cannot be planned a second time. */
+  public boolean canBePlanned() {
+    try {
+      execution().sparkPlan();
+      return true;
+    } catch (Exception e) {
+      return false;
+    }
+  }
 }

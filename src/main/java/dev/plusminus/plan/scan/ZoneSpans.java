@@ -153,7 +153,10 @@ record ZoneSpans(BlockSource<?> source, List<List<String>> stored, List<Attribut
         || !(operand.isOneValue() || monotone.holds(low, high, KeySpan.compare(first, last)))) {
       return KeySpan.UNKNOWN;
     }
-    KeySpan values = new KeySpan(first, first, false, operand.isProven()).and(KeySpan.of(last));
+    KeySpan values =
+        new KeySpan(
+                first, first, false, operand.isProven() ? KeySpan.Proof.FULL : KeySpan.Proof.NONE)
+            .and(KeySpan.of(last));
     return operand.hasNull() ? values.and(KeySpan.of(at.apply(null))) : values;
   }
 }

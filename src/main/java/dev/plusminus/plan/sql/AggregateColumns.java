@@ -7,34 +7,58 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.AggregateWindowFunction;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NthValue;
 import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 import org.apache.spark.sql.catalyst.expressions.WindowExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.ApproximatePercentile;
+import org.apache.spark.sql.catalyst.expressions.aggregate.PercentileBase;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NumericType;
 
 /** Finds the columns of a query that are numbers made from aggregates. The others are its keys. */
 public final class AggregateColumns {
   private final Map<Long, List<Boolean>> ofCommonTables = new HashMap<>();
 
-  private AggregateColumns() {}
+  private final Predicate<AggregateExpression> counts;
+
+  private AggregateColumns(Predicate<AggregateExpression> counts) {
+    this.counts = counts;
+  }
 
   /** Whether each column is one. */
   public static List<Boolean> of(Query query) {
-    LogicalPlan analysed = query.plan();
-    List<Boolean> aggregated = new AggregateColumns().in(analysed);
-    List<Attribute> columns = Scala.list(analysed.output());
+    return find(query, any -> true, type -> type instanceof NumericType);
+  }
+
+  /** Whether each column is an array of numbers that are made from quantiles. */
+  public static List<Boolean> arraysOf(Query query) {
+    return find(
+        query,
+        call ->
+            call.aggregateFunction() instanceof PercentileBase
+                || call.aggregateFunction() instanceof ApproximatePercentile,
+        type -> type instanceof ArrayType array && array.elementType() instanceof NumericType);
+  }
+
+  private static List<Boolean> find(
+      Query query, Predicate<AggregateExpression> counts, Predicate<DataType> isOfType) {
+    List<Boolean> aggregated = new AggregateColumns(counts).in(query.plan());
+    List<Attribute> columns = query.output();
     return IntStream.range(0, columns.size())
-        .mapToObj(i -> aggregated.get(i) && columns.get(i).dataType() instanceof NumericType)
+        .mapToObj(i -> aggregated.get(i) && isOfType.test(columns.get(i).dataType()))
         .toList();
   }
 
@@ -59,7 +83,7 @@ public final class AggregateColumns {
       if (expression instanceof Alias alias
           && expression.exists(
               part ->
-                  part instanceof AggregateExpression
+                  (part instanceof AggregateExpression call && counts.test(call))
                       || (part instanceof Attribute column && aggregated.contains(column.exprId()))
                       || (part instanceof ScalarSubquery subquery && in(subquery.plan()).get(0)))
           && !isRank(alias)) {
@@ -76,6 +100,7 @@ public final class AggregateColumns {
 
   private static boolean isRank(Alias column) {
     return column.child() instanceof WindowExpression window
-        && window.windowFunction() instanceof AggregateWindowFunction;
+        && window.windowFunction() instanceof AggregateWindowFunction
+        && !(window.windowFunction() instanceof NthValue);
   }
 }

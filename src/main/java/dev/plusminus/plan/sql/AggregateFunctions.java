@@ -1,10 +1,12 @@
 package dev.plusminus.plan.sql;
 
+import dev.plusminus.plan.remainder.Obstacles;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.stats.Aggregate;
 import dev.plusminus.stats.Estimand;
 import dev.plusminus.stats.Formula;
+import dev.plusminus.stats.Operator;
 import dev.plusminus.stats.Quantile;
 import java.util.Arrays;
 import java.util.List;
@@ -15,12 +17,18 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
 import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.ApproximatePercentile;
+import org.apache.spark.sql.catalyst.expressions.aggregate.HyperLogLogPlusPlus;
+import org.apache.spark.sql.catalyst.expressions.aggregate.Max;
+import org.apache.spark.sql.catalyst.expressions.aggregate.Min;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Percentile;
 import org.apache.spark.sql.catalyst.expressions.aggregate.PercentileDisc;
+import org.apache.spark.sql.catalyst.util.ArrayData;
+import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.NumericType;
 
 /**
@@ -29,7 +37,7 @@ import org.apache.spark.sql.types.NumericType;
  */
 final class AggregateFunctions {
   /** By the name of Spark's class. */
-  private static final Map<String, Function<AggregateFunctions, Estimand>> DEFINED =
+  private static final Map<String, Function<AggregateFunctions, List<Estimand>>> DEFINED =
       new ConcurrentHashMap<>();
 
   static {
@@ -42,44 +50,56 @@ final class AggregateFunctions {
     define(call -> call.covariance(0, 1, 1), "CovSample");
     define(call -> call.covariance(0, 1, 0), "CovPopulation");
     define(AggregateFunctions::correlation, "Corr");
-    define(AggregateFunctions::quantile, "Percentile", "PercentileDisc", "ApproximatePercentile");
+    Stream.of("Percentile", "PercentileDisc", "ApproximatePercentile")
+        .forEach(name -> DEFINED.put(name, AggregateFunctions::quantiles));
   }
 
   private final Expression function;
   private final List<Expression> filter;
   private final Measures measures;
-  private final Obstacles obstacles;
 
-  private AggregateFunctions(AggregateExpression call, Measures measures, Obstacles obstacles) {
+  private AggregateFunctions(AggregateExpression call, Measures measures) {
     this.function = call.aggregateFunction();
     this.filter = Scala.list(call.filter().toList());
     this.measures = measures;
-    this.obstacles = obstacles;
   }
 
   /** Adds functions of numbers. */
   static void define(Function<AggregateFunctions, Estimand> definition, String... classes) {
-    Arrays.stream(classes).forEach(name -> DEFINED.put(name, definition));
+    Arrays.stream(classes).forEach(name -> DEFINED.put(name, definition.andThen(List::of)));
   }
 
-  /** What a sample estimates for a call. It adds what that takes from each row to the measures. */
-  static Estimand estimand(AggregateExpression call, Measures measures, Obstacles obstacles) {
-    AggregateFunctions own = new AggregateFunctions(call, measures, obstacles);
+  /**
+   * What a sample estimates for a call: one number, or those of an array; none if no sample can
+   * answer it. It adds what that takes from each row to the measures.
+   */
+  static List<Estimand> estimands(AggregateExpression call, Measures measures) {
+    AggregateFunctions own = new AggregateFunctions(call, measures);
     String kind = own.function.getClass().getSimpleName();
-    String refusal = "no sample can answer " + own.function.prettyName();
-    if (call.isDistinct()) {
-      return obstacles.standIn(refusal + "(DISTINCT)");
+    if (kind.equals("Count") && !call.isDistinct()) {
+      return List.of(
+          new Formula.Plain(
+              Aggregate.COUNT, measures.counting(own.whereAllAreThere()), OptionalInt.of(0)));
     }
-    if (kind.equals("Count")) {
-      return new Formula.Plain(
-          Aggregate.COUNT, measures.counting(own.whereAllAreThere()), OptionalInt.of(0));
-    }
-    if (own.function.children().isEmpty()
-        || !(own.operand(0).dataType() instanceof NumericType)
-        || !(call.dataType() instanceof NumericType)) {
-      return obstacles.standIn(refusal + " as " + call.dataType().simpleString());
-    }
-    return DEFINED.getOrDefault(kind, any -> obstacles.standIn(refusal)).apply(own);
+    boolean isOfNumbers =
+        !own.function.children().isEmpty()
+            && own.operand(0).dataType() instanceof NumericType
+            && (call.dataType() instanceof ArrayType array ? array.elementType() : call.dataType())
+                instanceof NumericType;
+    return isOfNumbers && !call.isDistinct()
+        ? DEFINED.getOrDefault(kind, any -> List.of()).apply(own)
+        : List.of();
+  }
+
+  /** Why a call has none, in words that follow "exact, because". */
+  static String whyNot(AggregateExpression call) {
+    Expression function = call.aggregateFunction();
+    return Obstacles.quote(call)
+        + (call.isDistinct() || function instanceof HyperLogLogPlusPlus
+            ? " depends on distinct values, which no sample bounds"
+            : function instanceof Min || function instanceof Max
+                ? " is an extreme, which no sample bounds"
+                : " has no estimate from a sample");
   }
 
   private Expression operand(int place) {
@@ -103,7 +123,7 @@ final class AggregateFunctions {
   private Formula plain(Aggregate aggregate, Expression x) {
     return x instanceof UnscaledValue whole
         ? new Formula.Call(
-            Formula.Operator.MULTIPLY,
+            Operator.MULTIPLY,
             plain(aggregate, whole.child()),
             new Formula.Constant(Math.pow(10, Measures.decimals(whole.child()).orElseThrow())))
         : new Formula.Plain(aggregate, measures.of(x, x, filter), Measures.decimals(x));
@@ -117,36 +137,42 @@ final class AggregateFunctions {
   }
 
   private static Formula root(Formula operand) {
-    return new Formula.Call(Formula.Operator.POWER, operand, new Formula.Constant(0.5));
+    return new Formula.Call(Operator.POWER, operand, new Formula.Constant(0.5));
   }
 
   private Formula correlation() {
     Formula spreads =
-        new Formula.Call(
-            Formula.Operator.MULTIPLY, root(covariance(0, 0, 0)), root(covariance(1, 1, 0)));
-    return new Formula.Call(Formula.Operator.DIVIDE, covariance(0, 1, 0), spreads);
+        new Formula.Call(Operator.MULTIPLY, root(covariance(0, 0, 0)), root(covariance(1, 1, 0)));
+    return new Formula.Call(Operator.DIVIDE, covariance(0, 1, 0), spreads);
   }
 
-  private Estimand quantile() {
-    double share = Estimands.constant(operand(1), obstacles).value();
-    if (share <= 0 || share >= 1) {
-      return obstacles.standIn("no sample can answer the least or greatest value");
-    }
-    if (function instanceof Percentile plain
-        && !(plain.frequencyExpression().foldable()
-            && Estimands.constant(plain.frequencyExpression(), obstacles).value() == 1)) {
-      return obstacles.standIn("percentile has a frequency");
+  /** The least and the greatest value are no quantiles that a sample could give. */
+  private List<Estimand> quantiles() {
+    Object given = operand(1).foldable() ? operand(1).eval(null) : null;
+    List<Double> shares =
+        given instanceof ArrayData array
+            ? Arrays.stream(array.toDoubleArray()).boxed().toList()
+            : given instanceof Double one ? List.of(one) : List.of();
+    if (shares.stream().anyMatch(share -> !(share > 0 && share < 1))
+        || (function instanceof Percentile plain
+            && !(plain.frequencyExpression() instanceof Literal frequency
+                && frequency.value() instanceof Number times
+                && times.longValue() == 1))) {
+      return List.of();
     }
     boolean reversed =
         (function instanceof PercentileDisc one && one.reverse())
             || (function instanceof Percentile plain && plain.reverse());
     Expression x = reversed ? new UnaryMinus(Expressions.toDouble(operand(0))) : operand(0);
-    return new Quantile(
-        measures.sketchOf(x, filter),
-        share,
-        function instanceof Percentile,
-        function instanceof ApproximatePercentile,
-        reversed ? -1 : 1,
-        0);
+    return shares.stream()
+        .<Estimand>map(
+            share ->
+                new Quantile(
+                    measures.sketchOf(x, filter),
+                    share,
+                    function instanceof Percentile,
+                    function instanceof ApproximatePercentile,
+                    reversed ? -1 : 1))
+        .toList();
   }
 }

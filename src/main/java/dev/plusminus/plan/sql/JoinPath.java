@@ -1,18 +1,18 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.plan.scan.Expressions;
-import dev.plusminus.plan.scan.RowSteps;
+import dev.plusminus.plan.remainder.Obstacles;
 import dev.plusminus.source.FileTable;
 import dev.plusminus.spark.Scala;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
-import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -29,11 +29,15 @@ import org.jspecify.annotations.Nullable;
  * @param table that table, with its own filters
  * @param above the projections, filters and joins that its rows then go through, from the first
  * @param others for each of the joins, its other side
+ * @param output the columns of the rows that are grouped
  */
-public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> others) {
-  /** Empty unless the rows of each block can be followed apart from all others. */
-  static Optional<JoinPath> of(LogicalPlan optimised, Obstacles obstacles) {
-    LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
+public record JoinPath(
+    LogicalPlan table, List<LogicalPlan> above, List<LogicalPlan> others, List<Attribute> output) {
+  /**
+   * One for each part of a union. Empty unless the rows of each block can be followed apart from
+   * all others.
+   */
+  static Optional<List<JoinPath>> of(LogicalPlan top, Obstacles obstacles) {
     LogicalPlan largest = largestScan(top);
     Deque<LogicalPlan> above = new ArrayDeque<>();
     Deque<LogicalPlan> others = new ArrayDeque<>();
@@ -54,16 +58,37 @@ public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalP
         node = node.children().head();
       } else if (node instanceof RepartitionOperation || node instanceof Sort) {
         node = node.children().head();
+      } else if (node instanceof Union union) {
+        List<JoinPath> paths = new ArrayList<>();
+        for (LogicalPlan part : Scala.list(union.children())) {
+          LogicalPlan renamed = Rewrites.renamed(part, Scala.list(union.output()));
+          Optional<List<JoinPath>> own =
+              of(top.transformUp(Scala.total(step -> step == union ? renamed : step)), obstacles);
+          if (own.isEmpty()) {
+            return own;
+          }
+          paths.addAll(own.get());
+        }
+        return Optional.of(paths);
       } else {
-        return obstacles.add("the largest table goes through " + Remainder.describe(node));
+        return obstacles.add(
+            "the largest table goes through "
+                + Obstacles.describe(node)
+                + " before it is aggregated; store those rows as a table, and ask of that");
       }
     }
-    if (above.stream()
-        .flatMap(step -> Scala.list(step.expressions()).stream())
-        .anyMatch(expression -> !RowSteps.canLift(expression))) {
-      return obstacles.add("the query has a subquery, or an expression that is not deterministic");
+    return Optional.of(
+        List.of(
+            new JoinPath(node, List.copyOf(above), List.copyOf(others), Scala.list(top.output()))));
+  }
+
+  /** All that is evaluated on its rows. */
+  Stream<Expression> expressions() {
+    List<LogicalPlan> steps = new ArrayList<>(above);
+    for (LogicalPlan step = table; !step.children().isEmpty(); step = step.children().head()) {
+      steps.add(step);
     }
-    return Optional.of(new JoinPath(node, List.copyOf(above), List.copyOf(others)));
+    return steps.stream().flatMap(step -> Scala.list(step.expressions()).stream());
   }
 
   /** The largest table of a plan, with the filters and projections that are just above it. */
@@ -79,7 +104,7 @@ public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalP
    * Every scan of the largest table, in subqueries too. The parts of a union count as one table.
    */
   public static List<LogicalPlan> scansOfLargest(LogicalPlan optimised) {
-    LogicalPlan top = optimised.transformUp(Scala.total(JoinPath::withoutRuntimeFilters));
+    LogicalPlan top = optimised.transformUp(Scala.total(Rewrites::withoutRuntimeFilters));
     List<LogicalPlan> largest =
         largestUnion(top).stream().map(scan -> scan.collectLeaves().head()).toList();
     return scans(top)
@@ -123,42 +148,29 @@ public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalP
   }
 
   /** Spark gives a table of unknown size the greatest long. */
-  static double bytes(LogicalPlan plan) {
+  public static double bytes(LogicalPlan plan) {
     return Scala.list(plan.collectLeaves()).stream()
         .mapToDouble(leaf -> leaf.stats().sizeInBytes().doubleValue())
         .filter(size -> size < 0x1p62)
         .sum();
   }
 
-  private static boolean isScan(LogicalPlan node) {
+  static boolean isScan(LogicalPlan node) {
     return node.children().isEmpty()
         || ((node instanceof Project
                 || node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter)
             && isScan(node.children().head()));
   }
 
-  /** Those that Spark adds to speed up a join drop only rows that the join would. */
-  private static LogicalPlan withoutRuntimeFilters(LogicalPlan node) {
-    if (!(node instanceof org.apache.spark.sql.catalyst.plans.logical.Filter filter)) {
-      return node;
-    }
-    List<Expression> tests =
-        Expressions.conjuncts(filter.condition()).stream()
-            .filter(
-                test ->
-                    !(test instanceof DynamicPruning || test instanceof BloomFilterMightContain))
-            .toList();
-    return tests.isEmpty()
-        ? filter.child()
-        : new org.apache.spark.sql.catalyst.plans.logical.Filter(
-            Expressions.allOf(tests), filter.child());
-  }
-
   private static Optional<String> whyNot(Join join, boolean samplesLeft) {
     JoinStep.Kind kind = kindOf(join);
     if (kind == null) {
       return Optional.of(
-          "a " + join.joinType().sql() + " join keeps rows of the side that is not sampled");
+          "the "
+              + join.joinType().sql()
+              + " join"
+              + on(join)
+              + " keeps rows of the side that is not sampled; an inner join would not");
     }
     boolean follows =
         switch (kind) {
@@ -167,9 +179,17 @@ public record JoinPath(LogicalPlan table, List<LogicalPlan> above, List<LogicalP
           case SEMI, ANTI, EXISTENCE -> samplesLeft;
         };
     return Optional.of(
-            "a join keeps or tests the rows of a smaller table by their matches in the largest,"
-                + " which a sample lacks")
+            "the join"
+                + on(join)
+                + " keeps or tests the rows of a smaller table by their matches in the largest,"
+                + " which a sample lacks; aggregate the largest table first")
         .filter(why -> !follows);
+  }
+
+  private static String on(Join join) {
+    return Scala.list(join.condition().toList()).stream()
+        .map(test -> " on " + Obstacles.quote(test))
+        .collect(Collectors.joining());
   }
 
   /** Null for one that keeps the rows of both sides. */

@@ -154,4 +154,19 @@ final class Measures {
   private static int scale(Expression number) {
     return number.dataType() instanceof DecimalType type ? type.scale() : 0;
   }
+
+  /**
+   * Adds a measure of a column of a joined table, which only one kind of row has, and gives its
+   * number.
+   */
+  int ofJoined(Expression column) {
+    pairs.add(new Pair(units.size(), units.size()));
+    units.add(Math.pow(10, scale(column)));
+    return pairs.size() - 1;
+  }
+
+  /** Those of the calls, without any of joined columns. */
+  List<Pair> ofCalls() {
+    return pairs.stream().filter(pair -> pair.x() < values.size()).toList();
+  }
 }

@@ -1,26 +1,45 @@
 package dev.plusminus.plan.sql;
 
+import dev.plusminus.plan.columnar.BatchTest;
+import dev.plusminus.plan.columnar.BatchValue;
+import dev.plusminus.plan.columnar.Memo;
 import dev.plusminus.plan.scan.RowSteps;
 import dev.plusminus.stats.BlockReducer;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What is done with each row of a sampled block: its filters and joins in order, and then its keys
- * and values. A row's matches stay with it, so a block stays one unit.
+ * What is done with each row of a sampled block: its filters and joins in order, and then the keys
+ * and values of each aggregate. A row's matches stay with it, so a block stays one unit.
  *
  * @param steps each a filter, as {@link RowSteps}, or a {@link JoinStep}
+ * @param leading the filters before the first join again, for batches
  */
-public record RowPipeline(
-    List<Serializable> steps,
-    RowSteps keys,
-    List<DataType> keyTypes,
-    RowSteps values,
-    BlockReducer.Layout layout,
-    List<JoinedNumber> joinedNumbers)
+public record RowPipeline(List<Serializable> steps, List<BatchTest> leading, List<Output> outputs)
     implements Serializable {
+  /**
+   * What one aggregate takes from a row.
+   *
+   * @param pairs by the numbers of its measures, their places among the values
+   * @param batched the keys and the values again, for batches; null after a join
+   */
+  public record Output(
+      int aggregate,
+      RowSteps keys,
+      List<DataType> keyTypes,
+      RowSteps values,
+      Map<Integer, BlockReducer.Pair> pairs,
+      List<JoinedNumber> joinedNumbers,
+      @Nullable Batched batched)
+      implements Serializable {}
+
+  /** {@code keys} has what those read. */
+  public record Batched(Memo.Inputs keys, List<BatchValue> values) implements Serializable {}
+
   /**
    * A column of a joined table that some measures are computed from.
    *

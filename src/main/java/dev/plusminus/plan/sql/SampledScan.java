@@ -1,21 +1,25 @@
 package dev.plusminus.plan.sql;
 
-import dev.plusminus.engine.ValueFacts;
+import dev.plusminus.plan.columnar.BatchTest;
+import dev.plusminus.plan.columnar.BatchValue;
+import dev.plusminus.plan.columnar.Memo;
+import dev.plusminus.plan.remainder.Obstacles;
 import dev.plusminus.plan.scan.Definitions;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.PlainScan;
+import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.scan.RowSteps;
-import dev.plusminus.plan.scan.ScanUse;
 import dev.plusminus.spark.Scala;
 import dev.plusminus.stats.BlockReducer;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -35,18 +39,23 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 
 /**
- * A query's rows as a scan of its largest table, with the other tables joined to each row. No
+ * The rows of some aggregates as a scan of one table, with the other tables joined to each row. No
  * projection is run until the last.
  */
 public final class SampledScan {
+  /** Each value may take a generated class of its own, and past so many one for all is faster. */
+  private static final int MOST_BATCHED = 64;
 
-  private final AggregateQuery query;
+  private final Query query;
   private final JoinPath path;
   private final PlainScan scan;
+  private final List<Expression> tests;
   private final List<Serializable> steps = new ArrayList<>();
+  private final List<BatchTest> leading = new ArrayList<>();
   private final List<JoinedSide> sides = new ArrayList<>();
   private final List<List<Attribute>> keptOfSides = new ArrayList<>();
-  private final List<Expression> outputs;
+  private final List<Taken> taken = new ArrayList<>();
+  private final RowPipeline pipeline;
 
   /** The columns of a row as far as it has come, and what each later one is computed from. */
   private List<Attribute> columns;
@@ -56,28 +65,30 @@ public final class SampledScan {
   /** The keys of each join, with the bytes of its smaller side. */
   private final Map<Expression, Double> joinKeys = new HashMap<>();
 
-  /** Empty if there is an obstacle. */
-  public static Optional<SampledScan> of(AggregateQuery query, Obstacles obstacles) {
-    return JoinPath.of(query.rows().plan(), obstacles)
-        .flatMap(
-            path -> {
-              PlainScan.Finding finding = PlainScan.of(query.rows().with(path.table()));
-              return finding
-                  .scan()
-                  .or(() -> obstacles.add(finding.whyNot()))
-                  .map(scan -> new SampledScan(query, path, scan, obstacles));
-            })
-        .filter(any -> obstacles.first().isEmpty());
-  }
+  /** What one aggregate takes from the rows. */
+  record Taken(
+      int number, SampledAggregate aggregate, List<Expression> keys, List<Expression> values) {}
 
-  private SampledScan(AggregateQuery query, JoinPath path, PlainScan scan, Obstacles obstacles) {
+  /**
+   * A scan may serve other paths too. So {@code tests} has the filters that only this one has, and
+   * {@code computed} the columns of its table, both as expressions of the scanned columns. The path
+   * gives the inputs of the aggregates, one after another.
+   */
+  SampledScan(
+      Query query,
+      JoinPath path,
+      PlainScan scan,
+      List<Expression> tests,
+      List<Expression> computed,
+      Map<Integer, SampledAggregate> aggregates,
+      Obstacles obstacles) {
     this.query = query;
     this.path = path;
     this.scan = scan;
+    this.tests = tests;
     columns = scan.scanned();
-    scan.conditions().forEach(test -> steps.add(RowSteps.filter(test, columns)));
+    Stream.concat(scan.conditions().stream(), tests.stream()).forEach(this::addFilter);
     List<Attribute> own = Scala.list(path.table().output());
-    List<Expression> computed = scan.outputs();
     IntStream.range(0, own.size()).forEach(i -> definitions.define(own.get(i), computed.get(i)));
     for (LogicalPlan step : path.above()) {
       if (step instanceof Project projection) {
@@ -85,10 +96,30 @@ public final class SampledScan {
       } else if (step instanceof Join join) {
         addJoin(join, path.others().get(sides.size()), obstacles);
       } else {
-        steps.add(RowSteps.filter(inline(step.expressions().head()), columns));
+        addFilter(inline(step.expressions().head()));
       }
     }
-    outputs = query.rows().output().stream().map(this::inline).toList();
+    Iterator<Expression> inputs = path.output().stream().map(this::inline).iterator();
+    aggregates.forEach(
+        (number, aggregate) -> {
+          List<Expression> all =
+              Stream.generate(inputs::next).limit(aggregate.inputs.size()).toList();
+          taken.add(
+              new Taken(
+                  number,
+                  aggregate,
+                  all.subList(0, aggregate.keys.size()),
+                  all.subList(aggregate.keys.size(), all.size())));
+        });
+    pipeline =
+        new RowPipeline(List.copyOf(steps), leading, taken.stream().map(this::output).toList());
+  }
+
+  private void addFilter(Expression condition) {
+    steps.add(RowSteps.filter(condition, columns));
+    Expressions.conjuncts(condition).stream()
+        .filter(any -> sides.isEmpty())
+        .forEach(test -> leading.add(new BatchTest(test, columns)));
   }
 
   private Expression inline(Expression expression) {
@@ -106,7 +137,10 @@ public final class SampledScan {
                     .existsRecursively(
                         type ->
                             type instanceof StringType && !type.equals(DataTypes.StringType)))) {
-      obstacles.add("a join compares text by a collation");
+      obstacles.add(
+          "the join on "
+              + Obstacles.quote(join.condition().get())
+              + " compares text by a collation; compare plain text");
     }
     List<Expression> rest = keys.rest().stream().map(this::inline).toList();
     boolean joins = kind == JoinStep.Kind.INNER || kind == JoinStep.Kind.OUTER;
@@ -132,7 +166,7 @@ public final class SampledScan {
         .forEach(key -> joinKeys.merge(inline(key).canonicalized(), smaller, Math::max));
     sides.add(
         new JoinedSide(
-            query.rows().with(other),
+            query.with(other),
             RowSteps.projection(keys.theirs(), theirs),
             RowSteps.projection(List.copyOf(kept), theirs),
             kept.size(),
@@ -156,27 +190,32 @@ public final class SampledScan {
     return sides;
   }
 
-  private List<Expression> keys() {
-    return outputs.subList(0, query.keyCount());
+  public RowPipeline pipeline() {
+    return pipeline;
   }
 
-  private List<Expression> values() {
-    return outputs.subList(query.keyCount(), outputs.size());
+  List<Taken> taken() {
+    return taken;
   }
 
-  public AggregateQuery query() {
-    return query;
+  List<Expression> tests() {
+    return tests;
+  }
+
+  /** Whether it has no steps but the scan's filters and its own {@link #tests}. */
+  boolean onlyFilters() {
+    return steps.size() == scan.conditions().size() + tests.size();
   }
 
   /**
-   * After the query's own values come the joined numbers that they are computed from, each a
+   * After an aggregate's own values come the joined numbers that they are computed from, each a
    * measure of its own.
    */
-  public RowPipeline pipeline() {
-    List<Expression> values = new ArrayList<>(values());
-    BlockReducer.Layout own = query.layout();
-    List<BlockReducer.Pair> pairs = new ArrayList<>(own.pairs());
-    List<Double> units = new ArrayList<>(own.units());
+  private RowPipeline.Output output(Taken own) {
+    List<Expression> values = new ArrayList<>(own.values);
+    List<BlockReducer.Pair> ofCalls = own.aggregate.measures.ofCalls();
+    Map<Integer, BlockReducer.Pair> pairs = new TreeMap<>();
+    ofCalls.forEach(pair -> pairs.put(pairs.size(), pair));
     List<RowPipeline.JoinedNumber> numbers = new ArrayList<>();
     for (int side = 0; side < sides.size(); side++) {
       List<Attribute> kept = keptOfSides.get(side);
@@ -187,61 +226,46 @@ public final class SampledScan {
                     || Definitions.heldIn(List.of(part)).values().stream()
                         .anyMatch(held -> held.references().contains(column));
         Set<Integer> users =
-            IntStream.range(0, own.pairs().size())
+            IntStream.range(0, ofCalls.size())
                 .filter(
                     i ->
-                        reads.test(values.get(pairs.get(i).x()))
-                            || reads.test(values.get(pairs.get(i).y())))
+                        reads.test(values.get(ofCalls.get(i).x()))
+                            || reads.test(values.get(ofCalls.get(i).y())))
                 .boxed()
                 .collect(Collectors.toSet());
         if (column.dataType() instanceof NumericType && !users.isEmpty()) {
+          int measure = own.aggregate.measures.ofJoined(column);
           numbers.add(
               new RowPipeline.JoinedNumber(
                   side,
                   kept.indexOf(column),
                   column.dataType(),
-                  pairs.size(),
+                  measure,
                   users,
-                  values().stream()
+                  own.values.stream()
                       .anyMatch(
                           value ->
                               value.exists(
                                   part ->
                                       part instanceof Divide quotient
                                           && reads.test(quotient.right())))));
-          pairs.add(new BlockReducer.Pair(values.size(), values.size()));
+          pairs.put(measure, new BlockReducer.Pair(values.size(), values.size()));
           values.add(Measures.unscaled(column));
-          units.add(Math.pow(10, Measures.decimals(column).orElse(0)));
         }
       }
     }
-    return new RowPipeline(
-        List.copyOf(steps),
-        RowSteps.projection(keys(), columns),
-        keys().stream().map(Expression::dataType).toList(),
+    return new RowPipeline.Output(
+        own.number,
+        RowSteps.projection(own.keys, columns),
+        own.aggregate.keyTypes(),
         RowSteps.projection(values, columns),
-        new BlockReducer.Layout(own.kind(), pairs, own.ranked(), units),
-        numbers);
-  }
-
-  public ScanUse use() {
-    ValueRanges ranges = new ValueRanges(scan, values());
-    Map<Integer, List<String>> counted = ranges.counted(query.layout().pairs());
-    boolean onlyFilters = steps.size() == scan.conditions().size();
-    Set<Integer> rowCounts =
-        counted.keySet().stream()
-            .filter(measure -> onlyFilters && List.of().equals(counted.get(measure)))
-            .collect(Collectors.toSet());
-    return new ScanUse(
-        scan,
-        keys().stream().map(ranges::lineage).toList(),
-        steps.isEmpty(),
-        ranges.sources(),
-        ranges.range(),
-        counted,
-        new ValueFacts(rowCounts, ranges.possible(query.layout()), Map.of(), 1, List.of()),
-        ranges.filteredColumns(query.layout().pairs(), !sides.isEmpty()),
-        sides.isEmpty() && values().stream().filter(value -> !value.foldable()).count() == 1);
+        pairs,
+        numbers,
+        sides.isEmpty() && values.size() <= MOST_BATCHED && Definitions.heldIn(values).isEmpty()
+            ? new RowPipeline.Batched(
+                new Memo.Inputs(own.keys, columns),
+                values.stream().map(value -> BatchValue.of(value, columns)).toList())
+            : null);
   }
 
   /**
@@ -250,13 +274,21 @@ public final class SampledScan {
    * @param joined those that are read in full
    * @param grouped the largest of them whose join key is also a key of the groups
    */
-  public record Sizes(double sampled, double joined, double grouped) {}
+  public record Sizes(double sampled, double joined, double grouped) {
+    public static final Sizes NONE = new Sizes(0, 0, 0);
+
+    public Sizes and(Sizes other) {
+      return new Sizes(
+          sampled + other.sampled, joined + other.joined, Math.max(grouped, other.grouped));
+    }
+  }
 
   public Sizes sizes() {
     return new Sizes(
         JoinPath.bytes(path.table()),
         path.others().stream().mapToDouble(JoinPath::bytes).sum(),
-        keys().stream()
+        taken.stream()
+            .flatMap(own -> own.keys.stream())
             .mapToDouble(key -> joinKeys.getOrDefault(key.canonicalized(), 0.0))
             .max()
             .orElse(0));

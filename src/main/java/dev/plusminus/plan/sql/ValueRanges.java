@@ -119,7 +119,7 @@ record ValueRanges(PlainScan scan, List<Expression> values) {
             && isRescaled(value.children().head()));
   }
 
-  /** As {@link ScanUse#counted}. */
+  /** As {@link ScanUse.Reading#counted}. */
   Map<Integer, List<String>> counted(List<BlockReducer.Pair> measures) {
     Map<Integer, List<String>> counted = new TreeMap<>();
     IntStream.range(0, measures.size())
@@ -147,28 +147,28 @@ record ValueRanges(PlainScan scan, List<Expression> values) {
   }
 
   /** As {@link ValueFacts#ranges}. */
-  Map<Integer, Interval> possible(BlockReducer.Layout layout) {
+  Map<Integer, Interval> possible(List<BlockReducer.Pair> measures, List<Double> units) {
     Map<Integer, Interval> ranges = new HashMap<>();
-    for (BlockReducer.Pair pair : layout.pairs()) {
-      double unit = layout.units().get(pair.x());
+    for (BlockReducer.Pair pair : measures) {
+      double unit = units.get(pair.x());
       Expressions.possible(values.get(pair.x()))
           .filter(range -> pair.x() == pair.y() && range.lower() <= range.upper())
           .ifPresent(
               range ->
                   ranges.put(
-                      layout.pairs().indexOf(pair),
+                      measures.indexOf(pair),
                       new Interval(range.lower() / unit, range.upper() / unit)));
     }
     return ranges;
   }
 
-  /** As {@link ScanUse#columns}. */
-  Map<Integer, Integer> filteredColumns(List<BlockReducer.Pair> measures, boolean hasJoins) {
+  /** As {@link ScanUse.Reading#columns}. */
+  Map<Integer, Integer> filteredColumns(
+      List<BlockReducer.Pair> measures, List<List<String>> sources, boolean dropsRows) {
     Map<Integer, Integer> columns = new HashMap<>();
-    List<List<String>> sources = sources();
     for (int measure = 0; measure < measures.size(); measure++) {
       Expression value = values.get(measures.get(measure).x());
-      boolean isFiltered = hasJoins;
+      boolean isFiltered = dropsRows;
       for (;
           value instanceof Cast
               || value instanceof UnscaledValue

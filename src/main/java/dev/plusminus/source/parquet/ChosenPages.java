@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param ranges their rows; null for all of the row group
  * @param firstRows where each block begins in the file
- * @param wholePages whether the one column that is read is the one whose pages are the blocks
+ * @param wholePages whether each column that is read has pages that begin and end where the blocks
+ *     do
  */
 @SuppressWarnings("ArrayRecordComponent") // Only carried.
 record ChosenPages(
@@ -112,9 +113,25 @@ record ChosenPages(
             .mapToLong(
                 page -> offsets.getLastRowIndex(page, rows) - offsets.getFirstRowIndex(page) + 1)
             .toArray(),
-        requested.getPaths().size() == 1
-            && lead(file, group).getPath().size() == 1
-            && columnsOf(file, group.index(), requested).equals(List.of(lead(file, group))));
+        linesUp(file, requested, group, pages));
+  }
+
+  private static boolean linesUp(
+      ParquetFile file, MessageType requested, RowGroup group, int[] pages) throws IOException {
+    long rows = file.reader().getRowGroups().get(group.index()).getRowCount();
+    Pages blocks = Pages.indexed(rows, file.reader().readOffsetIndex(lead(file, group)), null);
+    List<ColumnChunkMetaData> columns = columnsOf(file, group.index(), requested);
+    for (ColumnChunkMetaData column : columns) {
+      Pages own = Pages.indexed(rows, file.reader().readOffsetIndex(column), null);
+      if (column.getPath().size() > 1
+          || !Arrays.stream(pages)
+              .allMatch(
+                  page ->
+                      own.beginsAt(blocks.start(page)) && own.beginsAt(blocks.start(page + 1)))) {
+        return false;
+      }
+    }
+    return !columns.isEmpty() && columns.size() == requested.getPaths().size();
   }
 
   private void addRanges(

@@ -16,6 +16,7 @@ import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.page.DataPage;
 import org.apache.parquet.column.page.DictionaryPage;
 import org.apache.parquet.column.page.PageReadStore;
+import org.apache.parquet.schema.PrimitiveType;
 import org.apache.spark.sql.execution.datasources.parquet.VectorizedColumnReader;
 import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
 import org.jspecify.annotations.Nullable;
@@ -93,7 +94,11 @@ final class LazyDictionaries implements PageReadStore {
   @Override
   public org.apache.parquet.column.page.PageReader getPageReader(ColumnDescriptor column) {
     org.apache.parquet.column.page.PageReader own = pages.getPageReader(column);
-    int width = StoredValues.width(column.getPrimitiveType());
+    PrimitiveType type = column.getPrimitiveType();
+    int width =
+        type.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.FIXED_LEN_BYTE_ARRAY
+            ? type.getTypeLength()
+            : StoredValues.width(type);
     if (!AVAILABLE
         || width == 0
         || column.getPath().length > 1

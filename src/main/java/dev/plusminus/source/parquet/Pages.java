@@ -2,6 +2,7 @@ package dev.plusminus.source.parquet;
 
 import dev.plusminus.design.KeySpan;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.apache.parquet.column.statistics.Statistics;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.internal.column.columnindex.OffsetIndex;
@@ -91,6 +92,11 @@ final class Pages {
   /** A page's first row; for {@link #count}, the row group's end. */
   long start(int page) {
     return starts[page];
+  }
+
+  /** Whether a page begins at this row, or the row group ends there. */
+  boolean beginsAt(long row) {
+    return Arrays.binarySearch(starts, row) >= 0;
   }
 
   boolean hasExtremes() {

@@ -7,10 +7,12 @@ import dev.plusminus.source.Deletes;
 import dev.plusminus.source.FileScan;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.stats.Interval;
+import java.io.Reader;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetOptions;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetUtils;
@@ -162,6 +164,11 @@ public final class ParquetSource implements BlockSource<RowGroup[]> {
               : -1;
     }
     return count < 0 ? new Statistic.Absent<>() : new Statistic.Exact<>(count);
+  }
+
+  @Override
+  public List<Optional<Set<Object>>> storedValues(List<String> column, Jobs jobs) {
+    return Dictionaries.of(scan, column, jobs);
   }
 
   @Override

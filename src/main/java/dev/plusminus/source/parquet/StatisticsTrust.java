@@ -40,10 +40,19 @@ public final class StatisticsTrust {
    */
   private static final Pattern OLD_ARROW = Pattern.compile("parquet-cpp-arrow version (\\d|10)\\.");
 
+  /**
+   * These write no extremes of a page or a row group that holds NaN. Other writers pass over it.
+   */
+  private static final Pattern SHOWS_NAN = Pattern.compile("parquet-mr version 1\\.1[1-7]\\.");
+
   private static final boolean SKIPS_DELTAS =
       !org.apache.spark.package$.MODULE$.SPARK_VERSION().matches("(3|4\\.[0-2])\\..*");
 
   private StatisticsTrust() {}
+
+  static boolean showsNan(FileMetaData file) {
+    return SHOWS_NAN.matcher(String.valueOf(file.getCreatedBy())).lookingAt();
+  }
 
   /** Whether the statistics of these columns of a file can be relied on. */
   static boolean statisticsOf(FileMetaData file, MessageType read) {

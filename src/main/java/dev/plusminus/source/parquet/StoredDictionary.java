@@ -47,4 +47,12 @@ final class StoredDictionary extends org.apache.parquet.column.Dictionary {
   public double decodeToDouble(int id) {
     return bytes.getDouble(at(id, Long.BYTES));
   }
+
+  /** For values of one length, such as decimals. */
+  @Override
+  public org.apache.parquet.io.api.Binary decodeToBinary(int id) {
+    int width = bytes.capacity() / size;
+    return org.apache.parquet.io.api.Binary.fromConstantByteArray(
+        bytes.array(), at(id, width), width);
+  }
 }

@@ -188,6 +188,7 @@ final class Watchlist {
     private final double[] figures = new double[signals.size()];
     private final boolean trusted;
     private final boolean rebased;
+    private final boolean showsNan;
     private @Nullable Pages[] pages = {};
     private Pages.Span[] spans = {};
     private double low = Double.POSITIVE_INFINITY;
@@ -211,6 +212,7 @@ final class Watchlist {
                         && time.getUnit() != LogicalTypeAnnotation.TimeUnit.NANOS));
       }
       this.trusted = trusted;
+      showsNan = StatisticsTrust.showsNan(file);
       rebased = file.getKeyValueMetaData().containsKey("org.apache.spark.legacyDateTime");
     }
 
@@ -274,13 +276,19 @@ final class Watchlist {
       if (!span.known || misread.get(leaf)) {
         return KeySpan.UNKNOWN;
       }
-      boolean ordered =
-          !(span.low instanceof Double) && !(rebased && isTime(leaves.get(leaf).type()));
+      boolean isTrusted =
+          trusted
+              && !(rebased && isTime(leaves.get(leaf).type()))
+              && (span.low != null || span.nulls > 0);
       return new KeySpan(
           span.low,
           span.high,
           span.nulls > 0,
-          trusted && ordered && (span.low != null || span.nulls > 0));
+          !isTrusted
+              ? KeySpan.Proof.NONE
+              : !(span.low instanceof Double)
+                  ? KeySpan.Proof.FULL
+                  : showsNan ? KeySpan.Proof.BOUNDS : KeySpan.Proof.BUT_FOR_NAN);
     }
 
     /** The least and greatest figure that the measure's range has given. */

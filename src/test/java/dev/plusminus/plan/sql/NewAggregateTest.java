@@ -6,6 +6,7 @@ import dev.plusminus.StarSchema;
 import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Status;
 import dev.plusminus.stats.Formula;
+import dev.plusminus.stats.Operator;
 import org.junit.jupiter.api.Test;
 
 /** An aggregate that the product lacks needs one definition, and SQL then has it. */
@@ -16,11 +17,10 @@ class NewAggregateTest {
   @Test
   void aDefinitionTurnsAScanIntoASample() {
     assertThat(StarSchema.sql(SLOPE).within(1).run().run().samplingReason())
-        .contains("no sample can answer regr_slope");
+        .contains("regr_slope((price + (rating * 3)), rating) has no estimate");
     AggregateFunctions.define(
         call ->
-            new Formula.Call(
-                Formula.Operator.DIVIDE, call.covariance(0, 1, 0), call.covariance(1, 1, 0)),
+            new Formula.Call(Operator.DIVIDE, call.covariance(0, 1, 0), call.covariance(1, 1, 0)),
         "RegrSlope");
     QueryResult result = StarSchema.sql(SLOPE).within(3).run();
     assertThat(result.status()).isEqualTo(Status.MET);
