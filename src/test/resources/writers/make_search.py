@@ -1,4 +1,4 @@
-"""Rewrite the other writers' parts of the table that SqlSearchTest asks: pip install pyarrow duckdb.
+"""Rewrite the other writers' parts of SqlSearchTest's table: pip install pyarrow duckdb.
 
 The columns are those of SearchTables, with the narrower types that an older writer might have used.
 """

@@ -152,9 +152,9 @@ final class WitnessSearch {
   /** Goes on until it has those of all keys. False if it gives up. */
   boolean findAll() {
     if (query.use().scan().files().required().isEmpty()) {
-      return hasAll = hasAll || fromPartitions();
+      hasAll = hasAll || fromPartitions(); return hasAll;
     }
-    Map<Optional<List<GroupKey>>, List<Integer>> byKeys = new IdentityHashMap<>();
+    IdentityHashMap<Optional<List<GroupKey>>, List<Integer>> byKeys = new IdentityHashMap<>();
     List<Alike> classes = new ArrayList<>();
     for (int zone = 0; zone < zones.count() && !hasAll; zone++) {
       byKeys
@@ -166,7 +166,7 @@ final class WitnessSearch {
               })
           .add(zone);
     }
-    return hasAll = hasAll || search(() -> classes);
+    hasAll = hasAll || search(() -> classes); return hasAll;
   }
 
   /** The same for some groups, and any others that it comes across. */
