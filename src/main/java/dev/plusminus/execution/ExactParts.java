@@ -10,6 +10,7 @@ import dev.plusminus.plan.remainder.ExactRows;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.sql.JoinPath;
+import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.WitnessQuery;
 import dev.plusminus.spark.Jobs;
 import dev.plusminus.spark.Scala;
@@ -152,19 +153,38 @@ final class ExactParts implements ExactRows {
     return values;
   }
 
+  /**
+   * Throws {@link Abandoned} if so many of the calls beside the sampled ones turn out to need a
+   * scan that no sample is worth starting.
+   */
+  void checkWorth(QueryParts parts) {
+    if (!costs.isWorthScanning(
+        parts.besides().stream()
+            .filter(part -> searched(part, List.of()).isEmpty())
+            .map(Beside::plan)
+            .toList())) {
+      throw new Abandoned(parts.whyScanned());
+    }
+  }
+
+  private Optional<Searched> searched(Beside part, List<GroupKey> seen) {
+    return searched(
+        part.plan(),
+        part.mayAssume().stream().map(extremes(part)::indexOf).collect(Collectors.toSet()),
+        search -> part.needsAll() ? search.findAll() : search.find(seen));
+  }
+
+  /** The places of its minima and maxima among its calls. */
+  private static List<Integer> extremes(Beside part) {
+    return IntStream.range(0, part.plan().output().size() - part.keys())
+        .filter(call -> isExtreme(part, call))
+        .boxed()
+        .toList();
+  }
+
   @Override
   public Optional<Groups> ofGroups(Beside part, List<GroupKey> seen) {
-    List<Integer> extremes =
-        IntStream.range(0, part.plan().output().size() - part.keys())
-            .filter(call -> isExtreme(part, call))
-            .boxed()
-            .toList();
-    Searched own =
-        searched(
-                part.plan(),
-                part.mayAssume().stream().map(extremes::indexOf).collect(Collectors.toSet()),
-                search -> part.needsAll() ? search.findAll() : search.find(seen))
-            .orElse(null);
+    Searched own = searched(part, seen).orElse(null);
     if (own != null) {
       return Optional.of(
           groups.computeIfAbsent(
@@ -174,7 +194,7 @@ final class ExactParts implements ExactRows {
                       part,
                       run(own.plan()),
                       own.search.hasAll(),
-                      call -> own.search.assumes(extremes.indexOf(call)))));
+                      call -> own.search.assumes(extremes(part).indexOf(call)))));
     }
     return Optional.of(part)
         .filter(any -> part.mayScan() && costs.isWorthScanning(List.of(part.plan())))

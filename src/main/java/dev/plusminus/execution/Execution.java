@@ -83,6 +83,7 @@ final class Execution {
       if (plan.decision().way() == Decision.Way.SCAN) {
         return exactly(reason);
       }
+      parts().checkWorth(query().parts().orElseThrow());
       Outcome outcome = sample();
       if (outcome.needsScan()) {
         return exactly(

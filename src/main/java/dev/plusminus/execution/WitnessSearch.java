@@ -152,7 +152,8 @@ final class WitnessSearch {
   /** Goes on until it has those of all keys. False if it gives up. */
   boolean findAll() {
     if (query.use().scan().files().required().isEmpty()) {
-      hasAll = hasAll || fromPartitions(); return hasAll;
+      hasAll = hasAll || fromPartitions();
+      return hasAll;
     }
     IdentityHashMap<Optional<List<GroupKey>>, List<Integer>> byKeys = new IdentityHashMap<>();
     List<Alike> classes = new ArrayList<>();
@@ -166,7 +167,8 @@ final class WitnessSearch {
               })
           .add(zone);
     }
-    hasAll = hasAll || search(() -> classes); return hasAll;
+    hasAll = hasAll || search(() -> classes);
+    return hasAll;
   }
 
   /** The same for some groups, and any others that it comes across. */

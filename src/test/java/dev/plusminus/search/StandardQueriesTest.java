@@ -1,14 +1,13 @@
 package dev.plusminus.search;
 
-import dev.plusminus.result.Estimate;
-import dev.plusminus.result.QueryResult;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plusminus.PlusMinus;
 import dev.plusminus.QueryRequest;
 import dev.plusminus.TestSpark;
 import dev.plusminus.message.Causes;
-import dev.plusminus.result.Explanation;
+import dev.plusminus.result.Estimate;
+import dev.plusminus.result.QueryResult;
 import dev.plusminus.result.Sampling;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,7 +18,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
@@ -31,6 +30,8 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -42,8 +43,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 @EnabledIfSystemProperty(named = "standard.data", matches = ".+")
 class StandardQueriesTest {
   private static final Map<String, SparkSession> SUITES = new HashMap<>();
-  private static final Map<String, Integer> PLANNED = new TreeMap<>();
-  private static final Map<String, Integer> SAMPLED = new TreeMap<>();
+  private static final Map<String, Integer> PLANNED = new ConcurrentHashMap<>();
+  private static final Map<String, Integer> SAMPLED = new ConcurrentHashMap<>();
 
   /** The Star Schema Benchmark's tables are those of TPC-H, made into a star. */
   private static final Map<String, String> STAR =
@@ -139,6 +140,7 @@ class StandardQueriesTest {
 
   @ParameterizedTest
   @MethodSource("queries")
+  @Execution(ExecutionMode.CONCURRENT)
   void whatSparkAnswersIsAnswered(String name) throws IOException {
     String sql;
     try (InputStream text = getClass().getResourceAsStream("/" + name)) {
@@ -160,23 +162,27 @@ class StandardQueriesTest {
             .alpha(1e-4)
             .seed(1);
     Estimate all;
-if (truth.isEmpty()) {
-  // A table without rows has no column for the run, which would take a second one.
-  QueryResult none = request.pilot(1_000_000).run();
-  assertThat(none.rows()).isEmpty();
-  all = none.run();
-} else {
-  Answers answers = new Answers(request.pilot(1_000_000), name);
-  answers.assertSameInAnyOrder(own.schema(), truth, false);
-  all = answers.run();
-}
-System.out.println(name + ": " + all.samplingReason());
-PLANNED.merge(suite, all.stages().isEmpty() ? 0 : 1, Integer::sum);
-if (all.samplingReason().contains("all of them were read") && !truth.isEmpty()) {
-  SAMPLED.merge(suite, 1, Integer::sum);
-  Answers sample = new Answers(request, name);
-  if (sample.run().warnings().stream().noneMatch(warning -> warning.code().equals("rare-groups"))) { sample.assertSameInAnyOrder(own.schema(), truth, true); }
-} }
+    if (truth.isEmpty()) {
+      // A table without rows has no column for the run, which would take a second one.
+      QueryResult none = request.pilot(1_000_000).run();
+      assertThat(none.rows()).isEmpty();
+      all = none.run();
+    } else {
+      Answers answers = new Answers(request.pilot(1_000_000), name);
+      answers.assertSameInAnyOrder(own.schema(), truth, false);
+      all = answers.run();
+    }
+    System.out.println(name + ": " + all.samplingReason());
+    PLANNED.merge(suite, all.stages().isEmpty() ? 0 : 1, Integer::sum);
+    if (all.samplingReason().contains("all of them were read") && !truth.isEmpty()) {
+      SAMPLED.merge(suite, 1, Integer::sum);
+      Answers sample = new Answers(request, name);
+      if (sample.run().warnings().stream()
+          .noneMatch(warning -> warning.code().equals("rare-groups"))) {
+        sample.assertSameInAnyOrder(own.schema(), truth, true);
+      }
+    }
+  }
 
   @AfterAll
   static void someOfEachSuiteWereReadByBlocks() {

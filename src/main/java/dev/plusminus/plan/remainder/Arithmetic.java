@@ -209,8 +209,11 @@ final class Arithmetic {
         casts
             && !Cast.canUpCast(from, type)
             && !(type instanceof DoubleType || type instanceof FloatType);
-    double lost = casts ? (narrows ? lostInCast(from, type) : 0)
- : halfUnit(operands.size() > 1 ? (int) termOf(operands.get(1)).value() : 0) * (nameOf(call).matches(".*(Floor|Ceil)") ? 2 : 1);
+    double lost =
+        casts
+            ? (narrows ? lostInCast(from, type) : 0)
+            : halfUnit(operands.size() > 1 ? (int) termOf(operands.get(1)).value() : 0)
+                * (nameOf(call).matches(".*(Floor|Ceil)") ? 2 : 1);
     Figure figure =
         figure(
             value,
@@ -239,11 +242,14 @@ final class Arithmetic {
   }
 
   private static double lostInCast(DataType from, DataType type) {
-  if (from instanceof IntegralType || (from instanceof DecimalType && scale(type) >= scale(from))) { return 0; }
-  return type instanceof DecimalType ? halfUnit(scale(type)) : 1;
-}
+    if (from instanceof IntegralType
+        || (from instanceof DecimalType && scale(type) >= scale(from))) {
+      return 0;
+    }
+    return type instanceof DecimalType ? halfUnit(scale(type)) : 1;
+  }
 
-/** A number of a type, which Spark may have rounded by {@code lost}. */
+  /** A number of a type, which Spark may have rounded by {@code lost}. */
   static Figure number(@Nullable Object value, Term term, double lost, DataType type) {
     return figure(
         value, new Figure.Estimated(term, lost, end -> Expressions.number(end, type).eval(null)));

@@ -7,6 +7,7 @@ import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.InSubquery;
 import org.apache.spark.sql.catalyst.expressions.MakeDecimal;
 import org.apache.spark.sql.catalyst.expressions.PlanExpression;
 import org.apache.spark.sql.catalyst.expressions.PrettyAttribute;
@@ -52,7 +53,7 @@ public final class Obstacles {
           column.name().replaceAll("#\\d+L?", "").replaceAll("UnscaledValue\\((\\w+)\\)", "$1"),
           column.dataType());
     }
-    if (part instanceof PlanExpression) {
+    if (part instanceof PlanExpression || part instanceof InSubquery) {
       return new PrettyAttribute("(SELECT ...)", part.dataType());
     }
     boolean isAdded =

@@ -114,7 +114,8 @@ public final class Ordering {
     for (int i = 0; i < terms.size(); i++) {
       Figure one = first.figures.get(i);
       Figure other = second.figures.get(i);
-      if ((one.isEstimate() || other.isEstimate()) ? !Arithmetic.termOf(one).equals(Arithmetic.termOf(other))
+      if ((one.isEstimate() || other.isEstimate())
+          ? !Arithmetic.termOf(one).equals(Arithmetic.termOf(other))
           : orders.get(i).compare(first.values, second.values) != 0
               || (one.number() != null && Comparisons.floats(terms.get(i).dataType()))) {
         return i;

@@ -374,6 +374,14 @@ public final class QueryParts {
                     + ", and that part takes most of a scan; ask for it in a query of its own");
   }
 
+  /** The exact calls of each sampled aggregate that has some. */
+  public List<ExactRows.Beside> besides() {
+    return aggregates.stream()
+        .filter(own -> own.exactPart().isPresent())
+        .map(own -> own.beside(false))
+        .toList();
+  }
+
   /** What makes the answer of the estimates, with the exact parts from somewhere. */
   public Questions.Remainder remainder(ExactRows exact) {
     return estimates -> answer.orElseThrow().answer(estimates, exact);

@@ -192,6 +192,18 @@ public final class SampledAggregate {
                         && own.exists(part -> part.semanticEquals(max.child())));
   }
 
+  ExactRows.Beside beside(boolean needsAll) {
+    return new ExactRows.Beside(
+        beside,
+        keys.size(),
+        needsAll,
+        !exactCalls.isEmpty(),
+        IntStream.range(0, exactCalls.size())
+            .filter(this::mayAssume)
+            .boxed()
+            .collect(Collectors.toSet()));
+  }
+
   private Rows run(int number, Trace trace) {
     Estimates estimates = trace.estimates();
     Set<GroupKey> groups = new TreeSet<>(estimates.keys(number));
@@ -202,15 +214,7 @@ public final class SampledAggregate {
             : trace
                 .exact()
                 .ofGroups(
-                    new ExactRows.Beside(
-                        beside,
-                        keys.size(),
-                        wantsList && (exactCalls.isEmpty() || need == Windows.Need.ALL_GROUPS),
-                        !exactCalls.isEmpty(),
-                        IntStream.range(0, exactCalls.size())
-                            .filter(this::mayAssume)
-                            .boxed()
-                            .collect(Collectors.toSet())),
+                    beside(wantsList && (exactCalls.isEmpty() || need == Windows.Need.ALL_GROUPS)),
                     groups.stream().map(key -> key.of(0)).toList());
     exact.ifPresent(own -> own.results().keySet().forEach(key -> groups.add(key.of(number))));
     exact.filter(ExactRows.Groups::areAll).ifPresent(any -> estimates.listed(number));

@@ -72,9 +72,9 @@ public record WitnessQuery(
       implements Serializable {}
 
   /**
- * The stored column that a key follows from.
- *
- * @param span the place of the column among the keys of the scan
+   * The stored column that a key follows from.
+   *
+   * @param span the place of the column among the keys of the scan
    * @param keys gives the key of a row with some value there; none if the filters drop that row
    */
   public record Source(
