@@ -96,7 +96,7 @@ class ArchitectureTest {
           "execution.PlainValues",
           "execution.GroupsByBytes",
           "execution.QueryWork",
-          "execution.ExactParts",
+          "plan.BoundQuery", "plan.CostModel", "execution.Intervals", "execution.ExactParts",
           "execution.Totalling",
           "execution.Witnesses",
           "execution.WitnessSearch");

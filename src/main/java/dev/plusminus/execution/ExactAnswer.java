@@ -1,5 +1,7 @@
 package dev.plusminus.execution;
 
+import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
+import org.apache.spark.sql.catalyst.plans.logical.OneRowRelation;
 import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.Query;
@@ -73,7 +75,10 @@ final class ExactAnswer {
               ? plan.executeCollect()
               : plan.executeTake(most + 1);
         };
-    InternalRow[] rows = jobs.read(what, run);
+    // Witnesses are already at hand.
+boolean[] reads = {false};
+query.forEachNode(node -> reads[0] |= node.children().isEmpty() && !(node instanceof LocalRelation || node instanceof OneRowRelation));
+InternalRow[] rows = reads[0] ? jobs.read(what, run) : jobs.run(what, run);
     query.checkFilesUnchanged();
     countUnmetered(query, jobs);
     return Arrays.asList(rows);

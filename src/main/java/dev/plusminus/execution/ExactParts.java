@@ -1,5 +1,6 @@
 package dev.plusminus.execution;
 
+import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.engine.Abandoned;
 import dev.plusminus.engine.Figure;
 import dev.plusminus.engine.Premises;
@@ -141,7 +142,7 @@ final class ExactParts implements ExactRows {
   }
 
   /** The values of some scalar subqueries. Spark itself refuses one of several rows. */
-  Map<ScalarSubquery, Literal> valuesOf(List<ScalarSubquery> subqueries) {
+  KnownValues valuesOf(List<ScalarSubquery> subqueries) {
     List<Figure> row = of(Expressions.select(List.copyOf(subqueries), new OneRowRelation())).get(0);
     Map<ScalarSubquery, Literal> values = new HashMap<>();
     IntStream.range(0, row.size())
@@ -150,7 +151,7 @@ final class ExactParts implements ExactRows {
                 values.put(
                     subqueries.get(i),
                     new Literal(row.get(i).value(), subqueries.get(i).dataType())));
-    return values;
+    return new KnownValues(values);
   }
 
   /**

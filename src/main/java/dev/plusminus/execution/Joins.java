@@ -143,7 +143,7 @@ final class Joins {
 
   /** Adds what the tables show of the rows that a sample may lack. */
   static ValueFacts dangers(
-      ValueFacts known, List<JoinedSide> sides, RowPipeline.Output output, Object[][] tables) {
+      ValueFacts known, List<JoinedSide> sides, RowPipeline.Intake intake, Object[][] tables) {
     double fanOut =
         IntStream.range(0, tables.length)
             .filter(i -> sides.get(i).multiplies())
@@ -151,7 +151,7 @@ final class Joins {
             .reduce(1, (one, other) -> one * other);
     return known.withJoins(
         fanOut,
-        output.joinedNumbers().stream()
+        intake.joinedNumbers().stream()
             .map(
                 column -> {
                   DoubleSummaryStatistics sizes =

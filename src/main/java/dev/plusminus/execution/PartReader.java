@@ -113,13 +113,13 @@ record PartReader(
               .toArray(Object[][][]::new);
       for (int i = 0; i < sides.length; i++) {
         SampledScan scan = table.scans().get(i);
-        for (RowPipeline.Output output : scan.pipeline().outputs()) {
+        for (RowPipeline.Intake intake : scan.pipeline().intakes()) {
           facts.put(
-              output.aggregate(),
+              intake.aggregate(),
               Joins.dangers(
-                  facts.getOrDefault(output.aggregate(), ValueFacts.NONE),
+                  facts.getOrDefault(intake.aggregate(), ValueFacts.NONE),
                   scan.sides(),
-                  output,
+                  intake,
                   sides[i]));
         }
       }

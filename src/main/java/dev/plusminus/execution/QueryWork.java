@@ -99,13 +99,13 @@ record QueryWork(
             .map(QueryWork::filter)
             .reduce(Predicate::and)
             .orElse(row -> true);
-    List<Totalling> outputs =
-        pipeline.outputs().stream()
+    List<Totalling> intakes =
+        pipeline.intakes().stream()
             .map(
-                output ->
+                intake ->
                     new Totalling(
-                        output,
-                        layouts.get(output.aggregate()),
+                        intake,
+                        layouts.get(intake.aggregate()),
                         reducer,
                         leaders == null ? MOST_GROUPS : MOST_RANKED))
             .toList();
@@ -115,7 +115,7 @@ record QueryWork(
                 chain(
                     steps.subList(leading, steps.size()),
                     tables,
-                    outputs.stream()
+                    intakes.stream()
                         .map(Totalling::byRows)
                         .reduce(Consumer::andThen)
                         .orElseThrow()));
@@ -124,8 +124,8 @@ record QueryWork(
             () -> {
               UnaryOperator<Selection> passing = BatchTest.allOf(pipeline.leading(), filters);
               Consumer<Selection> next =
-                  pipeline.outputs().stream().allMatch(output -> output.batched() != null)
-                      ? outputs.stream()
+                  pipeline.intakes().stream().allMatch(intake -> intake.batched() != null)
+                      ? intakes.stream()
                           .map(Totalling::byBatches)
                           .reduce(Consumer::andThen)
                           .orElseThrow()

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * task.
  */
 final class Totalling {
-  private final RowPipeline.Output output;
+  private final RowPipeline.Intake intake;
   private final int[] measures;
   private final int[] xs;
   private final int[] ys;
@@ -35,19 +35,19 @@ final class Totalling {
   private final ToLongFunction<InternalRow> groupOf;
 
   Totalling(
-      RowPipeline.Output output, BlockReducer.Layout layout, BlockReducer reducer, int mostGroups) {
-    this.output = output;
-    measures = output.pairs().keySet().stream().mapToInt(measure -> measure).toArray();
-    xs = output.pairs().values().stream().mapToInt(BlockReducer.Pair::x).toArray();
-    ys = output.pairs().values().stream().mapToInt(BlockReducer.Pair::y).toArray();
+      RowPipeline.Intake intake, BlockReducer.Layout layout, BlockReducer reducer, int mostGroups) {
+    this.intake = intake;
+    measures = intake.pairs().keySet().stream().mapToInt(measure -> measure).toArray();
+    xs = intake.pairs().values().stream().mapToInt(BlockReducer.Pair::x).toArray();
+    ys = intake.pairs().values().stream().mapToInt(BlockReducer.Pair::y).toArray();
     ranked = layout.ranked().stream().mapToInt(place -> place).toArray();
     units = layout.units().stream().mapToDouble(unit -> unit).toArray();
-    if (output.keyTypes().isEmpty()) {
-      groups.add(reducer.group(GroupKey.ALL.of(output.aggregate())));
+    if (intake.keyTypes().isEmpty()) {
+      groups.add(reducer.group(GroupKey.ALL.of(intake.aggregate())));
       groupOf = row -> 0;
       return;
     }
-    Function<InternalRow, @Nullable InternalRow> keyOf = output.keys().compile();
+    Function<InternalRow, @Nullable InternalRow> keyOf = intake.keys().compile();
     // The two zeros, and the many NaNs, have other bytes and one group.
     GroupsByBytes places =
         new GroupsByBytes(
@@ -57,15 +57,15 @@ final class Totalling {
               }
               groups.add(
                   reducer.group(
-                      Expressions.key(key, place -> place, output.keyTypes())
-                          .of(output.aggregate())));
+                      Expressions.key(key, place -> place, intake.keyTypes())
+                          .of(intake.aggregate())));
               return groups.size() - 1;
             });
     groupOf = row -> places.of((UnsafeRow) requireNonNull(keyOf.apply(row)));
   }
 
   Consumer<InternalRow> byRows() {
-    Function<InternalRow, @Nullable InternalRow> valuesOf = output.values().compile();
+    Function<InternalRow, @Nullable InternalRow> valuesOf = intake.values().compile();
     return row -> {
       BlockReducer.Group group = groups.get((int) groupOf.applyAsLong(row)).beginRow();
       UnsafeRow values = (UnsafeRow) requireNonNull(valuesOf.apply(row));
@@ -84,7 +84,7 @@ final class Totalling {
 
   /** It gives the same totals to the bit. */
   Consumer<Selection> byBatches() {
-    RowPipeline.Batched batched = requireNonNull(output.batched());
+    RowPipeline.Batched batched = requireNonNull(intake.batched());
     Memo keys = new Memo(batched.keys(), groupOf);
     List<BatchValue.Filler> fillers = batched.values().stream().map(BatchValue::open).toList();
     double[][] values = new double[fillers.size()][Selection.MOST];

@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.plan.sql.KnownValues;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.engine.Questions;
@@ -89,8 +90,8 @@ public record BoundQuery(
   }
 
   /** Once some of its subqueries are answered. */
-  BoundQuery knowing(Map<ScalarSubquery, Literal> values) {
-    Query known = whole.with(Rewrites.knowing(rewritten.orElseThrow().plan(), values));
+  BoundQuery knowing(KnownValues values) {
+    Query known = values.in(rewritten.orElseThrow());
     return known.canBePlanned()
         ? new BoundQuery(
                 quantity, inputs, warnings, columns, targets, known, rewritten, meter, parts,

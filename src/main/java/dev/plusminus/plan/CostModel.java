@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.plan.sql.ScanWork;
 import dev.plusminus.engine.ScanRule;
 import dev.plusminus.plan.sql.JoinPath;
 import dev.plusminus.plan.sql.QueryParts;
@@ -70,15 +71,6 @@ public record CostModel(RequestSpec request, Binding binding) {
    */
   private static final double LEAST_GAIN_BESIDE_EXACT = 1.5;
 
-  /**
-   * The work of a call on each row, where reading one column is 1. Quantiles and distinct values
-   * are sorted or hashed.
-   */
-  private static final double A_CALL = 0.5;
-
-  private static final double A_DISTINCT_CALL = 3;
-  private static final double A_QUANTILE = 10;
-
   private boolean mayChoose() {
     return request.sampling() == Sampling.AUTO;
   }
@@ -107,45 +99,8 @@ public record CostModel(RequestSpec request, Binding binding) {
   public boolean isWorthScanning(List<LogicalPlan> parts) {
     return !mayChoose()
         || parts.isEmpty()
-        || LEAST_GAIN_BESIDE_EXACT * parts.stream().mapToDouble(CostModel::work).sum()
-            <= work(((BoundQuery) binding).rewritten().orElseThrow().plan());
-  }
-
-  /** That of Spark's own run, in bytes of one column. */
-  private static double work(LogicalPlan node) {
-    double own = 0;
-    for (LogicalPlan child : Scala.list(node.children())) {
-      own +=
-          child.children().isEmpty()
-              ? column(child) * Math.max(1, node.references().size())
-              : work(child)
-                  + (child instanceof Filter && child.children().head().children().isEmpty()
-                      ? column(child) * node.references().size()
-                      : 0);
-    }
-    if (node instanceof org.apache.spark.sql.catalyst.plans.logical.Aggregate
-        && !node.children().head().exists(part -> part.getClass() == node.getClass())) {
-      own +=
-          column(node)
-              * Scala.list(PhysicalAggregation$.MODULE$.unapply(node).get()._2()).stream()
-                  .mapToDouble(
-                      call ->
-                          call.isDistinct()
-                              ? A_DISTINCT_CALL
-                              : call.aggregateFunction() instanceof DeclarativeAggregate
-                                  ? A_CALL
-                                  : A_QUANTILE)
-                  .sum();
-    }
-    return own + Scala.list(node.subqueries()).stream().mapToDouble(CostModel::work).sum();
-  }
-
-  /** The bytes of an average column of the largest table. */
-  private static double column(LogicalPlan plan) {
-    return Scala.list(plan.collectLeaves()).stream()
-        .mapToDouble(leaf -> JoinPath.bytes(leaf) / Math.max(1, leaf.output().size()))
-        .max()
-        .orElse(0);
+        || LEAST_GAIN_BESIDE_EXACT * parts.stream().mapToDouble(ScanWork::of).sum()
+            <= ScanWork.of(((BoundQuery) binding).rewritten().orElseThrow().plan());
   }
 
   private Optional<String> whyNotJoins(QueryParts parts) {

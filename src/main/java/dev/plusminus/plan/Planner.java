@@ -1,5 +1,6 @@
 package dev.plusminus.plan;
 
+import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.design.FirstStage;
 import dev.plusminus.design.Grouping;
 import dev.plusminus.design.Statistic;
@@ -86,7 +87,7 @@ public final class Planner {
   }
 
   /** The plan of a query, once the subqueries that it began with are answered. */
-  public static Plan knowing(Plan first, Map<ScalarSubquery, Literal> values, Jobs jobs) {
+  public static Plan knowing(Plan first, KnownValues values, Jobs jobs) {
     Planner planner = new Planner(first.request(), ((BoundQuery) first.binding()).knowing(values));
     planner.detected.putAll(first.detected());
     return planner.planOrStop(Optional.empty(), jobs);

@@ -164,22 +164,7 @@ public final class Rewrites {
             .toList();
   }
 
-  /** With values in the place of some scalar subqueries. */
-  public static LogicalPlan knowing(LogicalPlan plan, Map<ScalarSubquery, Literal> values) {
-    return everywhere(
-        plan,
-        node ->
-            node.transformExpressionsUp(
-                Scala.<Expression>total(
-                    part ->
-                        part instanceof ScalarSubquery subquery
-                            ? values.entrySet().stream()
-                                .filter(known -> known.getKey().plan().sameResult(subquery.plan()))
-                                .<Expression>map(Map.Entry::getValue)
-                                .findFirst()
-                                .orElse(part)
-                            : part)));
-  }
+  
 
   /** The scalar subqueries of an expression, without those inside them. */
   static Stream<ScalarSubquery> subqueriesOf(Expression expression) {

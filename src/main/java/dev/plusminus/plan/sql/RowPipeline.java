@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param steps each a filter, as {@link RowSteps}, or a {@link JoinStep}
  * @param leading the filters before the first join again, for batches
  */
-public record RowPipeline(List<Serializable> steps, List<BatchTest> leading, List<Output> outputs)
+public record RowPipeline(List<Serializable> steps, List<BatchTest> leading, List<Intake> intakes)
     implements Serializable {
   /**
    * What one aggregate takes from a row.
@@ -27,7 +27,7 @@ public record RowPipeline(List<Serializable> steps, List<BatchTest> leading, Lis
    * @param pairs by the numbers of its measures, their places among the values
    * @param batched the keys and the values again, for batches; null after a join
    */
-  public record Output(
+  public record Intake(
       int aggregate,
       RowSteps keys,
       List<DataType> keyTypes,

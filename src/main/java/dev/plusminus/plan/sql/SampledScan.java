@@ -112,7 +112,7 @@ public final class SampledScan {
                   all.subList(aggregate.keys.size(), all.size())));
         });
     pipeline =
-        new RowPipeline(List.copyOf(steps), leading, taken.stream().map(this::output).toList());
+        new RowPipeline(List.copyOf(steps), leading, taken.stream().map(this::intake).toList());
   }
 
   private void addFilter(Expression condition) {
@@ -211,7 +211,7 @@ public final class SampledScan {
    * After an aggregate's own values come the joined numbers that they are computed from, each a
    * measure of its own.
    */
-  private RowPipeline.Output output(Taken own) {
+  private RowPipeline.Intake intake(Taken own) {
     List<Expression> values = new ArrayList<>(own.values);
     List<BlockReducer.Pair> ofCalls = own.aggregate.measures.ofCalls();
     Map<Integer, BlockReducer.Pair> pairs = new TreeMap<>();
@@ -254,7 +254,7 @@ public final class SampledScan {
         }
       }
     }
-    return new RowPipeline.Output(
+    return new RowPipeline.Intake(
         own.number,
         RowSteps.projection(own.keys, columns),
         own.aggregate.keyTypes(),
