@@ -25,7 +25,7 @@ from (select day, sum(price) s from sales group by 1) window w as (order by day)
 
 -- A range of days.
 -- sampled
-select day, sum(sum(price)) over (order by day range interval 1 day preceding) from sales group by 1
+select day, sum(sum(price)) over (order by day range 1 preceding) from sales group by 1
 
 -- Ranks by an estimate.
 -- sampled

@@ -96,7 +96,10 @@ class ArchitectureTest {
           "execution.PlainValues",
           "execution.GroupsByBytes",
           "execution.QueryWork",
-          "plan.BoundQuery", "plan.CostModel", "execution.Intervals", "execution.ExactParts",
+          "plan.BoundQuery",
+          "plan.CostModel",
+          "execution.Intervals",
+          "execution.ExactParts",
           "execution.Totalling",
           "execution.Witnesses",
           "execution.WitnessSearch");

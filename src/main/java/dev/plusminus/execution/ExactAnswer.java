@@ -1,7 +1,5 @@
 package dev.plusminus.execution;
 
-import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
-import org.apache.spark.sql.catalyst.plans.logical.OneRowRelation;
 import dev.plusminus.plan.BoundQuery;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.Query;
@@ -21,7 +19,9 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.plans.logical.LocalRelation;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.OneRowRelation;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.jspecify.annotations.Nullable;
 
@@ -76,9 +76,13 @@ final class ExactAnswer {
               : plan.executeTake(most + 1);
         };
     // Witnesses are already at hand.
-boolean[] reads = {false};
-query.forEachNode(node -> reads[0] |= node.children().isEmpty() && !(node instanceof LocalRelation || node instanceof OneRowRelation));
-InternalRow[] rows = reads[0] ? jobs.read(what, run) : jobs.run(what, run);
+    boolean[] reads = {false};
+    query.forEachNode(
+        node ->
+            reads[0] |=
+                node.children().isEmpty()
+                    && !(node instanceof LocalRelation || node instanceof OneRowRelation));
+    InternalRow[] rows = reads[0] ? jobs.read(what, run) : jobs.run(what, run);
     query.checkFilesUnchanged();
     countUnmetered(query, jobs);
     return Arrays.asList(rows);

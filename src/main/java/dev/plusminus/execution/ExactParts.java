@@ -1,6 +1,5 @@
 package dev.plusminus.execution;
 
-import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.engine.Abandoned;
 import dev.plusminus.engine.Figure;
 import dev.plusminus.engine.Premises;
@@ -11,6 +10,7 @@ import dev.plusminus.plan.remainder.ExactRows;
 import dev.plusminus.plan.scan.Expressions;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.sql.JoinPath;
+import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.WitnessQuery;
 import dev.plusminus.spark.Jobs;

@@ -1,6 +1,5 @@
 package dev.plusminus.plan;
 
-import dev.plusminus.plan.sql.KnownValues;
 import static java.util.Objects.requireNonNull;
 
 import dev.plusminus.engine.Questions;
@@ -9,6 +8,7 @@ import dev.plusminus.plan.remainder.Obstacles;
 import dev.plusminus.plan.scan.Query;
 import dev.plusminus.plan.scan.Snapshots;
 import dev.plusminus.plan.sql.JoinedSide;
+import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.Rewrites;
 import dev.plusminus.plan.sql.SampledTable;
@@ -23,8 +23,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 
 /**
  * A query, analysed against its views.

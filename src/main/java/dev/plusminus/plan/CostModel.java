@@ -1,22 +1,17 @@
 package dev.plusminus.plan;
 
-import dev.plusminus.plan.sql.ScanWork;
 import dev.plusminus.engine.ScanRule;
-import dev.plusminus.plan.sql.JoinPath;
 import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.plan.sql.SampledScan;
+import dev.plusminus.plan.sql.ScanWork;
 import dev.plusminus.plan.sql.WitnessQuery;
 import dev.plusminus.result.Explanation;
 import dev.plusminus.result.Sampling;
 import dev.plusminus.source.BlockSource;
 import dev.plusminus.source.FileScan;
-import dev.plusminus.spark.Scala;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
-import org.apache.spark.sql.catalyst.planning.PhysicalAggregation$;
-import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**

@@ -1,6 +1,5 @@
 package dev.plusminus.plan;
 
-import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.design.FirstStage;
 import dev.plusminus.design.Grouping;
 import dev.plusminus.design.Statistic;
@@ -11,6 +10,7 @@ import dev.plusminus.engine.TableFacts;
 import dev.plusminus.engine.UnseenGroups;
 import dev.plusminus.plan.Decision.Way;
 import dev.plusminus.plan.scan.Snapshots;
+import dev.plusminus.plan.sql.KnownValues;
 import dev.plusminus.plan.sql.QueryParts;
 import dev.plusminus.result.BadInputException;
 import dev.plusminus.result.Method;
@@ -35,8 +35,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 
 /** Makes the {@link Plan} of a request. It reads metadata, and no row. */
 public final class Planner {

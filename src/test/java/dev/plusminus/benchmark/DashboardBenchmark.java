@@ -33,7 +33,7 @@ final class DashboardBenchmark {
   private final Map<String, String> queries = new LinkedHashMap<>();
 
   /**
-   * Spark's own run is stopped after {@code longest} seconds, if plusminus took under a tenth of
+   * Spark's own run is stopped after {@code longest} seconds, if plusminus took under a quarter of
    * that.
    */
   DashboardBenchmark(SparkSession spark, Path folder, double longest)
@@ -104,7 +104,7 @@ final class DashboardBenchmark {
         alone
             ? Double.NaN
             : TpchBenchmark.seconds(
-                () -> exact(name, ours < longest / 10 ? longest : Double.POSITIVE_INFINITY),
+                () -> exact(name, ours < longest / 4 ? longest : Double.POSITIVE_INFINITY),
                 truth::addAll);
     String bound = truth.isEmpty() ? "over " : "";
     System.err.println(

@@ -164,8 +164,6 @@ public final class Rewrites {
             .toList();
   }
 
-  
-
   /** The scalar subqueries of an expression, without those inside them. */
   static Stream<ScalarSubquery> subqueriesOf(Expression expression) {
     return expression instanceof ScalarSubquery subquery

@@ -1,11 +1,11 @@
 package dev.plusminus.plan.sql;
 
+import dev.plusminus.spark.Scala;
 import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
+import org.apache.spark.sql.catalyst.planning.PhysicalAggregation$;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.planning.PhysicalAggregation$;
-import dev.plusminus.spark.Scala;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 
 /** Weighs the parts of a query against each other, by their columns and their calls. */
 public final class ScanWork {
@@ -18,7 +18,7 @@ public final class ScanWork {
   private static final double A_DISTINCT_CALL = 3;
   private static final double A_QUANTILE = 10;
 
-private ScanWork() {}
+  private ScanWork() {}
 
   /** That of Spark's own run, in bytes of one column. */
   public static double of(LogicalPlan node) {
@@ -56,5 +56,4 @@ private ScanWork() {}
         .max()
         .orElse(0);
   }
-
 }

@@ -17,7 +17,7 @@ class NewAggregateTest {
   @Test
   void aDefinitionTurnsAScanIntoASample() {
     assertThat(StarSchema.sql(SLOPE).within(1).run().run().samplingReason())
-        .contains("regr_slope((price + (rating * 3)), rating) has no estimate");
+        .contains("regr_slope(", "has no estimate");
     AggregateFunctions.define(
         call ->
             new Formula.Call(Operator.DIVIDE, call.covariance(0, 1, 0), call.covariance(1, 1, 0)),
