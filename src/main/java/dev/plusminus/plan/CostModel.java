@@ -168,10 +168,7 @@ public record CostModel(RequestSpec request, Binding binding) {
   Decision decision(
       Decision.Way way, String reason, List<SurveyedInput> inputs, List<Long> firstStages) {
     double others =
-        binding.otherTables().stream()
-            .mapToDouble(
-                table -> SCAN_A_FILE * table.files().size() + A_BYTE_OF_A_FILE * table.bytes())
-            .sum();
+        binding.otherTables().stream().mapToDouble(table -> A_BYTE_OF_A_FILE * table.bytes()).sum();
     boolean isOfFiles =
         inputs.isEmpty()
             ? others > 0

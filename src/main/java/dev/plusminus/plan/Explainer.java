@@ -42,7 +42,7 @@ public final class Explainer {
                         table ->
                             new Explanation.Scan(
                                 table.toString(),
-                                table.files().size(),
+                                table.fileCount(),
                                 table.bytes(),
                                 List.of(),
                                 null,

@@ -186,6 +186,10 @@ public record FileTable(HadoopFsRelation relation) {
     return ObjectStores.configure(configuration);
   }
 
+  public int fileCount() {
+    return relation.location().inputFiles().length;
+  }
+
   public List<DataFile.InPartition> files() {
     return files(List.of(), List.of());
   }

@@ -9,9 +9,4 @@ package dev.plusminus.stats;
  */
 public record Quantile(
     int sketch, double share, boolean interpolates, boolean isApproximate, int sign)
-    implements Estimand {
-  @Override
-  public boolean isTotal() {
-    return false;
-  }
-}
+    implements Estimand {}

@@ -11,16 +11,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
-import org.apache.spark.sql.catalyst.expressions.Add;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.MakeDecimal;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
-import org.apache.spark.sql.catalyst.expressions.Subtract;
-import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
-import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
@@ -141,22 +136,23 @@ final class Arithmetic {
 
   static Traced of(Expression call, List<Traced> operands) {
     Evaluation evaluation = Evaluation.ofOperands(call);
-    boolean keepsTotal =
-        ROUNDINGS.contains(nameOf(call))
-                || call instanceof MakeDecimal
-                || call instanceof UnscaledValue
-                || call instanceof UnaryMinus
-            ? operands.get(0).kind() == Kind.TOTAL
-            : call instanceof Add || call instanceof Subtract
-                ? operands.stream().allMatch(operand -> operand.kind() == Kind.TOTAL)
-                : call instanceof Multiply
-                    ? operands.stream().anyMatch(operand -> operand.kind() == Kind.TOTAL)
-                    : call instanceof Divide
-                        && operands.get(0).kind() == Kind.TOTAL
-                        && operands.get(1).kind() != Kind.TOTAL;
+
     return new Traced(
-        keepsTotal ? Kind.TOTAL : Kind.ESTIMATED,
+        keepsTotal(call, operands.stream().map(operand -> operand.kind() == Kind.TOTAL).toList())
+            ? Kind.TOTAL
+            : Kind.ESTIMATED,
         (row, trace) -> apply(call, evaluation, Traced.all(operands, row, trace)));
+  }
+
+  /** Whether it shrinks to nothing with its group, given which of its operands do. */
+  private static boolean keepsTotal(Expression call, List<Boolean> totals) {
+    return switch (nameOf(call)) {
+      case "Add", "Subtract" -> !totals.contains(false);
+      case "Multiply" -> totals.contains(true);
+      case "Divide" -> totals.get(0) && !totals.get(1);
+      case "MakeDecimal", "UnscaledValue", "UnaryMinus" -> totals.get(0);
+      default -> ROUNDINGS.contains(nameOf(call)) && totals.get(0);
+    };
   }
 
   private static Figure apply(Expression call, Evaluation evaluation, List<Figure> operands) {

@@ -124,7 +124,10 @@ public final class Query {
   }
 
   private static void checkFilesUnchanged(LogicalPlan node, List<Expression> tests) {
-    FileTable table = FileTable.of(node).filter(FileTable::isPlainListing).orElse(null);
+    FileTable table =
+        FileTable.of(node)
+            .filter(files -> files.isPlainListing() && Internals.missing().isEmpty())
+            .orElse(null);
     if (table != null) {
       List<String> names = List.of(table.partitionSchema().fieldNames());
       List<Attribute> partitions =
