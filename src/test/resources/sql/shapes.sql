@@ -52,6 +52,10 @@ select kind, day, sum(price * weight) from sales join items using (item) group b
 -- sampled
 select 'early', avg(price) from sales where quarter = 0 union all select 'back', median(price) from sales where returned
 
+-- A union whose parts are numbered, which Spark merges into one struct.
+-- sampled
+select 1, avg(rating) from sales where rating < 4 union all select 2, sum(rating) from sales
+
 -- A union under the aggregate, in which a row may count twice.
 -- sampled
 select side, count(*), avg(price) from

@@ -18,7 +18,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.TreeMap;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
@@ -30,8 +30,6 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -43,8 +41,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 @EnabledIfSystemProperty(named = "standard.data", matches = ".+")
 class StandardQueriesTest {
   private static final Map<String, SparkSession> SUITES = new HashMap<>();
-  private static final Map<String, Integer> PLANNED = new ConcurrentHashMap<>();
-  private static final Map<String, Integer> SAMPLED = new ConcurrentHashMap<>();
+  private static final Map<String, Integer> PLANNED = new TreeMap<>();
+  private static final Map<String, Integer> SAMPLED = new TreeMap<>();
 
   /** The Star Schema Benchmark's tables are those of TPC-H, made into a star. */
   private static final Map<String, String> STAR =
@@ -140,7 +138,6 @@ class StandardQueriesTest {
 
   @ParameterizedTest
   @MethodSource("queries")
-  @Execution(ExecutionMode.CONCURRENT)
   void whatSparkAnswersIsAnswered(String name) throws IOException {
     String sql;
     try (InputStream text = getClass().getResourceAsStream("/" + name)) {

@@ -2,6 +2,8 @@ package dev.plusminus.plan.sql;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.plusminus.engine.Abandoned;
+import dev.plusminus.engine.Figure;
 import dev.plusminus.engine.Questions;
 import dev.plusminus.plan.remainder.ExactRows;
 import dev.plusminus.plan.remainder.Heading;
@@ -46,6 +48,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.plans.logical.WindowGroupLimit;
+import org.apache.spark.sql.types.NumericType;
 
 /**
  * A query, divided into the aggregates that are sampled, the parts that are exact, and the steps
@@ -59,6 +62,7 @@ public final class QueryParts {
   private static final double MOST_BYTES_HELD = 32e6;
 
   private final Query query;
+  private final IntPredicate hasInterval;
   private final Obstacles obstacles;
 
   /** Why some aggregate is exact. That stands in the way only if all of them are. */
@@ -80,7 +84,7 @@ public final class QueryParts {
    */
   public static Optional<QueryParts> of(
       Query query, IntPredicate hasInterval, Obstacles obstacles) {
-    QueryParts parts = new QueryParts(query, obstacles);
+    QueryParts parts = new QueryParts(query, hasInterval, obstacles);
     if (parts.answer.isEmpty()) {
       return obstacles.add(
           parts
@@ -91,13 +95,12 @@ public final class QueryParts {
     Heading heading = parts.answer.get().heading();
     for (int i = 0; i < heading.kinds().size(); i++) {
       Attribute column = heading.attributes().get(i);
-      if (heading.kinds().get(i).isEstimate() && !hasInterval.test(i)) {
-        obstacles.add(
-            "column "
-                + Obstacles.quote(column)
-                + " holds estimates as "
-                + column.dataType().simpleString()
-                + ", which has no interval; give each a column of its own");
+      // A number may be a constant in a struct that Spark made of several aggregates. Its value
+      // will show.
+      if (heading.kinds().get(i).isEstimate()
+          && !hasInterval.test(i)
+          && !(column.dataType() instanceof NumericType)) {
+        obstacles.add(noInterval(column));
       }
     }
     parts.selects |= heading.kinds().contains(Kind.DECIDED);
@@ -107,7 +110,16 @@ public final class QueryParts {
     return Optional.of(parts).filter(any -> obstacles.first().isEmpty());
   }
 
-  private QueryParts(Query query, Obstacles obstacles) {
+  private static String noInterval(Attribute column) {
+    return "column "
+        + Obstacles.quote(column)
+        + " holds estimates as "
+        + column.dataType().simpleString()
+        + ", which has no interval; give each a column of its own";
+  }
+
+  private QueryParts(Query query, IntPredicate hasInterval, Obstacles obstacles) {
+    this.hasInterval = hasInterval;
     this.query = query;
     this.obstacles = obstacles;
     List<LogicalPlan> leaves = new ArrayList<>();
@@ -384,7 +396,18 @@ public final class QueryParts {
 
   /** What makes the answer of the estimates, with the exact parts from somewhere. */
   public Questions.Remainder remainder(ExactRows exact) {
-    return estimates -> answer.orElseThrow().answer(estimates, exact);
+    List<Attribute> columns = query.output();
+    return estimates -> {
+      List<List<Figure>> rows = answer.orElseThrow().answer(estimates, exact);
+      for (int i = 0; i < columns.size(); i++) {
+        int column = i;
+        if (!hasInterval.test(column)
+            && rows.stream().anyMatch(row -> row.get(column).isEstimate())) {
+          throw new Abandoned(noInterval(columns.get(column)));
+        }
+      }
+      return rows;
+    };
   }
 
   /** Empty unless the query only chooses among the groups of one aggregate. */
