@@ -70,42 +70,30 @@ public record BoundQuery(
     return maySample ? query.divided(whole) : query;
   }
 
+  /** With this as the whole query. */
   private BoundQuery divided(Query query) {
     Obstacles obstacles = new Obstacles();
     Query plain = query.with(Rewrites.of(query));
     Optional<QueryParts> found = QueryParts.of(plain, columns::hasInterval, obstacles);
-    return new BoundQuery(
-        quantity,
-        inputs,
-        warnings,
-        columns,
-        targets,
-        whole,
-        Optional.of(plain),
-        meter,
-        found,
-        obstacles.first());
+    return with(query, Optional.of(plain), found, obstacles.first());
   }
 
   /** Once some of its subqueries are answered. */
   BoundQuery knowing(KnownValues values) {
     Query known = values.in(rewritten.orElseThrow());
     return known.canBePlanned()
-        ? new BoundQuery(
-                quantity, inputs, warnings, columns, targets, known, rewritten, meter, parts,
-                obstacle)
-            .divided(known)
-        : new BoundQuery(
-            quantity,
-            inputs,
-            warnings,
-            columns,
-            targets,
+        ? divided(known)
+        : with(
             whole,
             Optional.empty(),
-            meter,
             Optional.empty(),
             Optional.of("Spark cannot plan the query again with the values of its subqueries"));
+  }
+
+  private BoundQuery with(
+      Query query, Optional<Query> plain, Optional<QueryParts> found, Optional<String> whyNot) {
+    return new BoundQuery(
+        quantity, inputs, warnings, columns, targets, query, plain, meter, found, whyNot);
   }
 
   private Stream<SampledTable> tables() {

@@ -149,9 +149,7 @@ public final class Joining {
     if (!side.open().isEmpty()) {
       throw new Abandoned(
           "the join"
-              + Scala.list(join.condition().toList()).stream()
-                  .map(on -> " on " + Obstacles.quote(on))
-                  .collect(Collectors.joining())
+              + Obstacles.on(join)
               + " keeps a row for which the sample has no group, though the table may; use an inner"
               + " join");
     }

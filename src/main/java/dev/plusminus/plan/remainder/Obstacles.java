@@ -15,6 +15,7 @@ import org.apache.spark.sql.catalyst.expressions.TaggingExpression;
 import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeNaNAndZero;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**
@@ -65,6 +66,11 @@ public final class Obstacles {
             || (part instanceof Cast cast
                 && cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty());
     return isAdded ? plain(part.children().head()) : part.mapChildren(Obstacles::plain);
+  }
+
+  /** A join's condition, to follow the word "join"; nothing if it has none. */
+  public static String on(Join join) {
+    return join.condition().isEmpty() ? "" : " on " + quote(join.condition().get());
   }
 
   /** A step of a plan, in SQL's words. */

@@ -10,7 +10,6 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -169,7 +168,7 @@ public record JoinPath(
           "the "
               + join.joinType().sql()
               + " join"
-              + on(join)
+              + Obstacles.on(join)
               + " keeps rows of the side that is not sampled; an inner join would not");
     }
     boolean follows =
@@ -180,16 +179,10 @@ public record JoinPath(
         };
     return Optional.of(
             "the join"
-                + on(join)
+                + Obstacles.on(join)
                 + " keeps or tests the rows of a smaller table by their matches in the largest,"
                 + " which a sample lacks; aggregate the largest table first")
         .filter(why -> !follows);
-  }
-
-  private static String on(Join join) {
-    return Scala.list(join.condition().toList()).stream()
-        .map(test -> " on " + Obstacles.quote(test))
-        .collect(Collectors.joining());
   }
 
   /** Null for one that keeps the rows of both sides. */
